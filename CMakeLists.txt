@@ -1,0 +1,40 @@
+cmake_minimum_required(VERSION 3.26)
+project(condpwm_fast LANGUAGES C)
+
+option(CONDPWM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module Development.SABIModule)
+include(UseCython)
+
+cython_transpile(src/_scan.pyx LANGUAGE C MODULE_NAME condpwm_fast._scan OUTPUT_VARIABLE scan_c)
+python_add_library(_scan MODULE "${scan_c}" src/kernels/dispatch.c src/kernels/portable.c
+                   USE_SABI 3.11 WITH_SOABI)
+target_include_directories(_scan PRIVATE src/kernels)
+set_target_properties(_scan PROPERTIES C_STANDARD 99 C_VISIBILITY_PRESET hidden)
+
+if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
+  # Fused multiply-adds would make p-values differ between CPUs.
+  target_compile_options(_scan PRIVATE -ffp-contract=off -fno-math-errno -fno-strict-aliasing)
+
+  # Ask the compiler, not the host, so that cross builds get the right kernels.
+  include(CheckSymbolExists)
+  check_symbol_exists(__x86_64__ "" TARGETS_X86)
+  check_symbol_exists(__AARCH64EL__ "" TARGETS_ARM)
+  if(TARGETS_X86)
+    target_sources(_scan PRIVATE src/kernels/avx2.c src/kernels/avx512.c)
+    target_compile_definitions(_scan PRIVATE CONDPWM_X86)
+    set_source_files_properties(src/kernels/avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
+    set_source_files_properties(src/kernels/avx512.c PROPERTIES COMPILE_OPTIONS -mavx512bw)
+  elseif(TARGETS_ARM)
+    target_sources(_scan PRIVATE src/kernels/neon.c)
+    target_compile_definitions(_scan PRIVATE CONDPWM_NEON)
+  endif()
+endif()
+
+if(CONDPWM_SANITIZE)
+  target_compile_options(_scan PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_link_options(_scan PRIVATE -fsanitize=address,undefined)
+endif()
+
+target_link_libraries(_scan PRIVATE m)
+install(TARGETS _scan DESTINATION condpwm_fast)

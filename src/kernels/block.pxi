@@ -1,0 +1,186 @@
+# A run of bases at two bits each: what every reader produces and the engine scans.
+
+cdef enum:
+    # Room in front of a block for the end of the one before it: a site and partner reach, twice.
+    HEADROOM = (2 * (SPACER_LIMIT + 2 * WIDTH_LIMIT) // 256 + 2) * 256
+    # Filters read whole vectors past the last base.
+    TAILROOM = 1024
+    BLOCK_LIMIT = 1 << 30
+
+    BASE = 0
+    GAP = 1
+    FOREIGN = 2
+
+cdef uint8_t letter_kind[256]
+memset(letter_kind, FOREIGN, 256)
+for _letter in bytearray(b"ACGTUNRYSWKMBDHVXacgtunryswkmbdhvx"):
+    letter_kind[_letter] = BASE
+for _letter in bytearray(b"-."):
+    letter_kind[_letter] = GAP
+
+cdef uint64_t EVEN_BITS = 0x5555555555555555ULL
+
+
+class BadLetter(ValueError):
+    """Its argument is the offset of a character that is no nucleotide code."""
+
+
+cdef inline uint64_t bases_at(const uint8_t* codes, size_t position) noexcept nogil:
+    """At least 29 bases from `position` on, the first in the lowest bits."""
+    return load64(codes + (position >> 2)) >> 2 * (position & 3)
+
+
+cdef inline uint64_t word_at(const uint8_t* codes, size_t position) noexcept nogil:
+    """32 bases from `position` on."""
+    return (bases_at(codes, position) & 0xFFFFFFFFULL) | bases_at(codes, position + 16) << 32
+
+
+cdef inline bint any_unknown(const uint64_t* unknown, size_t position, int width) noexcept nogil:
+    cdef int shift = position & 63
+    cdef uint64_t flags = unknown[position >> 6] >> shift | unknown[(position >> 6) + 1] << 1 << (63 - shift)
+    return flags << (64 - width) != 0
+
+
+@cython.final
+cdef class Block:
+    """Consecutive bases, and the records that begin among them. Earlier bases continue a record."""
+
+    cdef Buffer storage
+    cdef Buffer starts  # int64 positions
+    cdef uint8_t* codes
+    cdef uint64_t* unknown
+    cdef int64_t end  # positions run from HEADROOM to here
+    cdef public bytes names  # one line for each record that begins here; empty if they have no names
+    cdef readonly bint has_gaps
+
+    def __cinit__(self, int64_t capacity):
+        if not 0 <= capacity <= BLOCK_LIMIT:
+            raise ValueError("block size out of range")
+        cdef size_t groups = (HEADROOM + capacity + TAILROOM) // 64 + 1
+        self.storage = borrow_buffer()
+        self.codes = self.storage.room(24 * groups)
+        self.unknown = <uint64_t*>(self.codes + 16 * groups)
+        self.starts = Buffer()
+        self.end = HEADROOM
+        self.names = b""
+
+    def __dealloc__(self):
+        return_buffer(self.storage)
+
+    def __len__(self):
+        return self.end - HEADROOM
+
+    def __reduce__(self):
+        cdef size_t first = HEADROOM // 64, last = (self.end + 63) // 64
+        return restore_block, (
+            len(self),
+            self.codes[16 * first:16 * last],
+            (<uint8_t*>self.unknown)[8 * first:8 * last],
+            self.starts.to_bytes(),
+            self.names,
+        )
+
+    def copy(self):
+        restore, state = self.__reduce__()
+        return restore(*state)
+
+    def composition(self):
+        """The number of known bases, and how many of them are G or C."""
+        cdef int64_t position, known = 0, strong = 0
+        cdef uint64_t word, flags
+        with nogil:
+            position = HEADROOM
+            while position < self.end:
+                flags = ~self.unknown[position >> 6] >> (position & 32) & 0xFFFFFFFFULL
+                if self.end - position < 32:
+                    flags &= (1ULL << (self.end - position)) - 1
+                word = load64(self.codes + (position >> 2))
+                word = (word ^ word >> 1) & EVEN_BITS
+                known += count_bits(flags)
+                if flags == 0xFFFFFFFFULL:
+                    strong += count_bits(word)
+                else:
+                    while flags:
+                        strong += word >> 2 * lowest_bit(flags) & 1
+                        flags &= flags - 1
+                position += 32
+        return known, strong
+
+    def letters(self):
+        """The bases in upper case, with N for every unknown one."""
+        cdef object text = blank_bytearray(len(self))
+        cdef char* out = PyByteArray_AsString(text)
+        cdef const char* alphabet = b"ACGT"
+        cdef int64_t position
+        with nogil:
+            for position in range(HEADROOM, self.end):
+                out[position - HEADROOM] = (
+                    c"N" if any_unknown(self.unknown, position, 1) else alphabet[bases_at(self.codes, position) & 3]
+                )
+        return text
+
+    def record_starts(self):
+        cdef size_t i
+        return [(<int64_t*>self.starts.data)[i] - HEADROOM for i in range(self.starts.size // 8)]
+
+    cdef int pack(
+        self, const Kernel* kernel, const uint8_t* letters, size_t count, int64_t position, bint skip_masked
+    ) noexcept nogil:
+        """Packs letters at a multiple of 64. Returns the kinds of letter met, or-ed together."""
+        cdef size_t whole = count // 64, group, i
+        cdef uint8_t case_mask = 0xFF if skip_masked else 0xDF
+        cdef uint8_t* codes = self.codes + position // 4
+        cdef uint64_t* unknown = self.unknown + position // 64
+        cdef uint8_t padded[64]
+        cdef int kinds = 0
+        cdef uint64_t found = kernel.pack(letters, whole, case_mask, codes, unknown)
+        memset(padded, c"A", 64)
+        memcpy(padded, letters + 64 * whole, count % 64)
+        found |= kernel.pack(padded, 1, case_mask, codes + 16 * whole, unknown + whole)
+        if found:
+            for group in range(whole + 1):
+                if unknown[group]:
+                    for i in range(64 * group, min(64 * group + 64, count)):
+                        kinds |= letter_kind[letters[i]]
+        self.end = position + count
+        if kinds == GAP:
+            self.has_gaps = True
+        return kinds
+
+
+def restore_block(int64_t length, bytes codes, bytes unknown, bytes starts, bytes names):
+    cdef Block block = Block(length)
+    cdef int64_t groups = (length + 63) // 64
+    if len(codes) != 16 * groups or len(unknown) != 8 * groups:
+        raise ValueError("damaged block")
+    memcpy(block.codes + HEADROOM // 4, <const char*>codes, len(codes))
+    memcpy(block.unknown + HEADROOM // 64, <const char*>unknown, len(unknown))
+    block.starts.append(<const char*>starts, len(starts))
+    block.end += length
+    block.names = names
+    return block
+
+
+def encode_block(letters, int64_t start, int64_t stop, record_starts, str kernel, bint skip_masked):
+    """Packs letters[start:stop]. `record_starts` is a buffer of sorted int64 offsets in `letters`."""
+    cdef View text = View(letters), offsets = View(record_starts)
+    cdef const Kernel* chosen = kernel_named(kernel)
+    cdef int64_t i, position, previous = start
+    cdef int kinds
+    if not 0 <= start <= stop <= text.size:
+        raise ValueError("range outside the letters")
+    cdef Block block = Block(stop - start)
+    for i in range(offsets.size // 8):
+        position = (<int64_t*>offsets.data)[i]
+        if not previous <= position <= stop:
+            raise ValueError("record starts out of order")
+        previous = position
+        position += HEADROOM - start
+        block.starts.append(&position, 8)
+    with nogil:
+        kinds = block.pack(chosen, text.data + start, stop - start, HEADROOM, skip_masked)
+    if kinds & FOREIGN:
+        while letter_kind[text.data[start]] != FOREIGN:
+            start += 1
+        raise BadLetter(start)
+    return block

@@ -1,0 +1,189 @@
+# The distribution of a background k-mer's energy, up to a ceiling.
+
+cdef enum:
+    ENUMERATED_WIDTH = 12
+    FINE_STEP = NAT // 512  # bins for one wide matrix
+    JOINT_BINS = 1024  # bins on each axis for the lower of two wide matrices
+    COARSE_STEP = NAT // 16
+
+cdef struct Level:
+    int64_t energy
+    double cumulative
+
+cdef struct Cdf:
+    const Level* levels
+    const uint32_t* directory  # for each bucket of energies, the last level at or below its start
+    int shift
+
+
+cdef inline double cumulative_at(const Cdf* cdf, int64_t energy) noexcept nogil:
+    """The energy lies between the lowest level and the ceiling."""
+    cdef size_t bucket = (energy - cdf.levels[0].energy) >> cdf.shift
+    cdef size_t low = cdf.directory[bucket], count = cdf.directory[bucket + 1] - low + 1, half
+    while count > 1:
+        half = count // 2
+        low += half if cdf.levels[low + half].energy <= energy else 0
+        count -= half
+    return cdf.levels[low].cumulative
+
+
+cdef inline void fill_background(double gc, double* background) noexcept nogil:
+    background[0] = background[3] = (1 - gc) / 2
+    background[1] = background[2] = gc / 2
+
+
+def ceiling_for(Matrix matrix not None, double gc, double probability):
+    """An energy a little above the point where the cumulative probability passes `probability`."""
+    cdef const Costs* costs = &matrix.costs
+    cdef size_t bins = costs.range // COARSE_STEP + 1, i = 0
+    cdef Buffer work = Buffer()
+    cdef double background[4]
+    fill_background(gc, background)
+    cdef double* masses = binned_masses(
+        costs, 0, costs.width, background, COARSE_STEP, bins, <double*>work.room(16 * bins)
+    )
+    cdef double total = masses[0]
+    while total <= probability * (1 + 1e-9) and i + 1 < bins:
+        i += 1
+        total += masses[i]
+    return costs.best + min(costs.range, <int64_t>(i + costs.width) * COARSE_STEP)
+
+
+@cython.final
+cdef class Distribution:
+    """P(energy <= E) for the lower of one or two matrices, for E up to `ceiling`.
+
+    Up to ENUMERATED_WIDTH it is exact. Past that costs are rounded down to bins, so the value at E
+    lies between the true ones at E and at E + `error`.
+    """
+
+    cdef Buffer levels, directory
+    cdef Cdf cdf
+    cdef size_t count
+    cdef readonly int64_t lowest, ceiling, error
+
+    def __cinit__(self, matrices, double gc, int64_t ceiling):
+        cdef Matrix first = matrices[0], second = matrices[len(matrices) - 1]
+        cdef bint single = len(matrices) == 1
+        cdef Buffer items = Buffer(), work = Buffer()
+        cdef double background[4]
+        fill_background(gc, background)
+        self.lowest = min(first.costs.best, second.costs.best)
+        self.ceiling = max(ceiling, self.lowest)
+        self.levels, self.directory = Buffer(), Buffer()
+        with nogil:
+            if first.costs.width <= ENUMERATED_WIDTH:
+                self.enumerate_words(&first.costs, &second.costs, background, items)
+            elif single:
+                self.bin_one(&first.costs, background, items, work)
+            else:
+                self.bin_two(&first.costs, &second.costs, background, items, work)
+            self.accumulate(items)
+
+    def probability(self, int64_t energy):
+        return cumulative_at(&self.cdf, min(energy, self.ceiling)) if energy >= self.lowest else 0.0
+
+    def cutoff(self, double probability):
+        """The largest energy whose cumulative probability is at most `probability`, or None."""
+        cdef const Level* levels = self.cdf.levels
+        cdef size_t passing = 0
+        # The margin absorbs rounding in the sum; one k-mer weighs far more.
+        while passing < self.count and levels[passing].cumulative <= probability * (1 + 1e-12):
+            passing += 1
+        if not passing:
+            return None
+        cdef int64_t bound = levels[passing].energy - 1 if passing < self.count else self.ceiling
+        return min(levels[passing - 1].energy + self.error, bound)
+
+    cdef inline int add_mass(self, int64_t energy, double mass, Buffer items) except -1 nogil:
+        cdef Item item
+        if mass > 0 and energy <= self.ceiling:
+            item.key = energy - self.lowest
+            memcpy(&item.value, &mass, 8)
+            items.append(&item, sizeof(Item))
+        return 0
+
+    cdef int enumerate_words(
+        self, const Costs* first, const Costs* second, const double* background, Buffer items
+    ) except -1 nogil:
+        cdef Walk walk
+        cdef double mass_by_gc[ENUMERATED_WIDTH + 1]
+        cdef int strong, column
+        cdef size_t i
+        for strong in range(first.width + 1):
+            mass_by_gc[strong] = 1
+            for column in range(first.width):
+                mass_by_gc[strong] *= background[column < strong]
+        walk.matrices[0], walk.matrices[1], walk.offset, walk.length = first, second, 0, first.width
+        walk_words(&walk, 0, 0, self.ceiling - first.best, self.ceiling - second.best, items)
+        cdef Item* words = <Item*>items.data
+        for i in range(items.size // sizeof(Item)):
+            strong = count_bits((words[i].value ^ words[i].value >> 1) & EVEN_BITS)
+            words[i].key = self.ceiling - <int64_t>words[i].key - self.lowest
+            memcpy(&words[i].value, &mass_by_gc[strong], 8)
+        return 0
+
+    cdef int bin_one(self, const Costs* costs, const double* background, Buffer items, Buffer work) except -1 nogil:
+        cdef size_t bins = (self.ceiling - costs.best) // FINE_STEP + 1, i
+        cdef double* masses = binned_masses(
+            costs, 0, costs.width, background, FINE_STEP, bins, <double*>work.room(16 * bins)
+        )
+        self.error = costs.width * FINE_STEP
+        for i in range(bins):
+            self.add_mass(costs.best + <int64_t>i * FINE_STEP, masses[i], items)
+        return 0
+
+    cdef int bin_two(
+        self, const Costs* first, const Costs* second, const double* background, Buffer items, Buffer work
+    ) except -1 nogil:
+        """Follows both energies on a grid. The last row and column stand for all past the ceiling."""
+        cdef int64_t step = max(<int64_t>FINE_STEP, (self.ceiling - self.lowest) // JOINT_BINS + 1)
+        cdef int64_t top = (self.ceiling - self.lowest) // step + 1, side = top + 1, x, y, right, down
+        cdef double* old = <double*>work.zeros(16 * side * side)
+        cdef double* new = old + side * side
+        cdef double* row
+        cdef int column, base
+        old[0] = 1
+        for column in range(first.width):
+            memset(new, 0, 8 * side * side)
+            for base in range(4):
+                down, right = first.excess[column][base] // step, second.excess[column][base] // step
+                for x in range(side):
+                    row = new + min(x + down, top) * side
+                    for y in range(side):
+                        if old[x * side + y] != 0:
+                            row[min(y + right, top)] += background[base] * old[x * side + y]
+            old, new = new, old
+        memset(new, 0, 16 * side)
+        for x in range(side):
+            for y in range(side):
+                new[x if first.best + x * step <= second.best + y * step else side + y] += old[x * side + y]
+        for x in range(top):
+            self.add_mass(first.best + x * step, new[x], items)
+            self.add_mass(second.best + x * step, new[side + x], items)
+        self.error = first.width * step
+        return 0
+
+    cdef int accumulate(self, Buffer items) except -1 nogil:
+        cdef int bits = bit_length(self.ceiling - self.lowest)
+        cdef size_t count = items.size // sizeof(Item), i, buckets, level = 0
+        cdef Item* ordered = sort_items(items, bits)
+        cdef Level* levels = <Level*>self.levels.room(count * sizeof(Level))
+        cdef double total = 0, mass
+        for i in range(count):
+            memcpy(&mass, &ordered[i].value, 8)
+            total += mass
+            if i + 1 == count or ordered[i + 1].key != ordered[i].key:
+                levels[self.count].energy = self.lowest + <int64_t>ordered[i].key
+                levels[self.count].cumulative = min(total, 1.0)
+                self.count += 1
+
+        self.cdf.shift = max(0, bits - bit_length(self.count))
+        buckets = ((self.ceiling - self.lowest) >> self.cdf.shift) + 2
+        cdef uint32_t* directory = <uint32_t*>self.directory.room(4 * buckets)
+        for i in range(buckets):
+            while level + 1 < self.count and levels[level + 1].energy - self.lowest <= <int64_t>(i << self.cdf.shift):
+                level += 1
+            directory[i] = level
+        self.cdf.levels, self.cdf.directory = levels, directory
+        return 0

@@ -1,0 +1,46 @@
+# The C kernels, and the limits that every part shares.
+
+cdef extern from "kernel.h" nogil:
+    enum:
+        TILE
+        PLANE
+        MAX_TERMS
+        REJECT
+
+    ctypedef struct Term:
+        uint8_t cost[16]
+        uint32_t column
+
+    ctypedef struct Kernel:
+        const char* name
+        uint64_t (*pack)(const uint8_t*, size_t, uint8_t, uint8_t*, uint64_t*) noexcept nogil
+        void (*spread)(const uint8_t*, size_t, uint8_t*) noexcept nogil
+        size_t (*sweep)(const uint8_t*, size_t, const Term*, size_t, uint32_t, uint32_t*) noexcept nogil
+        int lanes
+
+    const Kernel* usable_kernel(size_t rank)
+    uint64_t load64(const uint8_t* bytes)
+    int count_bits(uint64_t word)
+    int lowest_bit(uint64_t word)
+    void prefetch(const void* address)
+
+cdef enum:
+    NAT = 1 << 20  # energies are whole multiples of 1 / NAT
+    WIDTH_LIMIT = 64
+    SPACER_LIMIT = 10000
+
+UNITS_PER_NAT = NAT
+MAX_WIDTH = WIDTH_LIMIT
+MAX_SPACER = SPACER_LIMIT
+
+
+def kernels():
+    """Names of the kernels that this CPU can run, best first."""
+    names = []
+    while usable_kernel(len(names)) != NULL:
+        names.append(usable_kernel(len(names)).name.decode("ascii"))
+    return names
+
+
+cdef const Kernel* kernel_named(name) except NULL:
+    return usable_kernel(kernels().index(name))

@@ -1,0 +1,105 @@
+# An energy matrix in fixed point, and the two ways to go through its k-mers.
+
+cdef struct Costs:
+    int width
+    int64_t best  # the lowest energy
+    int64_t range  # the highest, less the lowest
+    uint32_t excess[WIDTH_LIMIT][4]  # over the column's best base
+
+
+@cython.final
+cdef class Matrix:
+    cdef Costs costs
+
+    def __cinit__(self, columns, int64_t constant):
+        """A k-mer's energy is `constant` plus its bases' costs in `columns`."""
+        cdef int i, base
+        cdef int64_t lowest
+        if not 1 <= len(columns) <= WIDTH_LIMIT:
+            raise ValueError("width out of range")
+        self.costs.width = len(columns)
+        self.costs.best = constant
+        for i, column in enumerate(columns):
+            lowest = min(column)
+            self.costs.best += lowest
+            self.costs.range += max(column) - lowest
+            for base in range(4):
+                self.costs.excess[i][base] = column[base] - lowest
+        if abs(self.costs.best) + self.costs.range >= 2000 * NAT:
+            raise OverflowError("energies do not fit 32 bits")
+
+    @property
+    def width(self):
+        return self.costs.width
+
+    @property
+    def best(self):
+        return self.costs.best
+
+    @property
+    def worst(self):
+        return self.costs.best + self.costs.range
+
+
+cdef void reverse_complement(const Costs* source, Costs* target) noexcept nogil:
+    cdef int i, base
+    target.width, target.best, target.range = source.width, source.best, source.range
+    for i in range(source.width):
+        for base in range(4):
+            target.excess[i][base] = source.excess[source.width - 1 - i][3 - base]
+
+
+cdef struct Walk:
+    # Finds the words over columns offset:offset + length that fit either matrix's budget.
+    # Columns outside the matrices cost nothing.
+    const Costs* matrices[2]
+    int offset, length
+
+
+cdef int walk_words(const Walk* walk, int depth, uint64_t word, int64_t left0, int64_t left1, Buffer out) except -1 nogil:
+    """Appends an Item (the larger budget left, the word) for each. Dead branches are never entered."""
+    cdef int column = walk.offset + depth, base
+    cdef bint inside = 0 <= column < walk.matrices[0].width
+    cdef int64_t next0 = left0, next1 = left1
+    cdef Item item
+    for base in range(4):
+        if inside:
+            next0 = left0 - walk.matrices[0].excess[column][base]
+            next1 = left1 - walk.matrices[1].excess[column][base]
+        if next0 < 0 and next1 < 0:
+            continue
+        item.value = word | <uint64_t>base << 2 * depth
+        if depth + 1 < walk.length:
+            walk_words(walk, depth + 1, item.value, next0, next1, out)
+        else:
+            item.key = max(next0, next1)
+            out.append(&item, sizeof(Item))
+    return 0
+
+
+cdef double* binned_masses(
+    const Costs* costs, int first, int last, const double* background, int64_t step, size_t bins, double* work
+) noexcept nogil:
+    """The distribution of the excess over columns first:last, each cost rounded down to a multiple of `step`.
+
+    `work` holds 2 * bins doubles, and the result lies in it. Mass past the last bin is dropped.
+    """
+    cdef double* old = work
+    cdef double* new = work + bins
+    cdef size_t used = 1, grown, move, i
+    cdef int column, base
+    cdef double share
+    memset(work, 0, 2 * bins * sizeof(double))
+    old[0] = 1
+    for column in range(max(first, 0), min(last, costs.width)):
+        memset(new, 0, used * sizeof(double))
+        grown = used
+        for base in range(4):
+            move = costs.excess[column][base] // step
+            share = background[base]
+            if move < bins:
+                for i in range(min(used, bins - move)):
+                    new[move + i] += share * old[i]
+                grown = max(grown, min(bins, used + move))
+        old, new, used = new, old, grown
+    return old

@@ -1,0 +1,85 @@
+# Owners of raw memory, so that an exception never leaks it.
+
+@cython.final
+cdef class Buffer:
+    """Growable bytes that can be filled without the GIL."""
+
+    cdef uint8_t* data
+    cdef size_t size, capacity
+
+    def __dealloc__(self):
+        free(self.data)
+
+    cdef inline uint8_t* room(self, size_t extra) except NULL nogil:
+        """Where `extra` more bytes may be written. The caller adds to `size` what it used."""
+        if self.size + extra > self.capacity or self.data == NULL:
+            self.grow(max(self.size + extra, 2 * self.capacity, <size_t>64))
+        return self.data + self.size
+
+    cdef int grow(self, size_t capacity) except -1 nogil:
+        cdef void* moved = realloc(self.data, capacity)
+        if moved == NULL:
+            with gil:
+                raise MemoryError()
+        self.data = <uint8_t*>moved
+        self.capacity = capacity
+        return 0
+
+    cdef inline int append(self, const void* source, size_t size) except -1 nogil:
+        memcpy(self.room(size), source, size)
+        self.size += size
+        return 0
+
+    cdef uint8_t* zeros(self, size_t size) except NULL nogil:
+        self.size = 0
+        memset(self.room(size), 0, size)
+        self.size = size
+        return self.data
+
+    cdef bytes to_bytes(self):
+        return self.data[:self.size] if self.size else b""
+
+
+# Fresh pages cost as much as decoding into them, so a few large buffers are kept for reuse.
+cdef list spare_buffers = []
+
+
+cdef Buffer borrow_buffer():
+    cdef Buffer spare = spare_buffers.pop() if spare_buffers else Buffer()
+    spare.size = 0
+    return spare
+
+
+cdef void return_buffer(Buffer spare) noexcept:
+    if spare is not None and spare_buffers is not None:
+        if spare.capacity <= 8 << 20 and len(spare_buffers) < 16:
+            spare_buffers.append(spare)
+
+
+@cython.final
+cdef class View:
+    """The bytes of a buffer or a str, held in place without a copy."""
+
+    cdef Py_buffer held
+    cdef bint holding
+    cdef object text
+    cdef uint8_t* data
+    cdef Py_ssize_t size
+
+    def __cinit__(self, source, bint writable=False):
+        if isinstance(source, str) and not writable:
+            self.text = source
+            self.data = <uint8_t*>PyUnicode_AsUTF8AndSize(source, &self.size)
+        else:
+            PyObject_GetBuffer(source, &self.held, PyBUF_WRITABLE if writable else PyBUF_SIMPLE)
+            self.holding = True
+            self.data = <uint8_t*>self.held.buf
+            self.size = self.held.len
+
+    def __dealloc__(self):
+        if self.holding:
+            PyBuffer_Release(&self.held)
+
+
+cdef object blank_bytearray(Py_ssize_t size):
+    return PyByteArray_FromStringAndSize(NULL, size)

@@ -1,0 +1,218 @@
+# Hits to text. Numbers are spelled here, free of the locale and of printf's cost.
+
+cdef enum Layout:
+    TSV
+    BED
+    GFF3
+    FIMO
+
+cdef enum:
+    ROW_ROOM = 320  # for all of a row but its names
+
+cdef struct Label:
+    const char* text
+    size_t size
+    int width
+    bint has_partner
+    int64_t neutral  # the energy of a k-mer as likely under the model as under the background
+
+cdef uint8_t plain_in_gff3[256]
+for _letter in bytearray(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.:^*$@!+_?-|"):
+    plain_in_gff3[_letter] = True
+
+cdef double powers_of_ten[309]
+for _power in range(309):
+    powers_of_ten[_power] = float(f"1e{_power}")
+
+
+cdef inline char* put_bytes(char* out, const char* text, size_t size) noexcept nogil:
+    memcpy(out, text, size)
+    return out + size
+
+
+cdef inline char* put(char* out, const char* text) noexcept nogil:
+    return put_bytes(out, text, strlen(text))
+
+
+cdef inline char* put_digits(char* out, uint64_t number, int digits) noexcept nogil:
+    cdef int i
+    for i in range(digits - 1, -1, -1):
+        out[i] = c"0" + number % 10
+        number //= 10
+    return out + digits
+
+
+cdef inline char* put_integer(char* out, uint64_t number) noexcept nogil:
+    cdef int digits = 1
+    cdef uint64_t limit = 10
+    while number >= limit and digits < 19:
+        digits += 1
+        limit *= 10
+    return put_digits(out, number, digits)
+
+
+cdef inline char* put_decimal(char* out, double value) noexcept nogil:
+    """Like %.4f, but never -0.0000."""
+    cdef uint64_t scaled = <uint64_t>rint(fabs(value) * 10000)
+    if value < 0 and scaled:
+        out = put(out, b"-")
+    return put_digits(put(put_integer(out, scaled // 10000), b"."), scaled % 10000, 4)
+
+
+cdef inline char* put_probability(char* out, double value) noexcept nogil:
+    """Like %.3e, for 1e-300 < value <= 1."""
+    cdef int power = 0
+    while value * powers_of_ten[power + 3] < 999.95 and power < 300:
+        power += 1
+    cdef uint64_t digits = <uint64_t>rint(value * powers_of_ten[power + 3])
+    out = put_digits(put(put_digits(out, digits // 1000, 1), b"."), digits % 1000, 3)
+    return put_digits(put(out, b"e-" if power else b"e+"), power, 2 if power < 100 else 3)
+
+
+cdef inline char* put_site(char* out, const Hit* hit, int width) noexcept nogil:
+    cdef const char* alphabet = b"TGCA" if hit.reverse else b"ACGT"
+    cdef int i
+    for i in range(width):
+        out[width - 1 - i if hit.reverse else i] = alphabet[hit.bases[i >> 5] >> 2 * (i & 31) & 3]
+    return out + width
+
+
+cdef inline char* put_escaped(char* out, const char* text, size_t size) noexcept nogil:
+    cdef const char* hexadecimal = b"0123456789ABCDEF"
+    cdef uint8_t byte
+    cdef size_t i
+    for i in range(size):
+        byte = text[i]
+        if plain_in_gff3[byte]:
+            out[0] = byte
+            out += 1
+        else:
+            out[0], out[1], out[2] = c"%", hexadecimal[byte >> 4], hexadecimal[byte & 15]
+            out += 3
+    return out
+
+
+cdef inline char* put_score(char* out, const Hit* hit) noexcept nogil:
+    return put_integer(out, <uint64_t>min(1000.0, rint(fabs(100 * log10(hit.pvalue)))))
+
+
+cdef inline char* put_strand(char* out, const Hit* hit) noexcept nogil:
+    return put_bytes(out, b"\t-\t" if hit.reverse else b"\t+\t", 3)
+
+
+cdef inline char* put_detector(char* out, const Hit* hit) noexcept nogil:
+    return put_bytes(out, <const char*>b"DCDUCB" + 2 * hit.detector, 2)
+
+
+cdef inline char* put_bits(char* out, const Hit* hit, const Label* label) noexcept nogil:
+    return put_decimal(out, <double>(label.neutral - hit.energy) / NAT / 0.6931471805599453)
+
+
+@cython.final
+cdef class RowWriter:
+    """`labels` holds for each model: its name as the layout spells it, width, has_partner, neutral."""
+
+    cdef Layout layout
+    cdef bint with_bits
+    cdef list texts
+    cdef Buffer labels
+
+    def __cinit__(self, str layout, labels, bint with_bits):
+        cdef Label label
+        cdef bytes text
+        self.layout = <Layout><int>("tsv", "bed", "gff3", "fimo").index(layout)
+        self.with_bits, self.texts, self.labels = with_bits, [], Buffer()
+        for text, label.width, label.has_partner, label.neutral in labels:
+            self.texts.append(text)
+            label.text, label.size = text, len(text)
+            self.labels.append(&label, sizeof(Label))
+
+    def rows(self, batch, bytes names not None, int64_t first_record, qvalues):
+        """`names` has a line for each record from `first_record` on; `qvalues` is doubles or None."""
+        cdef View hits = View(batch), extra = View(b"" if qvalues is None else qvalues)
+        cdef size_t count = hits.size // sizeof(Hit), i
+        cdef const char* name = names
+        cdef const char* names_end = name + len(names)
+        cdef const char* name_end = <const char*>memchr(name, c"\n", names_end - name)
+        cdef const Hit* hit
+        cdef const Label* label
+        cdef const double* qvalue = NULL
+        cdef char* out
+        cdef Buffer text = borrow_buffer()
+        if extra.size and <size_t>extra.size != 8 * count:
+            raise ValueError("one q-value a hit expected")
+        with nogil:
+            for i in range(count):
+                hit = <Hit*>hits.data + i
+                while first_record < hit.record and name_end != NULL:
+                    name = name_end + 1
+                    name_end = <const char*>memchr(name, c"\n", names_end - name)
+                    first_record += 1
+                if name_end == NULL or hit.model >= self.labels.size // sizeof(Label):
+                    raise ValueError("a hit has no name")
+                label = <Label*>self.labels.data + hit.model
+                if extra.size:
+                    qvalue = <double*>extra.data + i
+                out = <char*>text.room(ROW_ROOM + 3 * (name_end - name) + label.size)
+                if self.layout == GFF3:
+                    out = self.gff3_row(put_escaped(out, name, name_end - name), hit, label, qvalue)
+                elif self.layout == FIMO:
+                    out = put(put_bytes(out, label.text, label.size), b"\t")
+                    out = self.fimo_row(put_bytes(out, name, name_end - name), hit, label, qvalue)
+                else:
+                    out = self.bed_row(put_bytes(out, name, name_end - name), hit, label, qvalue)
+                text.size = <uint8_t*>put(out, b"\n") - text.data
+        rows = text.to_bytes()
+        return_buffer(text)
+        return rows
+
+    cdef inline char* bed_row(self, char* out, const Hit* hit, const Label* label, const double* qvalue) noexcept nogil:
+        out = put_integer(put(out, b"\t"), hit.start)
+        out = put_integer(put(out, b"\t"), hit.start + label.width)
+        out = put_bytes(put(out, b"\t"), label.text, label.size)
+        out = put_strand(put_score(put(out, b"\t"), hit), hit)
+        if self.layout == BED:
+            return out - 1
+        out = put_decimal(out, <double>hit.energy / NAT)
+        out = put_probability(put(out, b"\t"), hit.pvalue)
+        out = put_detector(put(out, b"\t"), hit)
+        if hit.spacer != NO_SPACER:
+            out = put_integer(put(out, b"\tproximal\t"), hit.spacer)
+        elif label.has_partner:
+            out = put(out, b"\tdistal\t.")
+        else:
+            out = put(out, b"\t.\t.")
+        out = put_site(put(out, b"\t"), hit, label.width)
+        if self.with_bits:
+            out = put_bits(put(out, b"\t"), hit, label)
+        if qvalue != NULL:
+            out = put_probability(put(out, b"\t"), qvalue[0])
+        return out
+
+    cdef char* gff3_row(self, char* out, const Hit* hit, const Label* label, const double* qvalue) noexcept nogil:
+        out = put_integer(put(out, b"\tcondpwm\tTF_binding_site\t"), hit.start + 1)
+        out = put_integer(put(out, b"\t"), hit.start + label.width)
+        out = put_strand(put_score(put(out, b"\t"), hit), hit)
+        out = put_bytes(put(out, b".\tName="), label.text, label.size)
+        out = put_decimal(put(out, b";energy="), <double>hit.energy / NAT)
+        out = put_probability(put(out, b";pvalue="), hit.pvalue)
+        out = put_detector(put(out, b";detector="), hit)
+        if hit.spacer != NO_SPACER:
+            out = put_integer(put(out, b";context=proximal;spacer="), hit.spacer)
+        elif label.has_partner:
+            out = put(out, b";context=distal")
+        out = put_site(put(out, b";site="), hit, label.width)
+        if self.with_bits:
+            out = put_bits(put(out, b";bits="), hit, label)
+        if qvalue != NULL:
+            out = put_probability(put(out, b";qvalue="), qvalue[0])
+        return out
+
+    cdef char* fimo_row(self, char* out, const Hit* hit, const Label* label, const double* qvalue) noexcept nogil:
+        out = put_integer(put(out, b"\t"), hit.start + 1)
+        out = put_integer(put(out, b"\t"), hit.start + label.width)
+        out = put_bits(put_strand(out, hit), hit, label)
+        out = put(put_probability(put(out, b"\t"), hit.pvalue), b"\t")
+        if qvalue != NULL:
+            out = put_probability(out, qvalue[0])
+        return put_site(put(out, b"\t"), hit, label.width)
