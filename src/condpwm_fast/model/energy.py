@@ -1,0 +1,74 @@
+"""Counts to conditional energies, in fixed point so that ties are exact on every CPU."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from .. import _scan
+from ..errors import ModelError, OptionError
+from ..messages import excerpt
+from .counts import BASES, IUPAC, is_number, probabilities
+from .model import Model, Partner, Window
+
+NAT = _scan.UNITS_PER_NAT
+UNIFORM_GC = 0.5
+GC_RANGE = (0.01, 0.99)
+
+
+def to_units(nats: float) -> int:
+    # Matrices span less than 2,000 nats, so the clamp changes no decision.
+    return round(max(-2040.0, min(2040.0, nats)) * NAT)
+
+
+def gc_of(background: Any) -> float:
+    """A background averaged with its complement is fixed by its GC share."""
+    if is_number(background):
+        gc = float(background)
+    else:
+        shares: Sequence[Any] = list(background) if hasattr(background, "__iter__") else []
+        if len(shares) != 4 or not all(is_number(share) and share >= 0 for share in shares):
+            raise OptionError(
+                f"the background must be a GC share or four frequencies (A, C, G, T), not {background!r}"
+            )
+        if abs(math.fsum(shares) - 1) > 0.02:
+            raise OptionError(f"the background frequencies sum to {math.fsum(shares):g}; they must sum to 1")
+        gc = float(shares[1] + shares[2]) / math.fsum(shares)
+    if not GC_RANGE[0] <= gc <= GC_RANGE[1]:
+        raise OptionError(
+            f"the background's GC share is {gc:g}; it must lie from {GC_RANGE[0]} to {GC_RANGE[1]}, as in 0.43"
+        )
+    return gc
+
+
+class Energies:
+    """A model's energy matrices under one background."""
+
+    def __init__(self, model: Model, gc: float = UNIFORM_GC) -> None:
+        self.model = model
+        self.gc = gc
+        # Relative to uniform, so that the default background leaves each P untouched.
+        relative = (2 * (1 - gc), 2 * gc, 2 * gc, 2 * (1 - gc))
+        try:
+            costs = {
+                detector: [
+                    [round(-math.log(p / p0) * NAT) for p, p0 in zip(row, relative, strict=True)]
+                    for row in probabilities(model.matrix(detector), model.pseudocount)
+                ]
+                for detector in model.detectors
+            }
+            constant = -sum(map(min, costs["CB"]))
+            self.matrices = {detector: _scan.Matrix(rows, constant) for detector, rows in costs.items()}
+        except (OverflowError, ValueError):
+            raise ModelError(
+                f"model {excerpt(model.name)}: its energies span over 2,000 nats; raise its pseudocount"
+            ) from None
+        # The energy of a k-mer whose log-odds score is zero.
+        self.neutral = constant + round(model.width * math.log(4) * NAT)
+
+
+def partner_search(partner: Partner, window: Window) -> _scan.Partner:
+    if isinstance(partner, str):
+        mismatches = [[int(base not in IUPAC[letter]) for base in BASES] for letter in partner]
+        return _scan.Partner(_scan.Matrix(mismatches, 0), 0, *window)
+    plain = Model("partner", {"CB": partner.counts}, pseudocount=partner.pseudocount)
+    return _scan.Partner(Energies(plain).matrices["CB"], to_units(partner.energy), *window)

@@ -1,0 +1,137 @@
+"""The one model type. A plain PWM is a model with the class CB alone."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from .. import _scan
+from ..errors import ModelError
+from ..messages import excerpt
+from .counts import PSEUDOCOUNT, Counts, checked_counts, checked_pseudocount, is_number, is_word
+
+Window = tuple[int, int]
+
+DETECTORS = ("DC", "DU", "CB")
+_NOT_IN_NAMES = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+
+
+def _check_name(name: Any, what: str) -> None:
+    if not isinstance(name, str) or len(name) > _scan.MAX_NAME or _NOT_IN_NAMES.search(name):
+        raise ModelError(
+            f"{what} must be one line of text with no tab, of at most {_scan.MAX_NAME:,} characters, "
+            f"not {excerpt(str(name))}"
+        )
+
+
+@dataclass(frozen=True)
+class MatrixPartner:
+    """A partner that is present wherever its own energy, on a uniform background, is at most `energy`."""
+
+    name: str
+    counts: Counts
+    energy: float
+    pseudocount: float = PSEUDOCOUNT
+
+    def __post_init__(self) -> None:
+        _check_name(self.name, "the partner's name")
+        object.__setattr__(self, "counts", checked_counts(self.counts, "the partner's matrix"))
+        object.__setattr__(self, "pseudocount", checked_pseudocount(self.pseudocount, "the partner"))
+        if not is_number(self.energy) or self.energy < 0:
+            raise ModelError(f"the partner's energy threshold must be 0 or more, not {self.energy!r}")
+        object.__setattr__(self, "energy", float(self.energy))
+
+    def __str__(self) -> str:
+        return self.name
+
+
+Partner = str | MatrixPartner
+
+
+def checked_partner(partner: Any) -> Partner:
+    if isinstance(partner, MatrixPartner):
+        return partner
+    if not isinstance(partner, str) or not is_word(partner) or len(partner) > _scan.MAX_WIDTH:
+        raise ModelError(
+            f"the partner must be an IUPAC word of at most {_scan.MAX_WIDTH} letters, such as CAYATG, "
+            f"or a matrix, not {excerpt(str(partner))}"
+        )
+    return partner.upper()
+
+
+def checked_window(window: Any) -> Window:
+    try:
+        nearest, farthest = (bound.__index__() for bound in window if not isinstance(bound, bool))
+        if len(window) == 2 and 0 <= nearest <= farthest <= _scan.MAX_SPACER:
+            return nearest, farthest
+    except (AttributeError, TypeError, ValueError):
+        pass
+    raise ModelError(
+        f"the spacer window must be two whole numbers with 0 <= min <= max <= {_scan.MAX_SPACER:,}, "
+        f"such as [0, 30], not {str(window)[:40]}"
+    )
+
+
+@dataclass(frozen=True)
+class Model:
+    """A factor's sites as counts, one [A, C, G, T] row for each position.
+
+    `counts` is {"CB": rows} for a plain PWM. For a conditional model it is {"DC": rows, "DU": rows}:
+    the sites with and without `partner` at a spacer within `window`.
+    """
+
+    name: str
+    counts: Mapping[str, Counts] = field(repr=False, hash=False)
+    _: KW_ONLY
+    partner: Partner | None = None
+    window: Window | None = None
+    pseudocount: float = PSEUDOCOUNT
+    alt_name: str = ""
+    credit: str = field(default="", repr=False)
+    training: Mapping[str, Any] | None = field(default=None, repr=False, hash=False)
+
+    def __post_init__(self) -> None:
+        _check_name(self.name, "a model's name")
+        _check_name(self.alt_name, "a model's alt_name")
+        if not self.name.strip():
+            raise ModelError("a model's name must not be empty")
+        label = f"model {excerpt(self.name)}"
+        if not isinstance(self.counts, Mapping) or set(self.counts) not in ({"CB"}, {"DC", "DU"}):
+            raise ModelError(f"{label}: counts must hold either CB alone, or both DC and DU")
+        counts = {
+            key: checked_counts(self.counts[key], f"{label}, matrix {key}") for key in sorted(self.counts)
+        }
+        if len({len(rows) for rows in counts.values()}) > 1:
+            raise ModelError(
+                f"{label}: DC has {len(counts['DC'])} positions and DU {len(counts['DU'])}; align them"
+            )
+        object.__setattr__(self, "counts", counts)
+        object.__setattr__(self, "pseudocount", checked_pseudocount(self.pseudocount, label))
+        if self.partner is not None or self.window is not None or self.conditional:
+            object.__setattr__(self, "partner", checked_partner(self.partner))
+            object.__setattr__(self, "window", checked_window(self.window))
+        if not isinstance(self.credit, str) or not isinstance(self.training, Mapping | None):
+            raise ModelError(f"{label}: credit must be text, and training an object")
+
+    @property
+    def width(self) -> int:
+        return len(next(iter(self.counts.values())))
+
+    @property
+    def conditional(self) -> bool:
+        return "DC" in self.counts
+
+    @property
+    def detectors(self) -> tuple[str, ...]:
+        return DETECTORS if self.conditional else ("CB",)
+
+    def matrix(self, detector: str = "CB") -> Counts:
+        """The counts of DC, of DU, or of CB, their sum."""
+        if detector not in self.detectors:
+            raise ModelError(
+                f"model {excerpt(self.name)} has no {detector!r}, only {', '.join(self.detectors)}"
+            )
+        if detector in self.counts:
+            return self.counts[detector]
+        rows = zip(self.counts["DC"], self.counts["DU"], strict=True)
+        return tuple(tuple(a + b for a, b in zip(near, far, strict=True)) for near, far in rows)

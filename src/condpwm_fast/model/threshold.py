@@ -1,0 +1,125 @@
+"""From a specificity, p-value or energy to each detector's cutoff E_c."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .. import _scan
+from ..errors import OptionError, ThresholdError
+from ..messages import excerpt
+from .counts import is_number
+from .energy import NAT, UNIFORM_GC, Energies, partner_search, to_units
+from .model import DETECTORS
+
+GATES = {"or": ("DC", "DU"), "context": ("DC", "DU"), "dc": ("DC",), "du": ("DU",), "cb": ("CB",)}
+DEFAULT_SPECIFICITY = 1e-4
+
+
+class Threshold(NamedTuple):
+    kind: str
+    value: float
+
+    @classmethod
+    def choose(cls, specificity: float | None, pvalue: float | None, energy: float | None) -> "Threshold":
+        options = {"specificity": specificity, "pvalue": pvalue, "energy": energy}
+        given = [(kind, value) for kind, value in options.items() if value is not None]
+        if len(given) > 1:
+            raise ThresholdError("give only one of specificity, pvalue and energy")
+        kind, value = given[0] if given else ("specificity", DEFAULT_SPECIFICITY)
+        if not is_number(value):
+            raise ThresholdError(f"the {kind} must be a finite number, not {value!r}")
+        if kind != "energy" and not 0 < value <= 1:
+            raise ThresholdError(f"the {kind} must be above 0 and at most 1, such as 1e-4, not {value:g}")
+        return cls(kind, float(value))
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.value:g}"
+
+
+def _rounded_up(value: float) -> str:
+    """Three digits that, typed back, are not below the value."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return f"{min(1.0, math.ceil(value / step * (1 - 1e-13)) * step):.3g}"
+
+
+class Calibration:
+    """One model, gate and threshold. If no k-mer can pass, `cutoffs` is empty and `obstacle` says why."""
+
+    def __init__(self, energies: Energies, gate: str, threshold: Threshold) -> None:
+        model = energies.model
+        if gate not in GATES:
+            raise OptionError(f"the gate must be one of {', '.join(GATES)}, not {gate!r}")
+        if not model.conditional and gate not in ("or", "cb"):
+            raise OptionError(
+                f"gate '{gate}' needs DC and DU classes, but {excerpt(model.name)} is a plain PWM; use gate 'cb'"
+            )
+        self.energies = energies
+        self.threshold = threshold
+        self.by_context = gate == "context"
+        self.detectors = GATES[gate] if model.conditional else ("CB",)
+        self.cutoffs: list[int] = []
+        self.distributions: list[_scan.Distribution] = []
+        self.obstacle = ""
+        try:
+            self._calibrate()
+        except ThresholdError as error:
+            self.cutoffs, self.distributions = [], []
+            self.obstacle = f"no {model.width}-mer of {excerpt(model.name)} reaches {threshold}; {error}"
+
+    def _by_probability(self, detectors: Sequence[str]) -> tuple[int, _scan.Distribution]:
+        matrices = [self.energies.matrices[detector] for detector in detectors]
+        gc, probability = self.energies.gc, self.threshold.value
+        ceiling = min(_scan.ceiling_for(matrix, gc, probability) for matrix in matrices)
+        distribution = _scan.Distribution(matrices, gc, ceiling)
+        cutoff = distribution.cutoff(probability)
+        if cutoff is None:
+            smallest = _rounded_up(distribution.probability(distribution.lowest))
+            raise ThresholdError(f"the smallest {self.threshold.kind} that works is {smallest}")
+        return cutoff, distribution
+
+    def _by_energy(self, detectors: Sequence[str], cutoff: int) -> tuple[int, _scan.Distribution]:
+        matrices = [self.energies.matrices[detector] for detector in detectors]
+        ceiling = min(cutoff, max(matrix.worst for matrix in matrices))
+        return cutoff, _scan.Distribution(matrices, self.energies.gc, ceiling)
+
+    def _calibrate(self) -> None:
+        # Each group of detectors shares a cutoff and the distribution that its p-values come from.
+        groups = [(detector,) for detector in self.detectors] if self.by_context else [self.detectors]
+        kind = self.threshold.kind
+        if kind == "pvalue" or (kind == "specificity" and self.detectors == ("CB",)):
+            results = [self._by_probability(group) for group in groups]
+        else:
+            cutoff = to_units(self.threshold.value) if kind == "energy" else self._by_probability(["CB"])[0]
+            lowest = min(self.energies.matrices[detector].best for detector in self.detectors)
+            if cutoff < lowest:
+                raise ThresholdError(
+                    f"the lowest energy that works is {math.ceil(lowest / NAT * 1e5) / 1e5:.5f}"
+                )
+            results = [self._by_energy(group, cutoff) for group in groups]
+        for group, (cutoff, distribution) in zip(groups, results, strict=True):
+            self.cutoffs += [cutoff] * len(group)
+            self.distributions += [distribution] * len(group)
+
+    @property
+    def pass_rate(self) -> float:
+        """The share of background k-mers that pass on one strand; for `context`, the larger of the two."""
+        return max(map(_scan.Distribution.probability, self.distributions, self.cutoffs), default=0.0)
+
+    def passing_kmers(self) -> int:
+        """How many k-mers pass the first cutoff, whatever the background."""
+        matrices = [self.energies.matrices[detector] for detector in self.detectors]
+        uniform = _scan.Distribution(
+            matrices, UNIFORM_GC, min(self.cutoffs[0], self.distributions[0].ceiling)
+        )
+        return round(uniform.probability(self.cutoffs[0]) * 4.0**self.energies.model.width)
+
+    def compile(self) -> _scan.Gate:
+        model = self.energies.model
+        return _scan.Gate(
+            [self.energies.matrices[detector] for detector in self.detectors],
+            [DETECTORS.index(detector) for detector in self.detectors],
+            self.cutoffs,
+            self.distributions,
+            partner_search(model.partner, model.window) if model.partner and model.window else None,
+            self.by_context,
+        )

@@ -1,0 +1,80 @@
+"""The kernel and the threads that work runs on."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from . import _scan
+from .errors import OptionError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MAX_THREADS = 1024
+
+
+def choose_kernel(requested: str | None = None) -> str:
+    usable = _scan.kernels()
+    name = requested or os.environ.get("CONDPWM_KERNEL") or usable[0]
+    if name not in usable:
+        setting = "kernel" if requested else "CONDPWM_KERNEL"
+        raise OptionError(f"{setting} is {name!r}, but this CPU can run only: {', '.join(usable)}")
+    return name
+
+
+def usable_cores() -> int:
+    """The cores that this process may use: its affinity, capped by a container's CPU quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    try:
+        with open("/sys/fs/cgroup/cpu.max") as limits:
+            quota, period = map(int, limits.read().split())
+    except (OSError, ValueError):
+        return cores
+    return max(1, min(cores, -(-quota // period)))
+
+
+def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not lowest <= value <= highest:
+        raise OptionError(f"{name} must be a whole number from {lowest:,} to {highest:,}, not {value!r}")
+    return int(value)
+
+
+class Workers:
+    """Threads for one job. None outlives it, which is what makes scanners safe to fork."""
+
+    def __init__(self, threads: int | None) -> None:
+        self.threads = usable_cores() if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
+        self._pool: ThreadPoolExecutor | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(cancel_futures=True)
+
+    def map(
+        self,
+        work: Callable[[Item], Result],
+        items: Iterable[Item],
+        is_light: Callable[[Item], bool] = lambda _: False,
+    ) -> Iterator[Result]:
+        """Results in order, with only a few items ahead. Light items are not worth a thread."""
+        running: deque[Future[Result]] = deque()
+        for item in items:
+            if self.threads == 1 or (not running and is_light(item)):
+                yield work(item)
+                continue
+            if self._pool is None:
+                from concurrent.futures import ThreadPoolExecutor
+
+                self._pool = ThreadPoolExecutor(self.threads, "condpwm")
+            running.append(self._pool.submit(work, item))
+            if len(running) > self.threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
