@@ -1,0 +1,1 @@
+"""Sequences, regions and motifs in; files out."""

@@ -1,0 +1,55 @@
+"""pyfaidx objects as sources."""
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import pyfaidx
+
+from ..errors import InputError
+from ..messages import excerpt
+from .memory import BLOCK_BASES, Piece
+from .reader import Reader
+from .text import decode
+
+
+def _slice(record: Any, start: int, stop: int) -> bytes:
+    problem = "has the wrong length"
+    try:
+        letters = str(record[start:stop]).encode()
+        if len(letters) == stop - start:
+            return letters
+    except (pyfaidx.FetchError, OSError, ValueError) as error:
+        problem = f"cannot be fetched ({error})"
+    raise InputError(
+        f"the pyfaidx record {excerpt(record.name)} {problem}; rebuild its .fai, or pass the file's path to scan_file"
+    )
+
+
+def record_letters(record: Any) -> bytes:
+    if isinstance(record, pyfaidx.Sequence):
+        return str(record).encode()
+    return _slice(record, 0, len(record)) if len(record) else b""
+
+
+def unaltered_path(fasta: Any) -> str | None:
+    """The file, if the object shows it as it is. Reading that is faster and needs no trust in the index."""
+    if type(fasta) is not pyfaidx.Fasta or not os.path.isfile(fasta.filename):
+        return None
+    try:
+        with open(fasta.faidx.indexname, "rb") as index:
+            listed = [decode(line.partition(b"\t")[0]) for line in index]
+    except (OSError, TypeError):
+        return None
+    return str(fasta.filename) if listed == list(fasta.keys()) else None
+
+
+def fasta_pieces(fasta: Any, reader: Reader) -> Iterator[Piece]:
+    """For an object that renames, filters or alters its records."""
+    step = reader.chunk_size or BLOCK_BASES
+    for name in fasta.keys():  # noqa: SIM118 - iterating a Fasta gives records
+        yield " ".join(str(name).splitlines()).encode(), b""
+        if reader.wanted is None or name in reader.wanted:
+            record = fasta[name]
+            for start in range(0, len(record), step):
+                yield None, _slice(record, start, min(start + step, len(record)))

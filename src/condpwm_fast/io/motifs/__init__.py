@@ -1,0 +1,126 @@
+"""Models from any source, told by content."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...errors import InputError, ModelError, warn
+from ...messages import counted, examples
+from ...model.counts import from_word, is_word
+from ...model.document import from_json, to_json
+from ...model.dorsal import dorsal
+from ...model.model import Model
+from ..output import write_file
+from ..streams import Path, display_name
+from ..text import read_lines
+from . import meme, tables, transfac
+from .draft import Draft
+
+MAX_FILE_MB = 128
+MAX_MOTIFS = 100_000
+
+
+def _from_file(path: Path) -> list[Model]:
+    name = display_name(path)
+    try:
+        lines = read_lines(path, "a model or motif file", MAX_FILE_MB)
+    except InputError as error:
+        raise ModelError(str(error)) from None
+    first = next(line.lstrip() for line in lines if line.strip())
+    if first.startswith("{") or (first.startswith("[") and name.lower().endswith(".json")):
+        return [from_json("\n".join(lines), name)]
+    if first.startswith("<"):
+        raise ModelError(f"{name} is HTML or XML; give a text motif file, such as meme.txt")
+    parser = meme if meme.recognises(lines) else transfac if transfac.recognises(lines) else tables
+    drafts: list[Draft] = parser.parse(lines, name)
+    if not drafts:
+        raise ModelError(
+            f"{name} holds no motif; expected a model file, or MEME, JASPAR, TRANSFAC, HOMER, CIS-BP or UniPROBE text"
+        )
+    return [draft.to_model() for draft in drafts]
+
+
+def _from_source(source: Any) -> list[Model]:
+    if isinstance(source, Model):
+        return [source]
+    if isinstance(source, str) and source.lower() == "dorsal":
+        return [dorsal()]
+    if isinstance(source, str) and not os.path.isfile(source) and is_word(source):
+        return [Model(source.upper(), {"CB": from_word(source)})]
+    if isinstance(source, str) and source != "-" and not os.path.exists(source):
+        raise ModelError(
+            f"{source}: no such file; give 'dorsal', a model file, a motif file or an IUPAC word"
+        )
+    if isinstance(source, str | os.PathLike):
+        return _from_file(source)
+    from .objects import from_object
+
+    if (model := from_object(source)) is not None:
+        return [model]
+    if isinstance(source, Iterable) and not isinstance(source, bytes | dict):
+        return [model for item in source for model in _from_source(item)]
+    raise ModelError(
+        f"cannot make a motif from {type(source).__name__}; give a path, a word, an array or a Bio.motifs motif"
+    )
+
+
+def _selected(models: list[Model], wanted: Sequence[str]) -> list[Model]:
+    def matches(model: Model, name: str) -> bool:
+        return name in (model.name, model.alt_name, model.name.rpartition(".")[0] or None)
+
+    if missing := [name for name in wanted if not any(matches(model, name) for model in models)]:
+        raise ModelError(
+            f"no motif is called {examples(missing)}; the names are {examples([model.name for model in models])} "
+            "(`condpwm show FILE` lists them all)"
+        )
+    return [model for model in models if any(matches(model, name) for name in wanted)]
+
+
+def _with_unique_names(models: list[Model]) -> list[Model]:
+    taken = {model.name for model in models}
+    uses: dict[str, int] = {}
+    unique, repeated = [], []
+    for model in models:
+        name = model.name
+        uses[name] = uses.get(name, 0) + 1
+        if uses[name] > 1:
+            while f"{name}_{uses[name]}" in taken:
+                uses[name] += 1
+            model = replace(model, name=f"{name}_{uses[name]}")
+            taken.add(model.name)
+            repeated.append(model.name)
+        unique.append(model)
+    if repeated:
+        warn(
+            f"{counted(len(repeated), 'motif')} repeated an earlier name and got a number: {examples(repeated)}"
+        )
+    return unique
+
+
+def read_motifs(source: Any, *, select: str | Sequence[str] | None = None) -> list[Model]:
+    """Models from 'dorsal', a model or motif file, an IUPAC word, an array, a Bio.motifs motif, or a list of those.
+
+    `select` keeps the motifs with these names, alternative names, or names less a '.version'.
+    """
+    models = _from_source(source)
+    if not 1 <= len(models) <= MAX_MOTIFS:
+        raise ModelError(f"a library holds from 1 to {MAX_MOTIFS:,} motifs, not {len(models):,}")
+    models = _with_unique_names(models)
+    return _selected(models, [select] if isinstance(select, str) else select) if select else models
+
+
+def load_model(source: Any = "dorsal") -> Model:
+    """The one model in anything that `read_motifs` takes."""
+    models = read_motifs(source)
+    if len(models) > 1:
+        where = os.fspath(source) if isinstance(source, str | os.PathLike) else "the source"
+        raise ModelError(
+            f"{where} holds {len(models):,} motifs where one is needed; select one, or use read_motifs"
+        )
+    return models[0]
+
+
+def save_model(model: Model, path: Path) -> None:
+    """Writes a model file, whole or not at all."""
+    write_file(path, to_json(model))

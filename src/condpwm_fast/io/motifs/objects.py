@@ -1,0 +1,58 @@
+"""Motifs that are Python objects: arrays and Bio.motifs."""
+
+from typing import Any
+
+from ...model.counts import is_number
+from ...model.model import Model
+from .draft import Draft, base_order
+
+
+def _from_biopython(motif: Any) -> Model:
+    identifier = getattr(motif, "matrix_id", None)
+    name = str(getattr(motif, "name", None) or "")
+    draft = Draft("Bio.motifs", 0, str(identifier or name or "motif"), name if identifier else "")
+    if not (order := base_order(list(motif.counts))):
+        raise draft.error("has an alphabet other than ACGT; protein motifs cannot be scanned")
+    draft.order = order
+    for counts in motif.counts.values():
+        draft.add_row([float(count) for count in counts], 0)
+    draft.transpose()
+    return draft.to_model()
+
+
+def _is_table(rows: Any) -> bool:
+    sized = (list, tuple)
+    return (
+        isinstance(rows, sized)
+        and bool(rows)
+        and all(
+            isinstance(row, sized) and all(is_number(value) or isinstance(value, float) for value in row)
+            for row in rows
+        )
+    )
+
+
+def from_object(source: Any) -> Model | None:
+    if any(
+        kind.__module__.startswith("Bio.motifs") and kind.__name__ == "Motif" for kind in type(source).__mro__
+    ):
+        return _from_biopython(source)
+    rows = source.__array__().tolist() if hasattr(source, "__array__") else source
+    if not _is_table(rows):
+        return None
+    draft = Draft("array", 0, "motif")
+    for row in rows:
+        draft.add_row([float(value) for value in row], 0)
+    # A data frame's labels say which way it runs, and in what order.
+    columns, index = (
+        list(map(str, getattr(source, axis, ()))) if rows is not source else []
+        for axis in ("columns", "index")
+    )
+    if order := base_order(columns):
+        draft.order = order
+    elif order := base_order(index):
+        draft.order = order
+        draft.transpose()
+    else:
+        draft.orient()
+    return draft.to_model()

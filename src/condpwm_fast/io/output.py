@@ -1,0 +1,111 @@
+"""Files that appear whole or not at all."""
+
+import io
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from ..errors import OutputError
+from .streams import Path
+
+
+def _failure(name: str, error: OSError) -> OutputError:
+    fix = (
+        "create its folder first"
+        if isinstance(error, FileNotFoundError)
+        else "choose another place or make room"
+    )
+    return OutputError(f"cannot write {name}: {error.strerror or error}; {fix}")
+
+
+def is_stream(path: Path) -> bool:
+    """Such a target is written in place: renaming onto it would replace the device or pipe."""
+    name = os.fspath(path)
+    if name in ("-", "/dev/stdout", "/dev/stderr") or name.startswith(("/dev/fd/", "/proc/self/fd/")):
+        return True
+    return os.path.exists(name) and not os.path.isfile(name)
+
+
+def _identity(path: Any) -> object:
+    try:
+        status = os.fstat(path) if isinstance(path, int) else os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def protect_inputs(outputs: Iterable[Path | None], inputs: Iterable[Any]) -> None:
+    """Refuses an output that is also an input or another output, under any name."""
+    read = {_identity(0 if path == "-" else path) for path in inputs if isinstance(path, str | os.PathLike)}
+    written = set()
+    for path in filter(None, outputs):
+        if _identity(1 if path == "-" else path) in read - {None}:
+            name = "standard output" if path == "-" else os.fspath(path)
+            raise OutputError(f"{name} is also an input, and would be overwritten; choose another name")
+        place = "-" if path == "-" else os.path.realpath(path)
+        if place in written and place != os.devnull:
+            raise OutputError(f"{os.fspath(path)} is named for two outputs; give each its own file")
+        written.add(place)
+
+
+def _open_nameless(folder: str) -> int | None:
+    """On Linux the file has no name until it is whole, so not even a killed process leaves litter."""
+    if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
+        with suppress(OSError):
+            return os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666)
+    return None
+
+
+@contextmanager
+def _replacing(target: str) -> Iterator[io.BufferedWriter]:
+    folder = os.path.dirname(target)
+    draft = os.path.join(folder, f".condpwm-{os.urandom(6).hex()}.part")
+    if os.path.exists(target):
+        os.close(os.open(target, os.O_WRONLY))  # a rename would ignore write protection
+    nameless = _open_nameless(folder)
+    try:
+        with open(draft, "xb") if nameless is None else open(nameless, "wb") as file:
+            yield file
+            file.flush()
+            with suppress(OSError):
+                os.fchmod(file.fileno(), stat.S_IMODE(os.stat(target).st_mode))
+            if nameless is not None:
+                # Only with a folder descriptor does Python call linkat, which can follow the /proc link.
+                os.link(f"/proc/self/fd/{nameless}", draft, src_dir_fd=nameless, follow_symlinks=True)
+        os.replace(draft, target)
+    except BaseException:
+        with suppress(OSError):
+            os.unlink(draft)
+        raise
+
+
+@contextmanager
+def open_output(path: Path) -> Iterator[io.BufferedWriter]:
+    """'-' is standard output. A closed pipe stays a BrokenPipeError, since it is no fault."""
+    try:
+        if is_stream(path):
+            with open(1, "wb", closefd=False) if path == "-" else open(path, "ab") as file:
+                yield file
+        else:
+            if os.fspath(path).endswith(os.sep) or not os.fspath(path):
+                raise OutputError(f"cannot write {os.fspath(path)!r}: give a file's name")
+            with _replacing(os.path.realpath(path)) as file:
+                yield file
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise _failure("standard output" if path == "-" else os.fspath(path), error) from None
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    with open_output(path) as file:
+        file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+
+
+def make_folder(path: Path) -> None:
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise _failure(f"the folder {os.fspath(path)}", error) from None

@@ -1,0 +1,18 @@
+"""What every source of sequence needs to know."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ..errors import Warn, warn
+from ..runtime import Workers
+
+LIGHT_BASES = 1 << 17  # fewer take less time to decode than to hand to a thread
+
+
+class Reader(NamedTuple):
+    kernel: str
+    workers: Workers
+    skip_masked: bool = False
+    chunk_size: int | None = None  # bytes or bases in a block, in place of each source's own choice
+    wanted: Collection[str] | None = None  # records not named here may be read as empty
+    warn: Warn = warn

@@ -1,0 +1,121 @@
+"""The one way to open an input: any compression and text encoding, told by content."""
+
+import codecs
+import io
+import os
+import re
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import chain
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..runtime import Workers
+from . import compression
+
+Path = str | os.PathLike[str]
+
+PIECE_SIZE = 1 << 20
+HEAD_SIZE = 1 << 16
+
+_OTHER_ARCHIVES = {
+    rb"BZh[1-9]": ("bzip2", "bzip2 -dc"),
+    rb"\xfd7zXZ\x00": ("xz", "xz -dc"),
+    rb"\x28\xb5\x2f\xfd": ("Zstandard", "zstd -dc"),
+    rb"PK\x03\x04": ("ZIP (or spreadsheet)", "unzip -p"),
+    rb"(?s:.{257})ustar[\x00 ]": ("tar", "tar -xOf"),
+}
+_WIDE_ENCODINGS = {
+    rb"\xff\xfe\x00\x00|\x00\x00\xfe\xff": "utf-32",
+    rb"\xff\xfe|\xfe\xff": "utf-16",
+    rb"(?:[\t-~]\x00){4}": "utf-16-le",
+    rb"(?:\x00[\t-~]){4}": "utf-16-be",
+}
+
+
+class Input(NamedTuple):
+    name: str
+    head: bytes  # the start of `pieces`
+    pieces: Iterator[bytes]
+    descriptor: int | None  # set if the content is a regular file's own bytes
+
+
+class Spooled(os.PathLike[str]):
+    """A temporary copy of a pipe, which keeps the pipe's name in messages."""
+
+    def __init__(self, path: str, name: str) -> None:
+        self.path, self.name = path, name
+
+    def __fspath__(self) -> str:
+        return self.path
+
+
+def display_name(path: Path) -> str:
+    if isinstance(path, Spooled):
+        return path.name
+    return "standard input" if path == "-" else os.fspath(path)
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        raise InputError(f"{name}: no such file; check the path") from None
+    except IsADirectoryError:
+        raise InputError(f"{name} is a folder; give the files in it") from None
+    except OSError as error:
+        raise InputError(f"{name}: cannot read it: {error.strerror or error}") from None
+
+
+def open_raw(path: Path) -> io.BufferedReader:
+    with reading(display_name(path)):
+        return open(0, "rb", closefd=False) if path == "-" else open(path, "rb")
+
+
+def raw_pieces(file: io.BufferedReader, name: str) -> Iterator[bytes]:
+    size = HEAD_SIZE
+    with reading(name):
+        while piece := file.read(size):
+            yield piece
+            size = PIECE_SIZE
+
+
+def _peek(pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    head = b""
+    while len(head) < HEAD_SIZE and (piece := next(pieces, None)) is not None:
+        head += piece
+    return head[:HEAD_SIZE], chain([head], pieces)
+
+
+def _to_utf8(pieces: Iterable[bytes], encoding: str, name: str) -> Iterator[bytes]:
+    try:
+        for text in codecs.iterdecode(pieces, encoding):
+            yield text.encode()
+    except UnicodeError:
+        raise InputError(
+            f"{name} starts as {encoding.upper()} text but is cut short or binary; save it as UTF-8"
+        ) from None
+
+
+@contextmanager
+def open_input(path: Path, workers: Workers | None = None) -> Iterator[Input]:
+    name = display_name(path)
+    with open_raw(path) as file:
+        seekable = stat.S_ISREG(os.fstat(file.fileno()).st_mode) and file.tell() == 0
+        head, pieces = _peek(raw_pieces(file, name))
+        plain = pieces
+        for _ in range(2):  # downloads are sometimes compressed twice
+            if head.startswith(compression.GZIP_MAGIC):
+                head, pieces = _peek(compression.inflate(pieces, name, workers or Workers(1)))
+        for magic, (kind, command) in _OTHER_ARCHIVES.items():
+            if re.match(magic, head):
+                raise InputError(
+                    f"{name} is a {kind} archive; unpack it, or pipe it in: {command} FILE | condpwm ... -"
+                )
+        for magic, encoding in _WIDE_ENCODINGS.items():
+            if re.match(magic, head):
+                head, pieces = _peek(_to_utf8(pieces, encoding, name))
+                break
+        yield Input(name, head, pieces, file.fileno() if seekable and pieces is plain else None)

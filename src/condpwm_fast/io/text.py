@@ -1,0 +1,33 @@
+"""Small text files: models, motifs, regions and backgrounds."""
+
+import codecs
+import re
+
+from ..errors import InputError
+from .streams import Path, open_input
+
+
+def decode(raw: bytes) -> str:
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("latin-1")
+
+
+def read_lines(path: Path, what: str, limit_mb: int) -> list[str]:
+    """Line n is item n - 1, whatever the compression, encoding and line ends."""
+    content = bytearray()
+    with open_input(path) as source:
+        for piece in source.pieces:
+            content += piece
+            if b"\0" in piece:
+                raise InputError(f"{source.name} holds binary data; expected {what}, as text")
+            if len(content) > limit_mb << 20:
+                raise InputError(
+                    f"{source.name} is over {limit_mb:,} MB, the limit for {what}; is it the right file?"
+                )
+    # Files joined with cat carry a byte-order mark at each seam.
+    lines = [decode(line.removeprefix(codecs.BOM_UTF8)) for line in re.split(rb"\r\n?|\n", bytes(content))]
+    if not any(line.strip() for line in lines):
+        raise InputError(f"{source.name} is empty; expected {what}")
+    return lines
