@@ -1,0 +1,84 @@
+"""The `condpwm` command. Every exit code is decided here."""
+
+import os
+import signal
+import sys
+import warnings
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+from .._version import __version__
+from ..errors import CondpwmError, CondpwmWarning, OptionError
+from ..runtime import choose_kernel
+from .console import say, show_warning
+
+COMMANDS = ("scan", "table", "batch", "threshold", "show", "train", "evaluate")
+
+
+class _Commands(click.Group):
+    """Imports only the command that runs."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # the reader has all that it wants; click would exit with 1
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+            return 0
+
+
+def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        click.echo(f"condpwm {__version__} (kernel: {choose_kernel()})")
+        ctx.exit()
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.option(
+    "--version", is_flag=True, is_eager=True, expose_value=False, callback=_print_version,
+    help="Print the version and the kernel in use.",
+)  # fmt: skip
+def cli() -> None:
+    """Find transcription-factor sites exactly, and model a site by the partner beside it.
+
+    \b
+    condpwm scan genome.fa -o sites.bed      Dorsal sites, with the built-in model
+    condpwm scan genome.fa -m jaspar.meme    any motifs, in one pass
+    condpwm COMMAND --help                   each command's options and examples
+
+    Data goes to standard output, and all else to standard error. The exit code is 1 for bad input or
+    I/O, 2 for usage and 130 for an interrupt.
+    """
+
+
+def _terminate(number: int, _: object) -> NoReturn:
+    sys.exit(128 + number)  # unwinds, so that unfinished files are removed
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, _terminate)
+    warnings.simplefilter("always", CondpwmWarning)
+    warnings.showwarning = lambda message, *_, **__: show_warning(str(message))
+    try:
+        code = cli.main(prog_name="condpwm", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        code = error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        code = 130
+    except CondpwmError as error:
+        say(f"condpwm: error: {error}")
+        code = 2 if isinstance(error, OptionError) else 1
+    except MemoryError:
+        say("condpwm: error: out of memory; use a stricter threshold, fewer motifs or fewer threads")
+        code = 1
+    sys.exit(code)

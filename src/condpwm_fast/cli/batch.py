@@ -1,0 +1,88 @@
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from ..errors import InputError, needs_extra
+from ..io.formats import choose_format
+from ..io.output import protect_inputs
+from ..messages import counted
+from ..runtime import usable_cores
+from ..scanning.genomes import output_ending, plan_outputs, run_genomes
+from .console import say, show_warning
+from .options import column_options, scan_options
+from .prepare import inputs_of, pipeline_of, request_of
+
+
+@contextmanager
+def _dask_client(scheduler: str | None, workers: int) -> Iterator[Any]:
+    if scheduler is None:
+        yield None
+        return
+    with needs_extra("dask", "--scheduler"):
+        import distributed
+    cluster: Any = distributed.LocalCluster
+    connect: Any = distributed.Client
+    if scheduler == "local":
+        quiet = {"dashboard_address": None, "silence_logs": "CRITICAL"}
+        with (
+            cluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", **quiet) as local,
+            connect(local) as client,
+        ):
+            yield client
+        return
+    try:
+        client = connect(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot reach a Dask scheduler at {scheduler}: {error}; check the address, or use 'local'"
+        ) from None
+    with client:
+        yield client
+
+
+@click.command("batch")
+@scan_options
+@column_options
+@click.option("-o", "--output", required=True, metavar="DIR", help="The folder for all results.")
+@click.option("--compress", is_flag=True, help="Write BGZF.")
+@click.option(
+    "--scheduler", metavar="ADDRESS",
+    help="A Dask scheduler, or 'local' to start a cluster on this machine. Workers must see the same "
+    "files; each scan then has one thread unless -t is given. [default: one genome after another]",
+)  # fmt: skip
+def command(output: str, compress: bool, scheduler: str | None, **options: Any) -> int:
+    """Scan many genomes, to one output and one summary each.
+
+    A rerun skips the genomes that are finished with the same settings. A bad genome is reported, the
+    rest finish, and the exit code is 1.
+
+    \b
+    condpwm batch genomes/*.fa.gz -o hits --scheduler local
+    """
+    layout = choose_format(options["layout"], "-", options["qvalues"] or options["bits"])
+    request = request_of(options, layout)
+    settings = pipeline_of(options, options["files"]).settings
+    plan = plan_outputs(options["files"], output, output_ending(layout, compress))
+    protect_inputs(plan, inputs_of(options))
+    if scheduler:
+        settings = replace(settings, threads=settings.threads or 1)
+    statuses: Counter[str] = Counter()
+    with _dask_client(scheduler, max(1, min(len(plan), usable_cores() // (settings.threads or 1)))) as client:
+        for result in run_genomes(settings, request, plan, client):
+            statuses[result.status] += 1
+            for warning in result.warnings:
+                show_warning(f"{result.genome}: {warning}")
+            if result.error:
+                say(f"condpwm: error: {result.error}")
+            elif not options["quiet"]:
+                say(f"condpwm: {result.status}: {result.output}, {counted(result.hits or 0, 'hit')}")
+    if not options["quiet"]:
+        say(
+            "condpwm: "
+            + ", ".join(f"{statuses[status]:,} {status}" for status in ("done", "skipped", "failed"))
+        )
+    return 1 if statuses["failed"] else 0

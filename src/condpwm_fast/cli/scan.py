@@ -1,0 +1,28 @@
+from typing import Any
+
+import click
+
+from ..io.formats import choose_format
+from .options import column_options, output_option, scan_options
+from .prepare import exporting
+
+
+@click.command("scan")
+@scan_options
+@column_options
+@output_option
+@click.option("--summary", metavar="FILE", help="Also write the settings and counts as JSON.")
+def command(output: str, summary: str | None, **options: Any) -> None:
+    """Find sites in FASTA (plain, gzip, BGZF) or .2bit files; '-' is standard input.
+
+    A hit is a window on either strand whose energy is at most the threshold E_c; lower is better.
+    Coordinates are 0-based and half-open, except in the gff3 and fimo formats.
+
+    \b
+    condpwm scan dm6.fa -o dorsal.bed
+    condpwm scan dm6.fa.gz --specificity 1e-3 --regions peaks.narrowPeak
+    condpwm scan dm6.2bit -m jaspar.meme --pvalue 1e-5 -o hits.tsv.gz
+    """
+    layout = choose_format(options["layout"], output, options["qvalues"] or options["bits"])
+    with exporting(options, layout, [output, summary]) as export:
+        export.write_hits(output, summary)

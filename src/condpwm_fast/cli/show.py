@@ -1,0 +1,77 @@
+from collections.abc import Iterator
+
+import click
+
+from ..errors import OptionError
+from ..io.motifs import read_motifs
+from ..io.motifs.export import to_jaspar, to_meme
+from ..io.output import protect_inputs, write_file
+from ..model.counts import BASES, consensus, information
+from ..model.document import to_json
+from ..model.energy import NAT, Energies
+from ..model.model import Model
+from .options import motif_option
+
+_CLASSES = {"DC": "sites near the partner", "DU": "the other sites", "CB": "all sites"}
+
+
+def _describe(model: Model) -> Iterator[str]:
+    yield (
+        f"{model.name} {model.alt_name}".rstrip()
+        + f": width {model.width}, pseudocount {model.pseudocount:g}"
+    )
+    if model.window:
+        yield f"partner {model.partner}, at a spacer of {model.window[0]} to {model.window[1]} bases"
+    if model.credit:
+        yield " ".join(model.credit.split())
+    energies = Energies(model)
+    for detector in model.detectors:
+        counts = model.matrix(detector)
+        yield ""
+        yield (
+            f"{detector}, {_CLASSES[detector]} ({max(map(sum, counts)):g}): consensus {consensus(counts)}, "
+            f"{information(counts, model.pseudocount):.3f} bits, best energy {energies.matrices[detector].best / NAT:.5f}"
+        )
+        for base, row in zip(BASES, zip(*counts, strict=True), strict=True):
+            yield f"  {base}" + "".join(f" {round(count, 2):6.10g}" for count in row)
+
+
+def _list(models: list[Model]) -> Iterator[str]:
+    yield "#motif\talt_name\twidth\tbits\tconsensus"
+    for model in models:
+        bits = information(model.matrix(), model.pseudocount)
+        yield f"{model.name}\t{model.alt_name or '.'}\t{model.width}\t{bits:.3f}\t{consensus(model.matrix())}"
+
+
+@click.command("show")
+@click.argument("model", default="dorsal")
+@motif_option
+@click.option(
+    "--format", "layout", type=click.Choice(["text", "json", "meme", "jaspar"]), default="text",
+    help="'json' is a model file. The motif formats hold DC, DU and CB as three motifs, without the partner.",
+)  # fmt: skip
+@click.option("--logo", metavar="FILE", help="Also draw the model's logos, as .svg, .png or .pdf.")
+def command(model: str, motif: tuple[str, ...], layout: str, logo: str | None) -> None:
+    """Describe, convert or draw a model; list a library. MODEL is anything that `scan -m` takes.
+
+    \b
+    condpwm show --logo dorsal.svg
+    condpwm show library.transfac --format meme > library.meme
+    """
+    models = read_motifs(model, select=motif)
+    if len(models) > 1 and (logo or layout == "json"):
+        raise OptionError(
+            f"a logo or model file holds one model, but {model} gives {len(models):,}; add --motif NAME"
+        )
+    if logo:
+        from ..evaluation.logos import write_logo
+
+        protect_inputs([logo], [model])
+        write_logo(models[0], logo)
+    if layout == "text":
+        write_file("-", "\n".join(_list(models) if models[1:] else _describe(models[0])) + "\n")
+    else:
+        write_file(
+            "-",
+            to_json(models[0]) if layout == "json" else (to_meme if layout == "meme" else to_jaspar)(models),
+        )

@@ -1,0 +1,1 @@
+"""From blocks of sequence to hits, tables and files."""

@@ -1,0 +1,116 @@
+"""A scan from files to a file."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import IO, Any
+
+from ..errors import Warn
+from ..io import formats
+from ..io.compression import to_bgzf
+from ..io.output import open_output
+from ..io.regions import Region
+from ..io.streams import Path, display_name
+from ..runtime import Workers
+from .batch import Batch
+from .pipeline import Pipeline
+from .selection import Selection
+
+_LIGHT_HITS = 256
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to write, apart from where."""
+
+    layout: str = "tsv"
+    regions: Sequence[Region] | None = None
+    qvalues: bool = False
+    bits: bool = False
+
+
+class Export:
+    """One run. `bases` and `hits` count what it has done so far."""
+
+    def __init__(
+        self,
+        pipeline: Pipeline,
+        sources: Sequence[Path],
+        request: Request,
+        warn: Warn,
+        progress: Callable[[int], object] = lambda _: None,
+    ) -> None:
+        self._pipeline, self._sources, self._request = pipeline, sources, request
+        self._warn, self._progress = warn, progress
+        self._selection = None if request.regions is None else Selection(request.regions)
+        self.bases = self.hits = 0
+
+    def _batches(self, workers: Workers, watch: Callable[[Batch], None] | None = None) -> Iterator[Batch]:
+        def chunks() -> Iterator[Any]:
+            for chunk in self._pipeline.file_chunks(self._sources, self._selection, workers, self._warn):
+                yield chunk
+                self.bases += chunk.bases
+                self._progress(self.bases)
+
+        for batch in self._pipeline.batches(chunks(), workers, self._request.qvalues):
+            self.hits += batch.size
+            if watch:
+                watch(batch)
+            yield batch
+
+    def _text(self, batches: Iterable[Batch], workers: Workers) -> Iterator[bytes]:
+        request = self._request
+        writer = formats.row_writer(request.layout, self._pipeline.energies, request.bits)
+        # The header waits for the first row, so that refused input leaves standard output empty.
+        header = formats.header(request.layout, request.bits, request.qvalues)
+        for rows in workers.map(
+            lambda batch: writer.rows(batch.hits, batch.names, batch.first_record, batch.qvalues),
+            (batch for batch in batches if batch.size),
+            lambda batch: batch.size < _LIGHT_HITS,
+        ):
+            yield header
+            yield rows
+            header = b""
+        yield header
+
+    @staticmethod
+    def _write_text(text: Iterable[bytes], path: Path, file: IO[bytes], workers: Workers) -> None:
+        file.writelines(to_bgzf(text, workers) if formats.is_compressed(path) else text)
+
+    def write_hits(
+        self, path: Path, summary_path: Path | None = None, extra: dict[str, Any] | None = None
+    ) -> None:
+        """`extra` joins the summary. Both files are opened first, so that a bad name costs no scan."""
+        with ExitStack() as stack:
+            summary = None
+            if summary_path is not None:
+                from .summary import Summary
+
+                summary, summary_file = (
+                    Summary(self._pipeline, self._selection),
+                    stack.enter_context(open_output(summary_path)),
+                )
+            with open_output(path) as file, Workers(self._pipeline.settings.threads) as workers:
+                batches = self._batches(workers, summary.add if summary else None)
+                if self._request.layout == "parquet":
+                    from ..io.parquet import write_parquet
+                    from .hits import Motifs, named_hits
+
+                    write_parquet(
+                        (hits.to_arrow() for hits in named_hits(batches, Motifs(self._pipeline.energies))),
+                        file,
+                    )
+                else:
+                    self._write_text(self._text(batches, workers), path, file, workers)
+            if summary:
+                fields = summary.to_dict([display_name(source) for source in self._sources], self.bases)
+                summary_file.write(json.dumps(fields | (extra or {}), indent=2).encode() + b"\n")
+
+    def write_table(self, path: Path) -> None:
+        from .hits import Motifs
+        from .table import Tabulator, table_text
+
+        tabulator = Tabulator(Motifs(self._pipeline.energies), self._selection)
+        with open_output(path) as file, Workers(self._pipeline.settings.threads) as workers:
+            self._write_text(table_text(tabulator.tabulate(self._batches(workers))), path, file, workers)

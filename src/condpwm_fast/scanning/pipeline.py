@@ -1,0 +1,143 @@
+"""Blocks in, batches of hits out: stitch in order, scan on all threads, mask in order."""
+
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _scan
+from ..errors import OptionError, ThresholdError, Warn
+from ..io.memory import Letters, blocks_from_letters
+from ..io.reader import Reader
+from ..io.sequences import file_blocks
+from ..messages import counted, examples
+from ..model.energy import NAT, Energies
+from ..model.model import Model
+from ..model.threshold import Calibration, Threshold
+from ..runtime import MAX_THREADS, Workers, choose_kernel, whole_number
+from .batch import Batch
+from .selection import Selection
+
+OVERLAPS = ("mask", "keep")
+MAX_CHUNK_SIZE = 1 << 28
+
+_Task = tuple[_scan.Chunk, int, int]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All that a scan needs, in a form that pickles."""
+
+    models: Sequence[Model]
+    threshold: Threshold
+    gate: str
+    overlaps: str
+    gc: float
+    skip_masked: bool
+    threads: int | None
+    kernel: str | None = None
+    chunk_size: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.overlaps not in OVERLAPS:
+            raise OptionError(f"overlaps must be 'mask' or 'keep', not {self.overlaps!r}")
+        if self.threads is not None:
+            whole_number("threads", self.threads, 1, MAX_THREADS)
+        if self.chunk_size is not None:
+            whole_number("chunk_size", self.chunk_size, 1, MAX_CHUNK_SIZE)
+
+
+def check_reachable(calibrations: Sequence[Calibration], warn: Warn) -> None:
+    stuck = [each for each in calibrations if each.obstacle]
+    if len(stuck) == len(calibrations):
+        raise ThresholdError(
+            stuck[0].obstacle + (", and no other motif reaches it either" if stuck[1:] else "")
+        )
+    if stuck:
+        warn(
+            f"{len(stuck):,} of {counted(len(calibrations), 'motif')} cannot reach {stuck[0].threshold}, being too "
+            f"short or weak, and give no hits: {examples([each.energies.model.name for each in stuck])}"
+        )
+
+
+class Pipeline:
+    """Read-only once built. Each scan keeps its state in its own generators."""
+
+    def __init__(self, settings: Settings, warn: Warn) -> None:
+        self.settings = settings
+        self.kernel = choose_kernel(settings.kernel)
+        self.energies = [Energies(model, settings.gc) for model in settings.models]
+        self.calibrations = [Calibration(each, settings.gate, settings.threshold) for each in self.energies]
+        check_reachable(self.calibrations, warn)
+        hit_rate = 2 * sum(each.pass_rate for each in self.calibrations)
+        self.engine = _scan.Engine([each.compile() for each in self.calibrations], self.kernel, hit_rate)
+
+    def cutoffs(self) -> dict[str, dict[str, float]]:
+        """E_c in nats, by motif and detector."""
+        return {
+            each.energies.model.name: {
+                detector: cutoff / NAT for detector, cutoff in zip(each.detectors, each.cutoffs, strict=False)
+            }
+            for each in self.calibrations
+        }
+
+    def reader(self, workers: Workers) -> Reader:
+        return Reader(self.kernel, workers, self.settings.skip_masked, self.settings.chunk_size)
+
+    def stitch(self, blocks: Iterable[_scan.Block]) -> Iterator[_scan.Chunk]:
+        stitcher = _scan.Stitcher(self.engine.reach)
+        for block in blocks:
+            yield stitcher.add(block, False)
+        yield stitcher.add(_scan.Block(0), True)
+
+    def letter_chunks(
+        self, letters: Letters, starts: "array[int]", workers: Workers
+    ) -> Iterator[_scan.Chunk]:
+        return self.stitch(blocks_from_letters(letters, starts, self.reader(workers)))
+
+    def file_chunks(
+        self, sources: Sequence[Any], selection: Selection | None, workers: Workers, warn: Warn
+    ) -> Iterator[_scan.Chunk]:
+        reader = self.reader(workers)._replace(wanted=selection and selection.by_name, warn=warn)
+        chunks = self.stitch(file_blocks(sources, reader))
+        return selection.narrow(chunks, warn) if selection else chunks
+
+    def batches(
+        self, chunks: Iterable[_scan.Chunk], workers: Workers, qvalues: bool = False
+    ) -> Iterator[Batch]:
+        if not qvalues:
+            return self._masked(self._scanned(chunks, workers))
+        from .qvalues import Ranking
+
+        ranking = Ranking([model.width for model in self.settings.models])
+        return ranking.annotate(self._masked(ranking.tally(self._scanned(chunks, workers))))
+
+    def _scanned(self, chunks: Iterable[_scan.Chunk], workers: Workers) -> Iterator[Batch]:
+        engine = self.engine
+
+        def tasks() -> Iterator[_Task]:
+            for chunk in chunks:
+                for start in range(chunk.start, chunk.stop, engine.stride) or [chunk.start]:
+                    yield chunk, start, min(start + engine.stride, chunk.stop)
+
+        def scan(task: _Task) -> tuple[_Task, bytearray, int]:
+            return task, *engine.scan(*task)
+
+        def is_light(task: _Task) -> bool:
+            return 64 * (task[2] - task[1]) < engine.stride
+
+        for (chunk, _, stop), hits, reached in workers.map(scan, tasks(), is_light):
+            while True:
+                yield Batch(hits, chunk.names, chunk.first_record, chunk.frontier(reached), chunk)
+                if reached == stop:
+                    break
+                hits, reached = engine.scan(chunk, reached, stop)  # a repeat filled the task's budget
+
+    def _masked(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+        if self.settings.overlaps == "keep":
+            return batches
+        masker = _scan.Masker(self.engine)
+        return (
+            batch._replace(settled=(batch.settled[0], masker.feed(batch.hits, *batch.settled)))
+            for batch in batches
+        )

@@ -1,0 +1,195 @@
+"""The Python face of the pipeline."""
+
+from array import array
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _scan
+from ..errors import InputError, OptionError, warn
+from ..io.background import read_background
+from ..io.memory import as_letters
+from ..io.motifs import read_motifs
+from ..io.regions import read_regions
+from ..io.sequences import as_sources
+from ..model.model import Model
+from ..model.threshold import Threshold
+from ..runtime import Workers
+from .encoded import Encoded, checked_names, flatten
+from .hits import Hits, Motifs, gathered_hits, named_hits
+from .pipeline import Pipeline, Settings
+from .selection import Selection
+from .table import Table, Tabulator, concatenate
+
+_Source = tuple[Iterator[_scan.Chunk], Any]  # and the records' names, if they have any
+
+
+class Scanner:
+    """Finds the sites of one model or a library on both strands. Thread-safe, picklable and safe to fork.
+
+    Args:
+        models: a Model, a list of them, or anything that `read_motifs` takes.
+        specificity: the share of k-mers that pass CB; it sets E_c for every gate. The default is 1e-4.
+        pvalue: instead, the share of k-mers that pass the gate in use.
+        energy: instead, E_c itself, in nats.
+        gate: "or", "context", "dc", "du" or "cb". A plain PWM takes "or" or "cb", to the same effect.
+        overlaps: "mask" keeps the best of each model's overlapping hits; "keep" keeps all.
+        background: a GC share, four frequencies or a MEME background file. The default is uniform.
+        skip_masked: treat lower-case bases as unknown.
+        threads: the default is every core that the process may use.
+        kernel: "portable", "avx2", "avx512" or "neon". The default is CONDPWM_KERNEL, or else the best.
+        chunk_size: bases or bytes in a unit of work. Like the last two, it never changes a result.
+    """
+
+    def __init__(
+        self,
+        models: Any = "dorsal",
+        *,
+        specificity: float | None = None,
+        pvalue: float | None = None,
+        energy: float | None = None,
+        gate: str = "or",
+        overlaps: str = "mask",
+        background: Any = None,
+        skip_masked: bool = False,
+        threads: int | None = None,
+        kernel: str | None = None,
+        chunk_size: int | None = None,
+    ) -> None:
+        threshold = Threshold.choose(specificity, pvalue, energy)
+        gc = read_background(background)
+        settings = Settings(
+            tuple(read_motifs(models)),
+            threshold,
+            gate,
+            overlaps,
+            gc,
+            bool(skip_masked),
+            threads,
+            kernel,
+            chunk_size,
+        )
+        self._adopt(Pipeline(settings, warn))
+
+    def _adopt(self, pipeline: Pipeline) -> None:
+        self._pipeline, self._motifs = pipeline, Motifs(pipeline.energies)
+
+    def __getstate__(self) -> Settings:
+        return self._pipeline.settings
+
+    def __setstate__(self, settings: Settings) -> None:
+        self._adopt(Pipeline(settings, lambda _: None))
+
+    def __repr__(self) -> str:
+        settings = self._pipeline.settings
+        subject = f"{len(self.models):,} motifs" if self.models[1:] else self.models[0].name
+        return f"<Scanner: {subject}, {settings.threshold}, gate {settings.gate}>"
+
+    @property
+    def models(self) -> tuple[Model, ...]:
+        return tuple(self._pipeline.settings.models)
+
+    @property
+    def thresholds(self) -> dict[str, dict[str, float]]:
+        """E_c in nats, by motif name and detector. A motif that cannot reach the threshold has none."""
+        return self._pipeline.cutoffs()
+
+    @property
+    def kernel(self) -> str:
+        return self._pipeline.kernel
+
+    def _workers(self) -> Workers:
+        return Workers(self._pipeline.settings.threads)
+
+    def _many(self, sequences: Any, names: Iterable[Any] | None, workers: Workers) -> _Source:
+        if isinstance(sequences, Encoded):
+            blocks = sequences._copies(self._pipeline.settings.skip_masked)
+            return self._pipeline.stitch(blocks), checked_names(names, len(sequences)) or sequences._names
+        letters, starts, listed = flatten(sequences, names)
+        return self._pipeline.letter_chunks(letters, starts, workers), listed
+
+    def _one(self, sequence: Any, name: str | None, workers: Workers) -> _Source:
+        if isinstance(sequence, Encoded):
+            return self._many(sequence, name, workers)
+        name = name or getattr(sequence, "id", None) or getattr(sequence, "name", None)
+        chunks = self._pipeline.letter_chunks(as_letters(sequence), array("q", [0]), workers)
+        return chunks, [name] if isinstance(name, str) else None
+
+    def scan(self, sequence: Any, *, name: str | None = None, qvalues: bool = False) -> Hits:
+        """One str, bytes, buffer, NumPy array, Biopython or pyfaidx record, or anything `Encoded`."""
+        with self._workers() as workers:
+            chunks, names = self._one(sequence, name, workers)
+            return gathered_hits(self._pipeline.batches(chunks, workers, qvalues), self._motifs, names)
+
+    def scan_many(self, sequences: Any, *, names: Iterable[Any] | None = None, qvalues: bool = False) -> Hits:
+        """A list or mapping of sequences, or an array of them: strings, ASCII, codes 0 to 3, or one-hot."""
+        with self._workers() as workers:
+            chunks, listed = self._many(sequences, names, workers)
+            return gathered_hits(self._pipeline.batches(chunks, workers, qvalues), self._motifs, listed)
+
+    def scan_file(self, source: Any, *, regions: Any = None, qvalues: bool = False) -> Iterator[Hits]:
+        """A path, a pyfaidx.Fasta or a list of them, in at least one batch, each of bounded size.
+
+        `regions` is a BED file, "chr:start-end", a data frame, or a list of those or of (chrom, start, end).
+        """
+        sources = as_sources(source)
+        selection = None if regions is None else Selection(read_regions(regions))
+
+        def stream() -> Iterator[Hits]:
+            with self._workers() as workers:
+                chunks = self._pipeline.file_chunks(sources, selection, workers, warn)
+                yield from named_hits(self._pipeline.batches(chunks, workers, qvalues), self._motifs)
+
+        return stream()
+
+    def table(self, sequences: Any, *, names: Iterable[Any] | None = None) -> Table:
+        """Hit count, best energy and Boltzmann weight for anything that `scan_many` takes."""
+        with self._workers() as workers:
+            chunks, listed = self._many(sequences, names, workers)
+            return concatenate(
+                Tabulator(self._motifs, names=listed).tabulate(self._pipeline.batches(chunks, workers))
+            )
+
+    def table_file(self, source: Any, *, regions: Any = None) -> Table:
+        """The same for each record of a file, or for each region in the order of the genome."""
+        selection = None if regions is None else Selection(read_regions(regions))
+        with self._workers() as workers:
+            chunks = self._pipeline.file_chunks(as_sources(source), selection, workers, warn)
+            return concatenate(
+                Tabulator(self._motifs, selection).tabulate(self._pipeline.batches(chunks, workers))
+            )
+
+    def energies(self, sequence: Any, *, motif: str | int | None = None) -> NDArray[np.float64]:
+        """The gate's energy at every window, as [start, strand] with + first. NaN where a base is unknown.
+
+        With a library, `motif` gives one model's name or index.
+        """
+        index = self._motif_index(motif)
+        if isinstance(sequence, Encoded) and len(sequence) != 1:
+            raise InputError(f"energies takes one sequence, but {len(sequence):,} were encoded together")
+        if not isinstance(sequence, Encoded):
+            sequence = as_letters(sequence)
+        length = sum(map(len, sequence._blocks)) if isinstance(sequence, Encoded) else len(sequence)
+        track = np.full((max(0, length - self.models[index].width + 1), 2), np.nan)
+        with self._workers() as workers:
+            chunks, _ = self._one(sequence, None, workers)
+            fill = self._pipeline.engine.fill_energies
+            for _ in workers.map(
+                lambda chunk: fill(chunk, index, track), chunks, lambda chunk: chunk.bases < 1 << 14
+            ):
+                pass
+        return track
+
+    def _motif_index(self, motif: str | int | None) -> int:
+        names = [model.name for model in self.models]
+        if motif is None and len(names) == 1:
+            return 0
+        if isinstance(motif, str) and motif in names:
+            return names.index(motif)
+        if isinstance(motif, int | np.integer) and 0 <= motif < len(names):
+            return int(motif)
+        raise OptionError(
+            f"motif must be the name or index of one of the {len(names):,} models, not {motif!r}"
+        )
