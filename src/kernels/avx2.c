@@ -11,13 +11,16 @@ enum { LANES = 32, MASK_BITS = 1 };
 #define load_table(from) _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)(from)))
 #define look_up _mm256_shuffle_epi8
 #define add_saturating _mm256_adds_epu8
+#define lower _mm256_min_epu8
 #define either _mm256_or_si256
+#define both _mm256_and_si256
 #define differ(a, b) ((uint64_t)~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)) & 0xFFFFFFFFu)
 #define below_reject(v) differ(v, splat(REJECT))
+#define nonzero(v) differ(v, splat(0))
 #define bits_down(v, n, keep) _mm256_and_si256(_mm256_srli_epi16(v, n), splat(keep))
 #define bits_up(v, n, keep) _mm256_and_si256(_mm256_slli_epi16(v, n), splat(keep))
 
-#include "sweep.h"
+#include "vector.h"
 
 static uint64_t pack(const uint8_t *letters, size_t groups, uint8_t case_mask, uint8_t *codes,
                      uint64_t *unknown) {
@@ -43,4 +46,4 @@ static uint64_t pack(const uint8_t *letters, size_t groups, uint8_t case_mask, u
     return any;
 }
 
-const Kernel avx2_kernel = {"avx2", pack, spread, sweep, LANES};
+const Kernel avx2_kernel = {"avx2", pack, spread, sweep, sift, LANES};

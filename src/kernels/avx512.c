@@ -12,12 +12,15 @@ enum { LANES = 64, MASK_BITS = 1 };
 #define load_table(from) _mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)(from)))
 #define look_up _mm512_shuffle_epi8
 #define add_saturating _mm512_adds_epu8
+#define lower _mm512_min_epu8
 #define either _mm512_or_si512
+#define both _mm512_and_si512
+#define nonzero(v) _mm512_test_epi8_mask(v, v)
 #define below_reject(v) _mm512_cmpneq_epi8_mask(v, splat(REJECT))
 #define bits_down(v, n, keep) _mm512_and_si512(_mm512_srli_epi16(v, n), splat(keep))
 #define bits_up(v, n, keep) _mm512_and_si512(_mm512_slli_epi16(v, n), splat(keep))
 
-#include "sweep.h"
+#include "vector.h"
 
 static uint64_t pack(const uint8_t *letters, size_t groups, uint8_t case_mask, uint8_t *codes,
                      uint64_t *unknown) {
@@ -36,4 +39,4 @@ static uint64_t pack(const uint8_t *letters, size_t groups, uint8_t case_mask, u
     return any;
 }
 
-const Kernel avx512_kernel = {"avx512", pack, spread, sweep, LANES};
+const Kernel avx512_kernel = {"avx512", pack, spread, sweep, sift, LANES};

@@ -5,13 +5,27 @@
 #include <stdint.h>
 #include <string.h>
 
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define CONDPWM_LITTLE_ENDIAN
+#endif
+
 /* Eight bytes from any address, the first in the lowest bits. */
 static inline uint64_t load64(const uint8_t *bytes) {
     uint64_t word = 0;
-#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#ifdef CONDPWM_LITTLE_ENDIAN
     memcpy(&word, bytes, 8);
 #else
     for (int i = 7; i >= 0; i--) word = word << 8 | bytes[i];
+#endif
+    return word;
+}
+
+static inline uint32_t load32(const uint8_t *bytes) {
+    uint32_t word = 0;
+#ifdef CONDPWM_LITTLE_ENDIAN
+    memcpy(&word, bytes, 4);
+#else
+    for (int i = 3; i >= 0; i--) word = word << 8 | bytes[i];
 #endif
     return word;
 }

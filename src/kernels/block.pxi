@@ -35,12 +35,6 @@ cdef inline uint64_t word_at(const uint8_t* codes, size_t position) noexcept nog
     return (bases_at(codes, position) & 0xFFFFFFFFULL) | bases_at(codes, position + 16) << 32
 
 
-cdef inline bint any_unknown(const uint64_t* unknown, size_t position, int width) noexcept nogil:
-    cdef int shift = position & 63
-    cdef uint64_t flags = unknown[position >> 6] >> shift | unknown[(position >> 6) + 1] << 1 << (63 - shift)
-    return flags << (64 - width) != 0
-
-
 @cython.final
 cdef class Block:
     """Consecutive bases, and the records that begin among them. Earlier bases continue a record."""
@@ -51,6 +45,7 @@ cdef class Block:
     cdef uint64_t* unknown
     cdef int64_t end  # positions run from HEADROOM to here
     cdef public bytes names  # one line for each record that begins here; empty if they have no names
+    cdef bint has_unknown  # if not, `unknown` need not be read
     cdef readonly bint has_gaps
 
     def __cinit__(self, int64_t capacity):
@@ -110,18 +105,23 @@ cdef class Block:
         """The bases in upper case, with N for every unknown one."""
         cdef object text = blank_bytearray(len(self))
         cdef char* out = PyByteArray_AsString(text)
-        cdef const char* alphabet = b"ACGT"
+        cdef const char* alphabet = b"ACGTN"
         cdef int64_t position
         with nogil:
             for position in range(HEADROOM, self.end):
-                out[position - HEADROOM] = (
-                    c"N" if any_unknown(self.unknown, position, 1) else alphabet[bases_at(self.codes, position) & 3]
-                )
+                out[position - HEADROOM] = alphabet[bases_at(self.codes, position) & 3 if self.is_known(position, 1) else 4]
         return text
 
     def record_starts(self):
         cdef size_t i
         return [(<int64_t*>self.starts.data)[i] - HEADROOM for i in range(self.starts.size // 8)]
+
+    cdef inline bint is_known(self, size_t position, int width) noexcept nogil:
+        if not self.has_unknown:
+            return True
+        cdef const uint64_t* flags = self.unknown + (position >> 6)
+        cdef int shift = position & 63
+        return (flags[0] >> shift | flags[1] << 1 << (63 - shift)) << (64 - width) == 0
 
     cdef int pack(
         self, const Kernel* kernel, const uint8_t* letters, size_t count, int64_t position, bint skip_masked
@@ -138,6 +138,7 @@ cdef class Block:
         memcpy(padded, letters + 64 * whole, count % 64)
         found |= kernel.pack(padded, 1, case_mask, codes + 16 * whole, unknown + whole)
         if found:
+            self.has_unknown = True
             for group in range(whole + 1):
                 if unknown[group]:
                     for i in range(64 * group, min(64 * group + 64, count)):
@@ -158,6 +159,7 @@ def restore_block(int64_t length, bytes codes, bytes unknown, bytes starts, byte
     block.starts.append(<const char*>starts, len(starts))
     block.end += length
     block.names = names
+    block.has_unknown = unknown.count(0) < len(unknown)
     return block
 
 

@@ -20,10 +20,11 @@ cdef inline double cumulative_at(const Cdf* cdf, int64_t energy) noexcept nogil:
     """The energy lies between the lowest level and the ceiling."""
     cdef size_t bucket = (energy - cdf.levels[0].energy) >> cdf.shift
     cdef size_t low = cdf.directory[bucket], count = cdf.directory[bucket + 1] - low + 1, half
-    while count > 1:
+    while count > 2:
         half = count // 2
         low += half if cdf.levels[low + half].energy <= energy else 0
         count -= half
+    low += <int>(count == 2) & <int>(cdf.levels[low + count - 1].energy <= energy)  # the usual case: no branch
     return cdf.levels[low].cumulative
 
 
@@ -178,7 +179,8 @@ cdef class Distribution:
                 levels[self.count].cumulative = min(total, 1.0)
                 self.count += 1
 
-        self.cdf.shift = max(0, bits - bit_length(self.count))
+        # Enumerated levels crowd unevenly, so they get more buckets while those fit in cache.
+        self.cdf.shift = max(0, bits - bit_length(self.count) - (2 if self.error == 0 and self.count < 1 << 14 else 0))
         buckets = ((self.ceiling - self.lowest) >> self.cdf.shift) + 2
         cdef uint32_t* directory = <uint32_t*>self.directory.room(4 * buckets)
         for i in range(buckets):

@@ -168,5 +168,7 @@ cdef class Stitcher:
         for position in range(span.floor, HEADROOM):
             origin = position - moved
             block.codes[position >> 2] |= (bases_at(source.codes, origin) & 3) << 2 * (position & 3)
-            block.unknown[position >> 6] |= <uint64_t>any_unknown(source.unknown, origin, 1) << (position & 63)
+            if not source.is_known(origin, 1):
+                block.unknown[position >> 6] |= 1ULL << (position & 63)
+                block.has_unknown = True
         return span

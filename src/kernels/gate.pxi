@@ -32,8 +32,7 @@ cdef class Gate:
     """
 
     cdef Rule rule
-    cdef readonly object matrices, cutoffs
-    cdef object distributions
+    cdef object matrices, cutoffs, distributions
     cdef Partner partner
 
     def __cinit__(self, matrices, detectors, cutoffs, distributions, Partner partner, bint by_context):

@@ -8,18 +8,26 @@
 #include "bits.h"
 
 enum {
-    TILE = 16384,            /* window starts filtered at a time; the planes stay in L1 */
+    TILE = 8192,             /* window starts filtered at a time; the planes stay in L1 */
     PLANE = TILE / 4 + 128,  /* bytes in a plane, with room for the widest motif and vector */
     MAX_TERMS = 32,          /* pairs of columns in the widest motif */
+    MAX_SIEVES = 12,
     REJECT = 255,            /* a sweep sum that saturates here cannot be a hit */
     READ_AHEAD = 2048        /* bytes that pack() prefetches ahead */
 };
 
-/* A lower bound on the cost of two neighbouring columns, for each pair of bases. */
+/* A lower bound on a window's cost: `count` terms, each for the next two columns from `column` on. */
 typedef struct {
-    uint8_t cost[16];
-    uint32_t column;
-} Term;
+    uint8_t costs[MAX_TERMS][16]; /* for each pair of bases */
+    int column, count;
+} Bound;
+
+/* Which windows each pair of bases leaves possible. Table t is for the pair `column + t` bases after a
+ * byte's first; its bit 4 * strand + r stands for the window that starts r bases after that first. */
+typedef struct {
+    uint8_t possible[MAX_SIEVES][16];
+    int column, count;
+} Sieve;
 
 typedef struct {
     const char *name;
@@ -30,13 +38,19 @@ typedef struct {
     uint64_t (*pack)(const uint8_t *letters, size_t groups, uint8_t case_mask, uint8_t *codes,
                      uint64_t *unknown);
 
-    /* Fills four planes: byte j of plane r holds bases 4j + r and 4j + r + 1. May be NULL. */
+    /* Fills four planes: byte j of plane r holds bases 4j + r and 4j + r + 1. */
     void (*spread)(const uint8_t *codes, size_t bytes, uint8_t *planes);
 
-    /* Writes origin + i for each window i < 4 * bytes whose terms sum to less than REJECT, in any
-     * order, and returns their number. It may add windows up to the next whole vector. May be NULL. */
-    size_t (*sweep)(const uint8_t *planes, size_t bytes, const Term *terms, size_t count,
-                    uint32_t origin, uint32_t *starts);
+    /* Writes origin + i for each window i < 4 * bytes whose bound is less than REJECT, in any
+     * order, and returns their number. It may add windows up to the next whole vector, and write
+     * one past the last. */
+    size_t (*sweep)(const uint8_t *planes, size_t bytes, const Bound *bound, uint32_t origin,
+                    uint32_t *starts);
+
+    /* The same for both strands at once: starts[s] gets the windows that every table leaves possible
+     * on strand s, and found[s] their number. A kernel may leave these last three NULL. */
+    void (*sift)(const uint8_t *planes, size_t bytes, const Sieve *sieve, uint32_t origin,
+                 uint32_t *starts[2], size_t found[2]);
 
     int lanes; /* windows that one sweep instruction handles */
 } Kernel;

@@ -5,17 +5,23 @@ cdef extern from "kernel.h" nogil:
         TILE
         PLANE
         MAX_TERMS
+        MAX_SIEVES
         REJECT
 
-    ctypedef struct Term:
-        uint8_t cost[16]
-        uint32_t column
+    ctypedef struct Bound:
+        uint8_t costs[MAX_TERMS][16]
+        int column, count
+
+    ctypedef struct Sieve:
+        uint8_t possible[MAX_SIEVES][16]
+        int column, count
 
     ctypedef struct Kernel:
         const char* name
         uint64_t (*pack)(const uint8_t*, size_t, uint8_t, uint8_t*, uint64_t*) noexcept nogil
         void (*spread)(const uint8_t*, size_t, uint8_t*) noexcept nogil
-        size_t (*sweep)(const uint8_t*, size_t, const Term*, size_t, uint32_t, uint32_t*) noexcept nogil
+        size_t (*sweep)(const uint8_t*, size_t, const Bound*, uint32_t, uint32_t*) noexcept nogil
+        void (*sift)(const uint8_t*, size_t, const Sieve*, uint32_t, uint32_t**, size_t*) noexcept nogil
         int lanes
 
     const Kernel* usable_kernel(size_t rank)

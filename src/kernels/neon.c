@@ -11,7 +11,9 @@ enum { LANES = 16, MASK_BITS = 4 };
 #define load_table vld1q_u8
 #define look_up vqtbl1q_u8
 #define add_saturating vqaddq_u8
+#define lower vminq_u8
 #define either vorrq_u8
+#define both vandq_u8
 #define bits_up(v, n, keep) vandq_u8(vshlq_u8(v, vdupq_n_s8(n)), splat(keep))
 #define bits_down(v, n, keep) bits_up(v, -(n), keep)
 
@@ -20,8 +22,9 @@ static inline uint64_t lane_nibbles(Vector v) {
     return vget_lane_u64(vreinterpret_u64_u8(vshrn_n_u16(vreinterpretq_u16_u8(v), 4)), 0);
 }
 #define below_reject(v) (lane_nibbles(vcltq_u8(v, splat(REJECT))) & 0x1111111111111111u)
+#define nonzero(v) (lane_nibbles(vtstq_u8(v, v)) & 0x1111111111111111u)
 
-#include "sweep.h"
+#include "vector.h"
 
 static uint64_t pack(const uint8_t *letters, size_t groups, uint8_t case_mask, uint8_t *codes,
                      uint64_t *unknown) {
@@ -44,4 +47,4 @@ static uint64_t pack(const uint8_t *letters, size_t groups, uint8_t case_mask, u
     return any;
 }
 
-const Kernel neon_kernel = {"neon", pack, spread, sweep, LANES};
+const Kernel neon_kernel = {"neon", pack, spread, sweep, sift, LANES};

@@ -1,19 +1,15 @@
-# Finds the partner, only around the windows that need it.
+# Finds the partner, looking outward from the windows that need it.
 
 cdef enum:
-    REMEMBERED_WORDS = 1024  # twice the widest spacer window, so that dense hits share the work
+    CELL = 48  # partner starts sifted at once: 24 in a word's even bits, the next 24 in its odd bits
+    SIFTED = 6  # columns, as many as 29 bases have room for after 24 starts
     NO_SPACER = -1
 
 cdef struct PartnerSearch:
     int width, nearest, farthest
     Probe probes[2]
-    # For each strand and column: all ones for each base that a match can have there.
-    uint64_t allowed[2][WIDTH_LIMIT][4]
-
-cdef struct PartnerMemo:
-    const PartnerSearch* search
-    int64_t word
-    uint64_t starts
+    int column  # the first of those sifted
+    uint8_t allowed[2][SIFTED]  # for each strand, a bit for each base that a match can have
 
 
 @cython.final
@@ -21,81 +17,106 @@ cdef class Partner:
     """A matrix with a cutoff, sought on both strands at a spacer from `nearest` to `farthest`."""
 
     cdef PartnerSearch search
-    cdef list tables
+    cdef list tables, matrices, cutoffs
 
     def __cinit__(self, Matrix matrix not None, int64_t cutoff, int nearest, int farthest):
+        cdef uint8_t allowed[2][WIDTH_LIMIT + SIFTED]
         cdef Target target
-        cdef int strand, column, base
+        cdef int strand, first, column, base
+        cdef int64_t words, total, fewest = INT64_MAX
         if not 0 <= nearest <= farthest <= SPACER_LIMIT:
             raise ValueError("spacer window out of range")
         self.search.width, self.search.nearest, self.search.farthest = matrix.costs.width, nearest, farthest
-        self.tables = []
+        self.tables, self.matrices, self.cutoffs = [], [matrix], [cutoff]
+        memset(allowed, 15, sizeof(allowed))
         for strand in range(2):
-            aim(&target, [matrix], [cutoff], strand)
+            aim(&target, self.matrices, self.cutoffs, strand)
             self.tables.append(build_probe(&target, &self.search.probes[strand]))
             for column in range(matrix.costs.width):
                 for base in range(4):
-                    if target.matrices[0].excess[column][base] <= target.budgets[0]:
-                        self.search.allowed[strand][column][base] = ~0ULL
+                    allowed[strand][column] ^= (target.matrices[0].excess[column][base] > target.budgets[0]) << base
+        for first in range(matrix.costs.width):
+            total = 0
+            for strand in range(2):
+                words = 1
+                for column in range(first, first + SIFTED):
+                    words *= count_bits(allowed[strand][column])
+                total += words
+            if total < fewest:
+                self.search.column, fewest = first, total
+        for strand in range(2):
+            memcpy(self.search.allowed[strand], allowed[strand] + self.search.column, SIFTED)
 
     def spacers(self, Block block not None, sites):
         """The spacer, or -1, of each (start, end) in a block that is one whole record."""
-        cdef Buffer memos = Buffer()
         cdef Span span
         cdef int64_t start, end
         span.floor, span.ceiling = HEADROOM, block.end
-        memos.zeros(REMEMBERED_WORDS * sizeof(PartnerMemo))
-        return [
-            spacer_at(&self.search, block, &span, HEADROOM + start, HEADROOM + end, <PartnerMemo*>memos.data)
-            for start, end in sites
-        ]
+        return [spacer_at(&self.search, block, &span, HEADROOM + start, HEADROOM + end) for start, end in sites]
 
 
-cdef uint64_t partner_starts(const PartnerSearch* search, const uint8_t* codes, int64_t first) noexcept nogil:
-    """Bit 2i is set if a partner's letters start at first + i. All 32 starts are sifted at once."""
-    cdef uint64_t possible[2]
-    cdef uint64_t low, high, with_low0, with_low1, found = 0, rest
-    cdef const uint64_t* allowed
+cdef inline uint64_t sift_cell(const PartnerSearch* search, const uint8_t* codes, size_t first) noexcept nogil:
+    """A bit for each of the CELL starts from `first` on that the sifted columns leave possible."""
+    cdef uint64_t early = bases_at(codes, first + search.column)
+    cdef uint64_t late = bases_at(codes, first + search.column + CELL // 2)
+    cdef uint64_t low = early & EVEN_BITS | (late & EVEN_BITS) << 1, high = early >> 1 & EVEN_BITS | late & ~EVEN_BITS
+    cdef uint64_t holds[16]  # the places whose base is in each set
+    cdef uint64_t forward = (1ULL << CELL) - 1, reverse = forward
+    cdef int column, bases
+    holds[0], holds[1], holds[2], holds[3] = 0, ~high & ~low, ~high & low, ~high
+    for bases in range(4):
+        holds[4 + bases] = holds[bases] | high & ~low
+        holds[8 + bases] = holds[bases] | high & low
+        holds[12 + bases] = holds[bases] | high
+    for column in range(SIFTED):
+        forward &= holds[search.allowed[0][column]] >> 2 * column
+        reverse &= holds[search.allowed[1][column]] >> 2 * column
+    return forward | reverse
+
+
+cdef bint partner_at(const PartnerSearch* search, Block block, int64_t position) noexcept nogil:
     cdef const Probe* probe
-    cdef int column, strand, bit
-    possible[0] = possible[1] = EVEN_BITS
-    for column in range(search.width):
-        low = word_at(codes, first + column)
-        high = low >> 1
-        for strand in range(2):
-            allowed = search.allowed[strand][column]
-            with_low0 = allowed[0] ^ (high & (allowed[0] ^ allowed[2]))
-            with_low1 = allowed[1] ^ (high & (allowed[1] ^ allowed[3]))
-            possible[strand] &= with_low0 ^ (low & (with_low0 ^ with_low1))
+    cdef int strand
     for strand in range(2):
         probe = &search.probes[strand]
-        rest = possible[strand]
-        while rest:
-            bit = lowest_bit(rest)
-            rest &= rest - 1
-            found |= <uint64_t>passes(probe, excess_at(probe.pair_costs, probe.pairs, codes, first + bit // 2)) << bit
+        if passes(probe, excess_at(probe.pair_costs, probe.pairs, block.codes, position)):
+            return block.is_known(position, search.width)
+    return False
+
+
+cdef inline int64_t steps_to_partner(
+    const PartnerSearch* search, Block block, int64_t origin, int64_t most, int direction
+) noexcept nogil:
+    """How far from `origin` the next partner starts, in a direction of 1 or -1. Over `most` if none does."""
+    cdef int64_t done = 0, found = most + 1, first, position, steps
+    cdef uint64_t possible
+    cdef int bit
+    while done < found:
+        first = origin + done if direction > 0 else origin - done - (CELL - 1)
+        possible = sift_cell(search, block.codes, first)
+        while possible:
+            bit = lowest_bit(possible)
+            possible &= possible - 1
+            position = first + (bit >> 1) + (bit & 1) * (CELL // 2)
+            steps = (position - origin) * direction
+            if steps < found and partner_at(search, block, position):
+                found = steps
+        done += CELL
     return found
 
 
-cdef int spacer_at(
-    const PartnerSearch* search, Block block, const Span* span, int64_t start, int64_t end, PartnerMemo* memos
-) noexcept nogil:
+cdef inline int spacer_at(const PartnerSearch* search, Block block, const Span* span, int64_t start, int64_t end) noexcept nogil:
     """The smallest spacer within the window between start:end and a partner, or NO_SPACER."""
-    cdef int64_t first = max(span.floor, start - search.width - search.farthest)
-    cdef int64_t last = min(span.ceiling - search.width, end + search.farthest)
-    cdef int64_t word, position, spacer, smallest = INT64_MAX
-    cdef uint64_t starts
-    cdef PartnerMemo* memo
-    for word in range(first >> 5, (last >> 5) + 1):
-        memo = memos + (word & (REMEMBERED_WORDS - 1))
-        if memo.word != word or memo.search != search:
-            memo.search, memo.word, memo.starts = search, word, partner_starts(search, block.codes, 32 * word)
-        starts = memo.starts
-        while starts:
-            position = 32 * word + lowest_bit(starts) // 2
-            starts &= starts - 1
-            spacer = max(0, position - end, start - position - search.width)
-            if first <= position <= last and search.nearest <= spacer < smallest:
-                if not any_unknown(block.unknown, position, search.width):
-                    smallest = spacer
-    return smallest if smallest != INT64_MAX else NO_SPACER
+    cdef int64_t left = start - search.width - search.nearest
+    # A spacer of zero also covers every partner that overlaps the site.
+    cdef int64_t right = end + search.nearest if search.nearest else max(left + 1, span.floor)
+    cdef int64_t spacer = INT64_MAX, most, steps
+    most = min(span.ceiling - search.width, end + search.farthest) - right
+    steps = steps_to_partner(search, block, right, most, 1)
+    if steps <= most:
+        spacer = max(0, right + steps - end)
+    most = min(left - span.floor, <int64_t>(search.farthest - search.nearest))
+    steps = steps_to_partner(search, block, left, most, -1)
+    if steps <= most:
+        spacer = min(spacer, search.nearest + steps)
+    return spacer if spacer != INT64_MAX else NO_SPACER

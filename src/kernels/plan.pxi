@@ -1,9 +1,9 @@
 # Chooses each probe's filter. Every filter is lossless, so a poor choice costs only time.
 
 # Rough CPU cycles, fitted on the benchmark.
-cdef double CYCLES_PER_TERM = 1.3  # for one vector
-cdef double CYCLES_PER_VECTOR = 2.5
-cdef double CYCLES_PER_SURVIVOR = 12
+cdef double CYCLES_PER_TERM = 1.2  # for one vector
+cdef double CYCLES_PER_VECTOR = 1.5
+cdef double CYCLES_PER_SURVIVOR = 25
 cdef double CYCLES_PER_PAIR = 1.5  # of columns, when scoring exactly
 cdef double CYCLES_PER_CANDIDATE = 25  # through the index
 cdef double CYCLES_PER_LOOKUP = 4
@@ -15,8 +15,8 @@ cdef double UNIFORM[4]
 fill_background(0.5, UNIFORM)
 
 cdef struct Plan:
-    int term_count  # 0 to score every window
-    Term terms[MAX_TERMS]
+    Bound bound  # with no terms, every window is scored
+    Sieve sieve  # for both strands, in the first one's plan; with no tables, unused
     double direct_cycles  # a window, without the index
     int offsets[4]  # where in the motif the index word starts, for each phase of the stride
     double candidate_rate  # a window, through the index
@@ -27,73 +27,118 @@ cdef inline double scoring_cycles(const Target* target) noexcept nogil:
     return CYCLES_PER_PAIR * (target.matrices[0].width + 1) / 2
 
 
-cdef int fill_term(const Target* target, int column, int columns, Term* term) noexcept nogil:
+cdef int fill_term(const Target* target, int column, uint8_t* costs) noexcept nogil:
     """Scales each budget to just under REJECT and takes the lower cost, rounded down. Returns the costs' sum."""
     cdef int pair, i, total = 0
-    cdef uint64_t cost, excess
-    term.column = column
+    cdef uint64_t cost
     for pair in range(16):
         cost = REJECT
         for i in range(2):
             if target.budgets[i] >= 0:
-                excess = target.matrices[i].excess[column][pair & 3]
-                if columns == 2:
-                    excess += target.matrices[i].excess[column + 1][pair >> 2]
-                cost = min(cost, excess * REJECT // (target.budgets[i] + 1))
-        term.cost[pair] = cost
+                cost = min(cost, pair_excess(&target.matrices[i], column, pair) * REJECT // (target.budgets[i] + 1))
+        costs[pair] = cost
         total += cost
     return total
 
 
-cdef int rank_terms(const Target* target, Term* terms) noexcept nogil:
-    """Pairs up the columns, the most telling pair first. An odd width leaves its weakest column alone."""
-    cdef int width = target.matrices[0].width, count = 0, column, alone = width, weakest = 1 << 30, weight, i
-    cdef int weights[MAX_TERMS]
-    cdef Term term
-    if width % 2:
-        for column in range(0, width, 2):
-            weight = fill_term(target, column, 1, &term)
-            if weight < weakest:
-                alone, weakest = column, weight
-    column = 0
-    while column < width:
-        weight = fill_term(target, column, 1 if column == alone else 2, &term)
-        column += 1 if column == alone else 2
-        i = count
-        while i and weights[i - 1] < weight:
-            terms[i], weights[i] = terms[i - 1], weights[i - 1]
-            i -= 1
-        terms[i], weights[i] = term, weight
-        count += 1
-    return count
-
-
-cdef void plan_sweep(const Target* target, const Kernel* kernel, Plan* plan) noexcept nogil:
-    """Adds terms for as long as they save more scoring than they cost."""
-    cdef float old[64]
-    cdef float new[64]
-    cdef double survivors, cycles
-    cdef int used, pair, move, i
-    plan.term_count = 0
-    plan.direct_cycles = 3 + scoring_cycles(target)
-    if kernel.sweep == NULL:
-        return
-    memset(old, 0, sizeof(old))
-    old[0] = 1
-    for used in range(1, rank_terms(target, plan.terms) + 1):
-        memset(new, 0, sizeof(new))
-        for pair in range(16):
-            move = (plan.terms[used - 1].cost[pair] + 2) // 4
-            for i in range(64 - move):
-                new[move + i] += old[i]
-        survivors = 0
+cdef double add_term(float* masses, const uint8_t* costs) noexcept nogil:
+    """Updates the distribution of the sum, in bins of four, and returns the share that survives."""
+    cdef float spread[128]
+    cdef float survivors = 0
+    cdef int pair, i
+    memset(spread, 0, sizeof(spread))
+    for pair in range(16):
         for i in range(64):
-            old[i] = new[i] / 16
-            survivors += old[i]
-        cycles = (CYCLES_PER_VECTOR + used * CYCLES_PER_TERM) / kernel.lanes
-        cycles += survivors * (CYCLES_PER_SURVIVOR + scoring_cycles(target))
+            spread[(costs[pair] + 2) // 4 + i] += masses[i]
+    for i in range(64):
+        masses[i] = spread[i] / 16
+        survivors += masses[i]
+    return survivors
+
+
+cdef void plan_sweep(const Target* target, const Kernel* kernel, int parity, Plan* plan) noexcept nogil:
+    """Grows a stretch of column pairs from the most telling one, and keeps the cheapest length."""
+    cdef uint8_t costs[MAX_TERMS][16]
+    cdef int weights[MAX_TERMS]
+    cdef float masses[64]
+    cdef int terms = (target.matrices[0].width - parity + 1) // 2, first = 0, count, term
+    cdef double cycles
+    for term in range(terms):
+        weights[term] = fill_term(target, parity + 2 * term, costs[term])
+        if weights[term] > weights[first]:
+            first = term
+    memset(masses, 0, sizeof(masses))
+    masses[0] = 1
+    for count in range(terms):
+        term = first + count
+        if count and first and (term == terms or weights[first - 1] > weights[term]):
+            term = first = first - 1
+        cycles = (CYCLES_PER_VECTOR + (count + 1) * CYCLES_PER_TERM) / kernel.lanes
+        cycles += add_term(masses, costs[term]) * (CYCLES_PER_SURVIVOR + scoring_cycles(target))
         if cycles < plan.direct_cycles:
-            plan.term_count, plan.direct_cycles = used, cycles
+            plan.bound.column, plan.bound.count, plan.direct_cycles = parity + 2 * first, count + 1, cycles
+            memcpy(plan.bound.costs, costs[first], 16 * (count + 1))
+
+
+cdef void plan_direct(const Target* target, const Kernel* kernel, Plan* plan) noexcept nogil:
+    plan.bound.count = 0
+    plan.direct_cycles = 3 + scoring_cycles(target)
+    if kernel.sweep != NULL:
+        plan_sweep(target, kernel, 0, plan)
+        plan_sweep(target, kernel, 1, plan)
+
+
+cdef uint32_t possible_pairs(const Target* target, int column) noexcept nogil:
+    """A bit for each pair of bases that a match can have from `column` on, which may lie outside the motif."""
+    cdef const Costs* costs
+    cdef uint32_t pairs = 0
+    cdef int64_t excess
+    cdef int pair, i
+    for i in range(2):
+        costs = &target.matrices[i]
+        for pair in range(16):
+            excess = costs.excess[0][pair >> 2] if column == -1 else 0
+            if 0 <= column < costs.width:
+                excess = pair_excess(costs, column, pair)
+            pairs |= <uint32_t>(excess <= target.budgets[i]) << pair
+    return pairs
+
+
+cdef double plan_sieve(const Target* targets, const Kernel* kernel, Sieve* sieve) noexcept nogil:
+    """Finds the cheapest run of tables for a model's two strands. Returns its cycles a window."""
+    cdef uint8_t possible[WIDTH_LIMIT + 3][16]
+    cdef float ending_in[4][8]  # the share of windows still possible, by last base and by bit
+    cdef float following[4][8]
+    cdef int tables = targets.matrices[0].width + 3, first, count, column, bit, pair
+    cdef uint32_t pairs
+    cdef double survivors, cycles, cheapest = INFINITY
+    if kernel.sift == NULL:
+        return cheapest
+    memset(possible, 0, sizeof(possible))
+    for column in range(-3, tables):
+        for bit in range(0, 8, 4):
+            pairs = possible_pairs(targets + bit // 4, column)
+            for first in range(max(column, 0), min(column + 4, tables)):
+                for pair in range(16):
+                    possible[first][pair] |= (pairs >> pair & 1) << (bit + first - column)
+    for first in range(max(1, tables - MAX_SIEVES + 3)):
+        for bit in range(32):
+            ending_in[bit // 8][bit % 8] = 0.25
+        for count in range(1, min(<int>MAX_SIEVES, tables - first) + 1):
+            memset(following, 0, sizeof(following))
+            for pair in range(16):
+                for bit in range(8):
+                    following[pair >> 2][bit] += ending_in[pair & 3][bit] * (possible[first + count - 1][pair] >> bit & 1) / 4
+            memcpy(ending_in, following, sizeof(following))
+            survivors = 0
+            for bit in range(32):
+                survivors += ending_in[bit // 8][bit % 8] / 4
+            cycles = (CYCLES_PER_VECTOR + count * CYCLES_PER_TERM / 3) / kernel.lanes
+            cycles += survivors * (CYCLES_PER_SURVIVOR + scoring_cycles(targets))
+            if cycles < cheapest:
+                sieve.column, sieve.count, cheapest = first, count, cycles
+                memcpy(sieve.possible, possible[first], 16 * count)
+    return cheapest
 
 
 cdef double pass_rate(const Target* target, int first, int last) noexcept nogil:

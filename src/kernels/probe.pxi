@@ -1,5 +1,8 @@
 # One model on one strand: the exact score that every filter's survivors must pass.
 
+cdef enum:
+    QUEUE = 64  # candidates gathered for a probe before it scores them, with its table in cache
+
 cdef uint64_t BOTH_FAIL = 0x8000000080000000ULL
 
 cdef struct Probe:
@@ -8,8 +11,6 @@ cdef struct Probe:
     const uint64_t* pair_costs  # 16 for each pair of columns
     uint64_t bias
     int pairs
-    int term_count  # of the sweep; 0 if it takes another route
-    const Term* terms
 
 cdef struct Target:
     # What a probe is built from. A lone matrix stands twice, the second time with no budget.
@@ -69,35 +70,66 @@ cdef inline bint passes(const Probe* probe, uint64_t excess) noexcept nogil:
     return (excess + probe.bias) & BOTH_FAIL != BOTH_FAIL
 
 
+cdef inline Item* keep_passing(
+    Probe probe, int pairs, const uint8_t* codes, const uint32_t* starts, size_t count, Item* out
+) noexcept nogil:
+    """Writes (start, excesses) for each candidate that passes. Inlined, so that `pairs` can be a constant."""
+    cdef uint64_t excess
+    cdef size_t i
+    for i in range(count):
+        excess = excess_at(probe.pair_costs, pairs, codes, starts[i])
+        out.key = starts[i]
+        out.value = excess
+        out += passes(&probe, excess)
+    return out
+
+
 @cython.final
 cdef class Matches:
-    """Windows that passed a probe, as Items: (start, probe number) and the two excesses."""
+    """One scan's windows that passed a probe, and its working memory."""
 
-    cdef Buffer items
+    cdef Buffer items  # the key is the start and the probe's number; the value, the two excesses
+    cdef Buffer memory
+    cdef uint8_t* work
+    cdef uint32_t* queues
+    cdef uint8_t* queue_lengths
     cdef const Probe* probes
     cdef const uint8_t* codes
     cdef int64_t origin  # keys count from here, to save sorting passes
     cdef int probe_bits
 
-    def __cinit__(self):
-        self.items = borrow_buffer()
+    def __cinit__(self, size_t work_size, size_t queue_count):
+        self.items, self.memory = borrow_buffer(), borrow_buffer()
+        self.queues = <uint32_t*>self.memory.room(queue_count * (4 * QUEUE + 1) + work_size)
+        self.queue_lengths = <uint8_t*>(self.queues + queue_count * QUEUE)
+        self.work = self.queue_lengths + queue_count
+        memset(self.queue_lengths, 0, queue_count)
 
     def __dealloc__(self):
+        return_buffer(self.memory)
         return_buffer(self.items)
 
     cdef int verify(self, size_t number, const uint32_t* starts, size_t count, int64_t first, int64_t last) except -1 nogil:
         """Scores candidates exactly, and keeps those that pass and lie in first:last."""
         cdef Probe probe = self.probes[number]
         cdef Item* out = <Item*>self.items.room(count * sizeof(Item))
-        cdef const uint8_t* codes = self.codes
-        cdef uint64_t origin = self.origin, length = last - first, start, excess
+        cdef Item* passed = out
+        cdef Item* end
+        cdef uint64_t origin = self.origin, length = last - first, start
         cdef int probe_bits = self.probe_bits
-        cdef size_t i
-        for i in range(count):
-            start = starts[i]
-            excess = excess_at(probe.pair_costs, probe.pairs, codes, start)
+        if probe.pairs == 4:
+            end = keep_passing(probe, 4, self.codes, starts, count, out)
+        elif probe.pairs == 5:
+            end = keep_passing(probe, 5, self.codes, starts, count, out)
+        elif probe.pairs == 6:
+            end = keep_passing(probe, 6, self.codes, starts, count, out)
+        else:
+            end = keep_passing(probe, probe.pairs, self.codes, starts, count, out)
+        while passed < end:
+            start = passed.key
             out.key = (start - origin) << probe_bits | number
-            out.value = excess
-            out += <int>passes(&probe, excess) & <int>(start - <uint64_t>first < length)
+            out.value = passed.value
+            out += start - <uint64_t>first < length
+            passed += 1
         self.items.size = <uint8_t*>out - self.items.data
         return 0
