@@ -5,9 +5,9 @@
 cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytearray cimport PyByteArray_AsString, PyByteArray_FromStringAndSize, PyByteArray_Resize
-from cpython.exc cimport PyErr_SetFromErrno
+from cpython.exc cimport PyErr_CheckSignals, PyErr_SetFromErrno
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
-from libc.math cimport INFINITY, fabs, floor, log, log10, pow, rint
+from libc.math cimport INFINITY, fabs, frexp, log, log10, rint
 from libc.stdint cimport INT64_MAX, int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memchr, memcpy, memmove, memset, strlen
@@ -36,3 +36,5 @@ include "kernels/nearby.pxi"
 include "kernels/engine.pxi"
 include "kernels/mask.pxi"
 include "kernels/rows.pxi"
+
+include "kernels/align.pxi"

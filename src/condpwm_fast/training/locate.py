@@ -1,0 +1,159 @@
+"""The user's files of sites and weights, to loci."""
+
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from ..errors import InputError, warn
+from ..io.diagnose import first_text
+from ..io.regions import read_regions
+from ..io.sequences import is_path, read_records
+from ..io.spool import rereadable
+from ..io.streams import Path, display_name, open_input
+from ..io.text import read_lines
+from ..messages import counted, examples, excerpt
+from ..model.counts import is_number
+from .loci import Locus, Stretch, loci_in, reverse_complement, without_overlaps
+
+MAX_LOCI = 1_000_000
+MAX_WEIGHT = 1e6
+
+
+_Finder = Callable[[str, str], Iterator[tuple[int, int, int]]]
+
+
+def occurrences(word: str, letters: str) -> Iterator[int]:
+    start = letters.find(word)
+    while start >= 0:
+        yield start
+        start = letters.find(word, start + 1)
+
+
+def _by_letters(sites: Path) -> tuple[list[str], list[int], _Finder]:
+    records = [(name, letters.strip("N")) for name, letters in read_records(sites, unique_names=False)]
+    by_word: dict[str, list[int]] = {}
+    for index, (_, word) in enumerate(records):
+        if word and "N" not in word:
+            for spelling in (word, reverse_complement(word)):
+                by_word.setdefault(spelling, []).append(index)
+
+    def find(_: str, letters: str) -> Iterator[tuple[int, int, int]]:
+        for word, indices in by_word.items():
+            for start in occurrences(word, letters):
+                yield from ((index, start, start + len(word)) for index in indices)
+
+    return [name for name, _ in records], [len(word) for _, word in records], find
+
+
+def _by_coordinates(sites: Any) -> tuple[list[str], list[int], _Finder]:
+    regions = read_regions(sites)
+    by_name: dict[str, list[int]] = {}
+    for index, region in enumerate(regions):
+        by_name.setdefault(region.chrom, []).append(index)
+
+    def find(name: str, letters: str) -> Iterator[tuple[int, int, int]]:
+        for index in by_name.get(name, ()):
+            _, start, end = regions[index]
+            if end <= len(letters):
+                yield index, start, end
+
+    labels = [f"{chrom}:{start + 1}-{end}" for chrom, start, end in regions]
+    return labels, [end - start for _, start, end in regions], find
+
+
+def _read_sites(sites: Any) -> tuple[list[str], list[int], _Finder]:
+    """Each site's label and length, and a function that gives (site, start, end) in one sequence."""
+    if not is_path(sites):
+        return _by_coordinates(sites)
+    with rereadable([sites]) as (path,):
+        with open_input(path) as source:
+            is_fasta = first_text(source.head).startswith((b">", b";"))
+        return _by_letters(path) if is_fasta else _by_coordinates(path)
+
+
+def locate(sites: Any, sequences: Any, width: int, margin: int) -> tuple[list[Locus], list[str]]:
+    """The loci, and the labels of the sites that were not found."""
+    source = display_name(sites) if is_path(sites) else "the sites"
+    labels, lengths, find = _read_sites(sites)
+    short = [label for label, length in zip(labels, lengths, strict=True) if length < width]
+    if len(short) == len(labels):
+        raise InputError(
+            f"{source}: every site is shorter than the width, {width}; the longest has {max(lengths)} bases, "
+            "so lower the width or add flanks"
+        )
+    if short:
+        warn(f"{source}: left out {counted(len(short), 'site')} shorter than the width, {width}: {examples(short)}")
+
+    loci: list[Locus] = []
+    found: set[int] = set()
+    names: set[str] = set()
+    for name, letters in read_records(sequences, unique_names=False):
+        matches = [
+            each for each in find(name, letters) if max(map(len, letters[each[1] : each[2]].split("N"))) >= width
+        ]
+        if name in names:
+            raise InputError(f"two sequences are called {excerpt(name)}; loci are recorded by name, so rename one")
+        names.add(name)
+        found.update(index for index, _, _ in matches)
+        loci += loci_in(name, letters, without_overlaps((start, end) for _, start, end in matches), margin)
+        if len(loci) > MAX_LOCI:
+            raise InputError(f"{source}: the sites match over {MAX_LOCI:,} places; give them as BED, or add flanks")
+    unlocated = [label for index, label in enumerate(labels) if index not in found and lengths[index] >= width]
+    if not loci:
+        raise InputError(
+            f"{source}: no site was found in the sequences ({examples(unlocated)} against {examples(sorted(names))}); "
+            "check that the files belong together, and any 'chr' prefix"
+        )
+    if unlocated:
+        warn(f"{source}: left out {counted(len(unlocated), 'site')} not found in the sequences: {examples(unlocated)}")
+    return loci, unlocated
+
+
+def read_aligned(path: Path, width: int | None) -> list[Locus]:
+    """Sites that are all there is of their loci."""
+    loci = []
+    for name, letters in read_records(path, unique_names=False):
+        width = width or len(letters)
+        if len(letters) != width or "N" in letters or not letters:
+            raise InputError(
+                f"{display_name(path)}, record {excerpt(name)}: aligned sites must all be {width} letters of ACGT, "
+                f"but this is {excerpt(letters)}; mend it, or give unaligned sites with their sequences"
+            )
+        loci.append(Locus(Stretch(name, 0, letters), 0, width))
+    return loci
+
+
+def _read_weights(path: Path) -> dict[str, float]:
+    weights: dict[str, float] = {}
+    for number, line in enumerate(read_lines(path, "sequence weights", 128), 1):
+        fields = line.split()
+        if not fields or fields[0].startswith("#") or (not weights and fields[-1].lower() in ("weight", "weights")):
+            continue
+        try:
+            name, weight = fields[0], float(fields[1]) if len(fields) == 2 else math.nan
+        except ValueError:
+            name, weight = fields[0], math.nan
+        if name in weights or not 0 < weight <= MAX_WEIGHT:
+            raise InputError(
+                f"{display_name(path)}, line {number}: expected a new sequence name, a tab and a weight above 0, "
+                f"but found {excerpt(line.strip())}"
+            )
+        weights[name] = weight
+    return weights
+
+
+def weighted(loci: list[Locus], weights: Path | Mapping[str, float] | None) -> list[Locus]:
+    """Sequences that are not listed weigh 1."""
+    if weights is None:
+        return loci
+    by_name = _read_weights(weights) if isinstance(weights, str | os.PathLike) else dict(weights)
+    if not all(is_number(weight) and 0 < weight <= MAX_WEIGHT for weight in by_name.values()):
+        raise InputError(f"each weight must be a number above 0 and at most {MAX_WEIGHT:g}")
+    names = dict.fromkeys(locus.stretch.name for locus in loci)
+    unlisted = [name for name in names if name not in by_name]
+    if len(unlisted) == len(names):
+        raise InputError(f"the weights name no sequence that has a site; those are called {examples(unlisted)}")
+    if unlisted:
+        warn(f"no weight was given for {counted(len(unlisted), 'sequence')}, so each weighs 1: {examples(unlisted)}")
+    return [locus._replace(weight=float(by_name.get(locus.stretch.name, 1))) for locus in loci]
