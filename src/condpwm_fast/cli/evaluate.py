@@ -1,0 +1,43 @@
+import os
+from typing import Any
+
+import click
+
+from ..io.output import write_file
+from .console import say
+from .options import quiet_option
+
+
+@click.command("evaluate")
+@click.argument("model")
+@click.option("--sequences", required=True, metavar="FILE", help="Those that the model was trained on.")
+@click.option(
+    "--groups", metavar="PATTERN",
+    help="A regular expression. Sequences whose names give the same match (or first group) are held out "
+    "together, as orthologs must be. [default: each sequence alone]",
+)  # fmt: skip
+@click.option(
+    "--energy",
+    type=float,
+    metavar="E",
+    help="E_c of the proximal/distal table. [default: at specificity 1e-4]",
+)
+@click.option("--partitions", default=1000, metavar="N", show_default=True, help="Random ones, for the rank-sum test.")
+@click.option("--shuffles", default=200, metavar="N", show_default=True, help="Of the labels, for the null of I(S;C).")
+@click.option("--seed", default=0, metavar="N", show_default=True)
+@click.option("-o", "--output", required=True, metavar="DIR", help="For report.html, results.json and figures/.")
+@quiet_option
+def command(output: str, quiet: bool, **options: Any) -> None:
+    """Test whether a trained model's partner matters, and write a report.
+
+    It runs the experiments of Clifford and Adami, and adds a label-shuffle null and cross-validation.
+    The verdict, which is also printed, rests on held-out sites.
+
+    \b
+    condpwm evaluate model.json --sequences enhancers.fa --groups '^[^_]+' -o report
+    """
+    from ..evaluation import evaluate
+
+    write_file("-", evaluate(output=output, **options)["verdict"]["text"] + "\n")
+    if not quiet:
+        say(f"condpwm: wrote {os.path.join(output, 'report.html')}")

@@ -1,0 +1,190 @@
+"""A trained model's sites, back in their sequences."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from .. import _scan
+from ..errors import InputError, ModelError, OptionError, warn
+from ..io.sequences import read_records
+from ..messages import counted, examples, excerpt
+from ..model.counts import is_number
+from ..model.model import Model
+from ..training.align import GIVEN, MAX_RESTARTS, MAX_SEED, METHODS, Alignment, Classes
+from ..training.locate import occurrences
+from ..training.loci import Locus, Site, Stretch, loci_in, reverse_complement
+
+NEIGHBOURHOOD = 2000  # bases on either side of a known site that count as its surroundings
+_LOCUS_FIELDS = {
+    "sequence": str,
+    "start": int,
+    "end": int,
+    "class": str,
+    "site_start": int,
+    "strand": str,
+    "site": str,
+}
+
+
+@dataclass(frozen=True)
+class Dataset:
+    model: Model
+    alignment: Alignment
+    sites: list[Site]
+    proximal: list[bool]
+    names: list[str]  # of each site's sequence
+    known: list[Locus]  # all that is no negative
+
+    @cached_property
+    def blocks(self) -> list[Locus]:
+        """What training started from: the loci, or the aligned sites as they were spelled."""
+        if self.alignment.method != GIVEN:
+            return [site.locus for site in self.sites]
+        return [Locus(Stretch("", 0, site.letters()), 0, site.width, site.locus.weight) for site in self.sites]
+
+    @property
+    def classes(self) -> Classes:
+        return Classes.split(self.sites, self.proximal)
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        return list(dict.fromkeys(locus.stretch for locus in self.known))
+
+    def negatives(self) -> list[str]:
+        """The stretches, with N over every known site."""
+        letters = {stretch: bytearray(stretch.letters, "ascii") for stretch in self.stretches}
+        for stretch, start, end, _ in self.known:
+            letters[stretch][start - stretch.origin : end - stretch.origin] = b"N" * (end - start)
+        return [text.decode() for text in letters.values()]
+
+    def remodelled(self, classes: Classes) -> Model:
+        return replace(self.model, counts=classes.counts(), training=None)
+
+
+def _is_sound(record: Any, width: int) -> bool:
+    return (
+        isinstance(record, Mapping)
+        and all(isinstance(record.get(key), kind) for key, kind in _LOCUS_FIELDS.items())
+        and is_number(record.get("weight"))
+        and record["weight"] > 0
+        and record["class"] in ("DC", "DU")
+        and record["start"] >= 0
+        and record["end"] - record["start"] >= width
+        and re.fullmatch(f"[ACGT]{{{width}}}", record["site"]) is not None
+    )
+
+
+def _recorded(model: Model) -> tuple[Alignment, Sequence[Mapping[str, Any]]]:
+    if not model.training or not model.conditional:
+        raise ModelError(
+            f"model {excerpt(model.name)} records no training sites, so it cannot be evaluated; "
+            "make one with `condpwm train`"
+        )
+    try:
+        alignment, records = Alignment(**model.training["settings"]), model.training["loci"]
+        if (
+            (alignment.width, alignment.pseudocount) == (model.width, model.pseudocount)
+            and alignment.method in (*METHODS, GIVEN)
+            and 1 <= alignment.restarts.__index__() <= MAX_RESTARTS
+            and 0 <= alignment.seed.__index__() <= MAX_SEED
+            and all(_is_sound(record, model.width) for record in records)
+            and {record["class"] for record in records} == {"DC", "DU"}
+            and all(
+                {"partner", "window", "proximal", "distal", "information", "kept"} <= set(each)
+                for each in model.training["candidates"]
+            )
+        ):
+            return alignment, records
+    except (AttributeError, KeyError, TypeError):
+        pass
+    raise ModelError(f"model {excerpt(model.name)} has a damaged or edited training record; train it again")
+
+
+def _restore(records: Sequence[Mapping[str, Any]], sequences: Any, margin: int) -> list[Site]:
+    by_name: dict[str, list[int]] = {}
+    for index, record in enumerate(records):
+        by_name.setdefault(record["sequence"], []).append(index)
+    sites: dict[int, Site] = {}
+    for name, letters in read_records(sequences):
+        indices = sorted(by_name.pop(name, ()), key=lambda index: records[index]["start"])
+        loci = loci_in(name, letters, [(records[i]["start"], records[i]["end"]) for i in indices], margin)
+        for index, locus in zip(indices, loci, strict=True):
+            record = records[index]
+            site = Site(
+                locus._replace(weight=record["weight"]),
+                record["site_start"],
+                len(record["site"]),
+                record["strand"] == "-",
+            )
+            if site.letters() != record["site"] or locus.end > len(letters):
+                raise InputError(
+                    f"sequence {excerpt(name)} has {site.letters()} at {site.start:,}, where the model has "
+                    f"{record['site']}; give the sequences that it was trained on"
+                )
+            sites[index] = site
+    if by_name:
+        raise InputError(f"the sequences lack {examples(list(by_name))}; give those that the model was trained on")
+    return [sites[index] for index in range(len(records))]
+
+
+def _place(records: Sequence[Mapping[str, Any]], sequences: Any, margin: int) -> tuple[list[Site], list[Locus]]:
+    """Aligned sites have no coordinates. Every copy of one counts as known, and a site takes its flanks
+    from a copy in the sequence whose name begins its own."""
+    width = len(records[0]["site"])
+    spellings = {each for record in records for each in (record["site"], reverse_complement(record["site"]))}
+    known: list[Locus] = []
+    free: dict[str, list[Locus]] = {}
+    for name, letters in read_records(sequences):
+        starts = sorted({start for word in spellings for start in occurrences(word, letters)})
+        free[name] = loci_in(name, letters, [(start, start + width) for start in starts], margin)
+        known += free[name]
+    if not known:
+        raise InputError("none of the model's sites occurs in the sequences; give those that the sites came from")
+
+    sites, unplaced = [], []
+    for record in records:
+        label, word = record["sequence"], record["site"]
+        home = next((free[label[:end]] for end in range(len(label), 0, -1) if label[:end] in free), [])
+        locus = next((each for each in home if word in (each.letters, reverse_complement(each.letters))), None)
+        if locus is None:
+            unplaced.append(label)
+            locus = Locus(Stretch(label, 0, word), 0, width)
+        else:
+            home.remove(locus)
+        sites.append(Site(locus._replace(weight=record["weight"]), locus.start, width, locus.letters != word))
+    if unplaced:
+        warn(
+            f"{counted(len(unplaced), 'site')} could not be placed in a sequence by name, and add no flanks "
+            f"to the logos: {examples(unplaced)}"
+        )
+    return sites, known
+
+
+def load_dataset(model: Model, sequences: Any) -> Dataset:
+    alignment, records = _recorded(model)
+    margin = max(NEIGHBOURHOOD, (model.window or (0, 0))[1] + _scan.MAX_WIDTH)
+    if alignment.method == GIVEN:
+        sites, known = _place(records, sequences, margin)
+    else:
+        sites = _restore(records, sequences, margin)
+        known = [site.locus for site in sites]
+    proximal = [record["class"] == "DC" for record in records]
+    return Dataset(model, alignment, sites, proximal, [site.locus.stretch.name for site in sites], known)
+
+
+def group_of(names: Sequence[str], pattern: str | None) -> list[str]:
+    """The part of each name that the pattern's first group, or else its whole match, picks out."""
+    if pattern is None:
+        return list(names)
+    try:
+        matches = [re.search(pattern, name) for name in names]
+    except re.error as error:
+        raise OptionError(f"groups must be a regular expression, but {excerpt(pattern)} is not: {error}") from None
+    groups = [found[min(1, found.re.groups)] if found else None for found in matches]
+    if unmatched := [name for name, group in zip(names, groups, strict=True) if not group]:
+        raise OptionError(
+            f"the groups pattern {excerpt(pattern)} picks nothing out of {examples(sorted(set(unmatched)))}"
+        )
+    return [group or "" for group in groups]

@@ -1,0 +1,120 @@
+"""Runs every experiment, and writes what they found."""
+
+import json
+import os
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .._version import __version__
+from ..errors import ThresholdError, needs_extra
+from ..io.motifs import load_model
+from ..io.output import make_folder, protect_inputs, write_file
+from ..io.sequences import as_sources
+from ..io.spool import rereadable
+from ..io.streams import Path
+from ..model.counts import is_number
+from ..runtime import whole_number
+from ..training.align import MAX_SEED
+from .dataset import group_of, load_dataset
+from .verdict import verdict
+
+
+def _write(results: dict[str, Any], folder: Path) -> None:
+    from .drawing import render, styled
+    from .figures import FIGURES
+    from .report import to_html
+
+    svgs = {}
+    with styled():
+        for name, draw in FIGURES.items():
+            figure = None if name == "held_out" and "obstacle" in results["cross_validation"] else draw(results)
+            for file_type in ("pdf", "svg"):
+                path = os.path.join(folder, "figures", f"{name}.{file_type}")
+                if figure is None:
+                    with suppress(OSError):
+                        os.unlink(path)  # an earlier run's would pass for this one's
+                else:
+                    svgs[name] = render(figure, file_type)
+                    write_file(path, svgs[name])
+    write_file(os.path.join(folder, "results.json"), json.dumps(results, indent=1, allow_nan=False) + "\n")
+    write_file(os.path.join(folder, "report.html"), to_html(results, svgs))
+
+
+def evaluate(
+    model: Any,
+    sequences: Any,
+    output: Path | None = None,
+    *,
+    groups: str | None = None,
+    energy: float | None = None,
+    partitions: int = 1000,
+    shuffles: int = 200,
+    seed: int = 0,
+) -> dict[str, Any]:
+    """Tests a trained model, and returns what results.json holds.
+
+    Args:
+        model: a Model from `train`, or its file.
+        sequences: those that it was trained on.
+        output: a folder for results.json, report.html and figures/. Without it nothing is written.
+        groups: a regular expression. Sequences whose names give the same match, or the same first
+            group, are held out together. By default each sequence is a group.
+        energy: the threshold of the proximal/distal table. The default is E_c at specificity 1e-4.
+        partitions: random ones, for the rank-sum test.
+        shuffles: of the labels, for the null of I(S;C).
+    """
+    with needs_extra("report", "evaluation"):
+        from . import heldout, logos, paper  # noqa: F401 - logos now, so that a missing extra costs no work
+
+    partitions, shuffles = (
+        whole_number("partitions", partitions, 1, 10**6),
+        whole_number("shuffles", shuffles, 1, 10**6),
+    )
+    seed = whole_number("seed", seed, 0, MAX_SEED)
+    if energy is not None and not is_number(energy):
+        raise ThresholdError(f"the energy must be a finite number, not {energy!r}")
+    sources = as_sources(sequences)
+    trained = load_model(model)
+    with rereadable(sources) as copies:
+        data = load_dataset(trained, copies)
+        site_groups = group_of(data.names, groups)
+        if output is not None:
+            protect_inputs([os.path.join(output, name) for name in ("results.json", "report.html")], [model, *sources])
+            make_folder(os.path.join(output, "figures"))
+        thresholds = paper.thresholds(trained)
+        if energy is None:
+            energy = thresholds[0]["energy"] if thresholds else 0.0
+        context_table = paper.context_table(trained, copies, float(energy))
+
+    # One stream each, so that changing one experiment's size leaves the others as they were.
+    random = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(4))
+    validation = heldout.cross_validate(data, site_groups, next(random))
+    null = heldout.shuffle_null(data, shuffles, next(random))
+    results = {
+        "version": __version__,
+        "model": {
+            "name": trained.name,
+            "width": trained.width,
+            "partner": str(trained.partner),
+            "window": list(trained.window or ()),
+            "pseudocount": trained.pseudocount,
+        },
+        "settings": {"groups": groups, "seed": seed},
+        "verdict": verdict(validation, null),
+        "cross_validation": validation,
+        "shuffle_null": null,
+        "matrices": paper.matrices(data),
+        "mixture": paper.mixture(trained),
+        "windows": (trained.training or {})["candidates"],
+        "thresholds": thresholds,
+        "rank_sum": paper.rank_sum(data, partitions, next(random)),
+        "context_table": context_table,
+        "detection": paper.detection(data),
+        "class_prediction": paper.class_prediction(data),
+        "pseudocount_bias": paper.pseudocount_bias(trained, next(random)),
+    }
+    if output is not None:
+        _write(results, output)
+    return results
