@@ -106,10 +106,11 @@ cdef class Block:
         cdef object text = blank_bytearray(len(self))
         cdef char* out = PyByteArray_AsString(text)
         cdef const char* alphabet = b"ACGTN"
-        cdef int64_t position
+        cdef int64_t position, code
         with nogil:
             for position in range(HEADROOM, self.end):
-                out[position - HEADROOM] = alphabet[bases_at(self.codes, position) & 3 if self.is_known(position, 1) else 4]
+                code = bases_at(self.codes, position) & 3 if self.is_known(position, 1) else 4
+                out[position - HEADROOM] = alphabet[code]
         return text
 
     def record_starts(self):

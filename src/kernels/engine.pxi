@@ -27,7 +27,8 @@ cdef class Engine:
         self.filters = Filters([(gate.matrices, gate.cutoffs) for gate in self.gates], kernel)
         # A task's hits should stay in L2, yet a library needs enough of them to fill its queues.
         cdef double task_hits = min(4096 + 64 * len(self.gates), MATCH_BUDGET // 2)
-        self.stride = <int64_t>max(64.0, min(task_hits / max(hit_rate, 1e-9), TASK_CYCLES / max(self.filters.cycles, 0.5)))
+        cdef double task_windows = TASK_CYCLES / max(self.filters.cycles, 0.5)
+        self.stride = <int64_t>max(64.0, min(task_hits / max(hit_rate, 1e-9), task_windows))
         self.tile = min(<int64_t>TILE, self.stride)
         partners = [gate.partner for gate in self.gates if gate.partner is not None]
         if partners and self.reach <= MARKED_REACH:

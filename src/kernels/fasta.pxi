@@ -104,7 +104,7 @@ cdef class FastaDecoder:
         cdef const uint8_t* stop
         cdef Cursor saved
         cdef size_t names_size, starts_size, whole
-        while text < end:
+        while text < end and self.fault == NULL:
             stop = text + min(<size_t>STRETCH, <size_t>(end - text))
             saved, names_size, starts_size = self.cursor, self.names.size, self.block.starts.size
             self.parse(text, stop, True)

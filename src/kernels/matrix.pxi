@@ -56,7 +56,9 @@ cdef struct Walk:
     int offset, length
 
 
-cdef int walk_words(const Walk* walk, int depth, uint64_t word, int64_t left0, int64_t left1, Buffer out) except -1 nogil:
+cdef int walk_words(
+    const Walk* walk, int depth, uint64_t word, int64_t left0, int64_t left1, Buffer out
+) except -1 nogil:
     """Appends an Item (the larger budget left, the word) for each. Dead branches are never entered."""
     cdef int column = walk.offset + depth, base
     cdef bint inside = 0 <= column < walk.matrices[0].width

@@ -47,12 +47,14 @@ cdef class Partner:
         for strand in range(2):
             memcpy(self.search.allowed[strand], allowed[strand] + self.search.column, SIFTED)
 
-    def spacers(self, Block block not None, sites):
-        """The spacer, or -1, of each (start, end) in a block that is one whole record."""
+    def spacer(self, Block block not None, int64_t start, int64_t end):
+        """The spacer of start:end in a block that is one whole record, or None."""
         cdef Span span
-        cdef int64_t start, end
+        if not 0 <= start <= end <= len(block):
+            raise IndexError("site outside the block")
         span.floor, span.ceiling = HEADROOM, block.end
-        return [spacer_at(&self.search, block, &span, HEADROOM + start, HEADROOM + end) for start, end in sites]
+        cdef int found = spacer_at(&self.search, block, &span, HEADROOM + start, HEADROOM + end)
+        return found if found != NO_SPACER else None
 
 
 cdef inline uint64_t sift_cell(const PartnerSearch* search, const uint8_t* codes, size_t first) noexcept nogil:
@@ -105,7 +107,9 @@ cdef inline int64_t steps_to_partner(
     return found
 
 
-cdef inline int spacer_at(const PartnerSearch* search, Block block, const Span* span, int64_t start, int64_t end) noexcept nogil:
+cdef inline int spacer_at(
+    const PartnerSearch* search, Block block, const Span* span, int64_t start, int64_t end
+) noexcept nogil:
     """The smallest spacer within the window between start:end and a partner, or NO_SPACER."""
     cdef int64_t left = start - search.width - search.nearest
     # A spacer of zero also covers every partner that overlaps the site.

@@ -109,7 +109,7 @@ cdef double plan_sieve(const Target* targets, const Kernel* kernel, Sieve* sieve
     cdef uint8_t possible[WIDTH_LIMIT + 3][16]
     cdef float ending_in[4][8]  # the share of windows still possible, by last base and by bit
     cdef float following[4][8]
-    cdef int tables = targets.matrices[0].width + 3, first, count, column, bit, pair
+    cdef int tables = targets.matrices[0].width + 3, first, count, column, bit, pair, windows
     cdef uint32_t pairs
     cdef double survivors, cycles, cheapest = INFINITY
     if kernel.sift == NULL:
@@ -127,8 +127,9 @@ cdef double plan_sieve(const Target* targets, const Kernel* kernel, Sieve* sieve
         for count in range(1, min(<int>MAX_SIEVES, tables - first) + 1):
             memset(following, 0, sizeof(following))
             for pair in range(16):
+                windows = possible[first + count - 1][pair]
                 for bit in range(8):
-                    following[pair >> 2][bit] += ending_in[pair & 3][bit] * (possible[first + count - 1][pair] >> bit & 1) / 4
+                    following[pair >> 2][bit] += ending_in[pair & 3][bit] * (windows >> bit & 1) / 4
             memcpy(ending_in, following, sizeof(following))
             survivors = 0
             for bit in range(32):

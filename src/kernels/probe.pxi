@@ -109,7 +109,9 @@ cdef class Matches:
         return_buffer(self.memory)
         return_buffer(self.items)
 
-    cdef int verify(self, size_t number, const uint32_t* starts, size_t count, int64_t first, int64_t last) except -1 nogil:
+    cdef int verify(
+        self, size_t number, const uint32_t* starts, size_t count, int64_t first, int64_t last
+    ) except -1 nogil:
         """Scores candidates exactly, and keeps those that pass and lie in first:last."""
         cdef Probe probe = self.probes[number]
         cdef Item* out = <Item*>self.items.room(count * sizeof(Item))

@@ -20,9 +20,13 @@ cdef uint8_t plain_in_gff3[256]
 for _letter in bytearray(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.:^*$@!+_?-|"):
     plain_in_gff3[_letter] = True
 
-cdef double powers_of_ten[309]
-for _power in range(309):
+cdef double powers_of_ten[304]
+for _power in range(304):
     powers_of_ten[_power] = float(f"1e{_power}")
+
+cdef char digit_pairs[200]
+for _pair in range(100):
+    digit_pairs[2 * _pair], digit_pairs[2 * _pair + 1] = 48 + _pair // 10, 48 + _pair % 10
 
 
 cdef inline char* put_bytes(char* out, const char* text, size_t size) noexcept nogil:
@@ -35,10 +39,13 @@ cdef inline char* put(char* out, const char* text) noexcept nogil:
 
 
 cdef inline char* put_digits(char* out, uint64_t number, int digits) noexcept nogil:
-    cdef int i
-    for i in range(digits - 1, -1, -1):
-        out[i] = c"0" + number % 10
-        number //= 10
+    cdef int left = digits
+    while left >= 2:
+        left -= 2
+        memcpy(out + left, digit_pairs + 2 * (number % 100), 2)
+        number //= 100
+    if left:
+        out[0] = c"0" + number
     return out + digits
 
 
@@ -54,14 +61,16 @@ cdef inline char* put_integer(char* out, uint64_t number) noexcept nogil:
 cdef inline char* put_decimal(char* out, double value) noexcept nogil:
     """Like %.4f, but never -0.0000."""
     cdef uint64_t scaled = <uint64_t>rint(fabs(value) * 10000)
-    if value < 0 and scaled:
-        out = put(out, b"-")
+    out[0] = c"-"
+    out += <int>(value < 0) & <int>(scaled != 0)
     return put_digits(put(put_integer(out, scaled // 10000), b"."), scaled % 10000, 4)
 
 
 cdef inline char* put_probability(char* out, double value) noexcept nogil:
     """Like %.3e, for 1e-300 < value <= 1."""
-    cdef int power = 0
+    cdef int exponent
+    frexp(value, &exponent)
+    cdef int power = min(-exponent * 3 // 10, 300) if exponent < 0 else 0  # never too high
     while value * powers_of_ten[power + 3] < 999.95 and power < 300:
         power += 1
     cdef uint64_t digits = <uint64_t>rint(value * powers_of_ten[power + 3])
@@ -70,10 +79,15 @@ cdef inline char* put_probability(char* out, double value) noexcept nogil:
 
 
 cdef inline char* put_site(char* out, const Hit* hit, int width) noexcept nogil:
-    cdef const char* alphabet = b"TGCA" if hit.reverse else b"ACGT"
-    cdef int i
+    # The strand is a coin toss, so it is applied by arithmetic and not by a branch.
+    cdef const char* alphabet = <const char*>b"ACGTTGCA" + 4 * hit.reverse
+    cdef char* letter = out + hit.reverse * (width - 1)
+    cdef int step = 1 - 2 * hit.reverse, i
+    cdef uint64_t bases = hit.bases[0], later = hit.bases[1]
     for i in range(width):
-        out[width - 1 - i if hit.reverse else i] = alphabet[hit.bases[i >> 5] >> 2 * (i & 31) & 3]
+        letter[0] = alphabet[bases & 3]
+        letter += step
+        bases = later if i == 31 else bases >> 2
     return out + width
 
 
@@ -97,7 +111,7 @@ cdef inline char* put_score(char* out, const Hit* hit) noexcept nogil:
 
 
 cdef inline char* put_strand(char* out, const Hit* hit) noexcept nogil:
-    return put_bytes(out, b"\t-\t" if hit.reverse else b"\t+\t", 3)
+    return put_bytes(out, <const char*>b"\t+\t-\t" + 2 * hit.reverse, 3)
 
 
 cdef inline char* put_detector(char* out, const Hit* hit) noexcept nogil:

@@ -81,8 +81,5 @@ def command(output: str, compress: bool, scheduler: str | None, **options: Any) 
             elif not options["quiet"]:
                 say(f"condpwm: {result.status}: {result.output}, {counted(result.hits or 0, 'hit')}")
     if not options["quiet"]:
-        say(
-            "condpwm: "
-            + ", ".join(f"{statuses[status]:,} {status}" for status in ("done", "skipped", "failed"))
-        )
+        say("condpwm: " + ", ".join(f"{statuses[status]:,} {status}" for status in ("done", "skipped", "failed")))
     return 1 if statuses["failed"] else 0

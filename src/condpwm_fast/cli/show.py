@@ -16,10 +16,7 @@ _CLASSES = {"DC": "sites near the partner", "DU": "the other sites", "CB": "all 
 
 
 def _describe(model: Model) -> Iterator[str]:
-    yield (
-        f"{model.name} {model.alt_name}".rstrip()
-        + f": width {model.width}, pseudocount {model.pseudocount:g}"
-    )
+    yield (f"{model.name} {model.alt_name}".rstrip() + f": width {model.width}, pseudocount {model.pseudocount:g}")
     if model.window:
         yield f"partner {model.partner}, at a spacer of {model.window[0]} to {model.window[1]} bases"
     if model.credit:
@@ -30,7 +27,8 @@ def _describe(model: Model) -> Iterator[str]:
         yield ""
         yield (
             f"{detector}, {_CLASSES[detector]} ({max(map(sum, counts)):g}): consensus {consensus(counts)}, "
-            f"{information(counts, model.pseudocount):.3f} bits, best energy {energies.matrices[detector].best / NAT:.5f}"
+            f"{information(counts, model.pseudocount):.3f} bits, best energy "
+            f"{energies.matrices[detector].best / NAT:.5f}"
         )
         for base, row in zip(BASES, zip(*counts, strict=True), strict=True):
             yield f"  {base}" + "".join(f" {round(count, 2):6.10g}" for count in row)
@@ -60,9 +58,7 @@ def command(model: str, motif: tuple[str, ...], layout: str, logo: str | None) -
     """
     models = read_motifs(model, select=motif)
     if len(models) > 1 and (logo or layout == "json"):
-        raise OptionError(
-            f"a logo or model file holds one model, but {model} gives {len(models):,}; add --motif NAME"
-        )
+        raise OptionError(f"a logo or model file holds one model, but {model} gives {len(models):,}; add --motif NAME")
     if logo:
         from ..evaluation.logos import write_logo
 

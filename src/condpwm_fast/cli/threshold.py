@@ -47,9 +47,7 @@ def command(**options: Any) -> None:
     condpwm threshold --specificity 1e-3
     """
     if options["background"] == "auto":
-        raise OptionError(
-            "--background auto needs sequences; run a scan to measure the GC share, and give that"
-        )
+        raise OptionError("--background auto needs sequences; run a scan to measure the GC share, and give that")
     threshold, gc = threshold_of(options), read_background(options["background"])
     lines, defaults = ["#" + "\t".join(_COLUMNS)], []
     for model in read_motifs(list(options["model"]), select=options["motif"]):
@@ -57,9 +55,6 @@ def command(**options: Any) -> None:
         gates = ("or", "dc", "du", "cb") if model.conditional else ("cb",)
         calibrations = [Calibration(energies, gate, threshold) for gate in gates]
         defaults.append(calibrations[0])
-        lines += [
-            "\t".join((model.name, gate, *_cells(each)))
-            for gate, each in zip(gates, calibrations, strict=True)
-        ]
+        lines += ["\t".join((model.name, gate, *_cells(each))) for gate, each in zip(gates, calibrations, strict=True)]
     check_reachable(defaults, show_warning)
     write_file("-", "\n".join(lines) + "\n")

@@ -21,9 +21,7 @@ def _from_integers(values: NDArray[Any]) -> Letters:
         return b""
     lowest, highest = values.min(), values.max()
     if lowest < -1 or highest > 255:
-        raise InputError(
-            "an integer array must hold ASCII letters, or 0, 1, 2, 3 for A, C, G, T and 4 or -1 for N"
-        )
+        raise InputError("an integer array must hold ASCII letters, or 0, 1, 2, 3 for A, C, G, T and 4 or -1 for N")
     flat = np.ascontiguousarray(values.astype(np.uint8, copy=False)).reshape(-1)
     if lowest > 4 and highest < 255:
         return flat.data
@@ -44,7 +42,7 @@ def _from_one_hot(values: NDArray[Any]) -> tuple[bytes, int]:
             f"other than 4 so that the two can be told apart; found {values.shape}"
         )
     channels = np.moveaxis(values, values.shape.index(4, 1), 0)
-    flags = np.zeros(channels.shape[1:], np.uint8)
+    flags: NDArray[np.uint8] = np.zeros(channels.shape[1:], np.uint8)
     step = max(1, (1 << 17) // max(flags.shape[1], 1))  # keeps the temporaries in cache
     for start in range(0, len(flags), step):
         part, part_flags = channels[:, start : start + step], flags[start : start + step]
@@ -54,9 +52,7 @@ def _from_one_hot(values: NDArray[Any]) -> tuple[bytes, int]:
         if np.count_nonzero(part) != ones and np.count_nonzero(part) != ones + 4 * np.count_nonzero(
             (part == 0.25).all(axis=0)
         ):
-            raise InputError(
-                "the array is not one-hot: each position needs a single 1, or all 0 or all 0.25 for N"
-            )
+            raise InputError("the array is not one-hot: each position needs a single 1, or all 0 or all 0.25 for N")
     return flags.tobytes().translate(_FLAG_LETTERS), flags.shape[1]
 
 
@@ -71,9 +67,7 @@ def one_sequence(values: NDArray[Any]) -> Letters:
         return _from_integers(values)
     if values.ndim == 2 and 4 in values.shape and values.dtype.kind in "biuf":
         return _from_one_hot(values[np.newaxis])[0]
-    raise InputError(
-        f"a {values.dtype} array of shape {values.shape} is not one sequence; use scan_many for several"
-    )
+    raise InputError(f"a {values.dtype} array of shape {values.shape} is not one sequence; use scan_many for several")
 
 
 def from_array(values: NDArray[Any]) -> tuple[Letters, int]:
@@ -105,9 +99,7 @@ def _joined(sequences: list[Any]) -> tuple[Letters, Iterable[int]]:
 
 def join_sequences(sequences: Any) -> "tuple[Letters, array[int]]":
     if isinstance(sequences, str | bytes | bytearray) or not isinstance(sequences, Iterable):
-        raise InputError(
-            "expected a list or an array of sequences; use scan for one, and scan_file for a file"
-        )
+        raise InputError("expected a list or an array of sequences; use scan for one, and scan_file for a file")
     if hasattr(sequences, "__array__"):
         values = np.asarray(sequences)
         if values.ndim != 1 or values.dtype.kind not in "OSTU":

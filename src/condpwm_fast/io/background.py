@@ -32,9 +32,7 @@ def _from_meme_file(path: Path) -> float:
                 )
             shares[word] = float(share)
     if missing := [base for base in BASES if base not in shares]:
-        raise InputError(
-            f"{name} gives no frequency for {', '.join(missing)}; add a line such as '{missing[0]} 0.25'"
-        )
+        raise InputError(f"{name} gives no frequency for {', '.join(missing)}; add a line such as '{missing[0]} 0.25'")
     try:
         return gc_of([shares[base] for base in BASES])
     except OptionError as error:

@@ -45,10 +45,8 @@ def _damage_reported(name: str) -> Iterator[None]:
         yield
     except EOFError:
         raise InputError(f"{name}: the gzip archive is truncated; download or copy it again") from None
-    except (OSError, isal_zlib.error) as error:
-        raise InputError(
-            f"{name}: the gzip archive is corrupt ({error}); download or copy it again"
-        ) from None
+    except (OSError, isal_zlib.error) as error:  # type: ignore[misc]
+        raise InputError(f"{name}: the gzip archive is corrupt ({error}); download or copy it again") from None
 
 
 def _open_gzip(pieces: Iterable[bytes]) -> Any:

@@ -1,6 +1,5 @@
 """Says what a file is when it is not nucleotide FASTA."""
 
-import codecs
 import re
 
 from .. import _scan
@@ -20,9 +19,13 @@ _OTHER_FORMATS = {
 }
 
 
+def first_text(head: bytes) -> bytes:
+    return re.sub(rb"\A(?:\s|\xef\xbb\xbf)*", b"", head)
+
+
 def check_head(head: bytes, name: str) -> None:
     """Refuses an input that cannot be FASTA by its first bytes."""
-    text = head.removeprefix(codecs.BOM_UTF8).lstrip()
+    text = first_text(head)
     if not text or text.startswith((b">", b";")):
         return
     line = len((head[: len(head) - len(text)] + b".").splitlines())
@@ -37,9 +40,7 @@ def check_head(head: bytes, name: str) -> None:
 
 def describe_letter(letter: str) -> str:
     if letter in "EFIJLOPQZefijlopqz*":
-        return (
-            f"{letter!r} is not a nucleotide code, so this looks like protein or other text; give DNA or RNA"
-        )
+        return f"{letter!r} is not a nucleotide code, so this looks like protein or other text; give DNA or RNA"
     if letter == ">":
         return "'>' stands inside a sequence; a header must start its own line"
     if letter.isascii() and letter.isprintable():

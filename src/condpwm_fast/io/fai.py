@@ -25,9 +25,7 @@ def _entries(path: str) -> list[tuple[str, int, int]]:
     with pyfaidx.Faidx(path, build_index=False, rebuild=False) as index:
         for name, entry in index.index.items():
             line_ends = (entry.rlen - 1) // entry.lenc if entry.rlen else 0
-            entries.append(
-                (name, entry.offset, entry.offset + entry.rlen + line_ends * (entry.lenb - entry.lenc))
-            )
+            entries.append((name, entry.offset, entry.offset + entry.rlen + line_ends * (entry.lenb - entry.lenc)))
     return entries
 
 

@@ -34,9 +34,7 @@ def is_compressed(path: Path) -> bool:
 
 def choose_format(requested: str | None, path: Path, extra_columns: bool = False) -> str:
     name = os.path.basename(path).lower().removesuffix(".gz").removesuffix(".bgz")
-    layout = requested or next(
-        (kind for ending, kind in _NAME_PATTERNS.items() if re.search(ending, name)), "tsv"
-    )
+    layout = requested or next((kind for ending, kind in _NAME_PATTERNS.items() if re.search(ending, name)), "tsv")
     if layout not in FORMATS:
         raise OptionError(f"the format must be one of {', '.join(FORMATS)}, not {layout!r}")
     if layout == "parquet" and is_compressed(path):

@@ -78,9 +78,7 @@ def blocks_from_letters(letters: Letters, starts: "array[int]", reader: Reader) 
     def encode(part: tuple[int, int, int, int]) -> _scan.Block:
         start, stop, first, last = part
         try:
-            return _scan.encode_block(
-                letters, start, stop, starts[first:last], reader.kernel, reader.skip_masked
-            )
+            return _scan.encode_block(letters, start, stop, starts[first:last], reader.kernel, reader.skip_masked)
         except _scan.BadLetter as fault:
             raise bad_letter(fault.args[0]) from None
 

@@ -12,11 +12,7 @@ from .streams import Path
 
 
 def _failure(name: str, error: OSError) -> OutputError:
-    fix = (
-        "create its folder first"
-        if isinstance(error, FileNotFoundError)
-        else "choose another place or make room"
-    )
+    fix = "create its folder first" if isinstance(error, FileNotFoundError) else "choose another place or make room"
     return OutputError(f"cannot write {name}: {error.strerror or error}; {fix}")
 
 

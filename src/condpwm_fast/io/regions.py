@@ -24,9 +24,7 @@ class Region(NamedTuple):
 
 def _checked(chrom: str, start: int, end: int, where: str) -> Region:
     if not 0 <= start <= end <= MAX_COORDINATE:
-        raise InputError(
-            f"{where}: the region runs from {start:,} to {end:,}; it needs 0 <= start <= end <= 2^53"
-        )
+        raise InputError(f"{where}: the region runs from {start:,} to {end:,}; it needs 0 <= start <= end <= 2^53")
     return Region(chrom, start, end)
 
 
@@ -39,10 +37,7 @@ def _from_browser(found: re.Match[str], where: str) -> Region:
 
 def _fields(line: str) -> list[str]:
     """R and spreadsheets put quotes around text."""
-    return [
-        field[1:-1] if len(field) > 2 and field[0] == field[-1] == '"' else field
-        for field in line.split()[:3]
-    ]
+    return [field[1:-1] if len(field) > 2 and field[0] == field[-1] == '"' else field for field in line.split()[:3]]
 
 
 def read_bed(path: Path) -> Iterator[Region]:
@@ -59,9 +54,7 @@ def read_bed(path: Path) -> Iterator[Region]:
             continue
         elif found := _BROWSER.fullmatch(line):
             yield _from_browser(found, where)
-        elif not (
-            header_allowed and re.fullmatch(r"(?i)\S+ \S*(start|begin)\S* \S*(end|stop)\S*", " ".join(fields))
-        ):
+        elif not (header_allowed and re.fullmatch(r"(?i)\S+ \S*(start|begin)\S* \S*(end|stop)\S*", " ".join(fields))):
             raise InputError(
                 f"{where}: expected BED, with a name, a start and an end in plain digits and separated by tabs, "
                 f"but found {excerpt(line.strip())}"
@@ -81,9 +74,7 @@ def _from_item(item: Any) -> Iterable[Region]:
         chrom, start, end = item
         return [_checked(str(chrom), start.__index__(), end.__index__(), f"region {item!r}")]
     except (AttributeError, TypeError, ValueError):
-        raise InputError(
-            f"a region is a BED file, 'chr:start-end' or (chrom, start, end), not {item!r}"
-        ) from None
+        raise InputError(f"a region is a BED file, 'chr:start-end' or (chrom, start, end), not {item!r}") from None
 
 
 def read_regions(regions: Any) -> list[Region]:

@@ -7,6 +7,7 @@ from typing import Any
 from .. import _scan
 from ..errors import InputError
 from ..messages import counted, excerpt
+from ..runtime import Workers, choose_kernel
 from .fasta import fasta_blocks
 from .memory import blocks_from_pieces
 from .reader import Reader
@@ -87,14 +88,16 @@ def file_blocks(sources: Iterable[Any], reader: Reader, unique_names: bool = Tru
         )
 
 
-def read_records(path: Any, reader: Reader, unique_names: bool = True) -> list[tuple[str, str]]:
-    """Whole records as (name, upper-case letters with N for every unknown base)."""
-    records: list[tuple[str, list[str]]] = []
-    for block in file_blocks(as_sources(path), reader, unique_names):
+def read_records(path: Any, unique_names: bool = True) -> Iterator[tuple[str, str]]:
+    """One whole record at a time, as its name and its upper-case letters, with N for every unknown base."""
+    name, parts = None, []
+    for block in file_blocks(as_sources(path), Reader(choose_kernel(), Workers(1)), unique_names):
         letters = block.letters().decode()
         bounds = [*block.record_starts(), len(letters)]
-        if records:
-            records[-1][1].append(letters[: bounds[0]])
-        for name, start, stop in zip(block.names.decode().split("\n"), bounds, bounds[1:], strict=False):
-            records.append((name, [letters[start:stop]]))
-    return [(name, "".join(parts)) for name, parts in records]
+        parts.append(letters[: bounds[0]])
+        for next_name, start, stop in zip(block.names.decode().split("\n"), bounds, bounds[1:], strict=False):
+            if name is not None:
+                yield name, "".join(parts)
+            name, parts = next_name, [letters[start:stop]]
+    if name is not None:
+        yield name, "".join(parts)

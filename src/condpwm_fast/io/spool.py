@@ -41,7 +41,7 @@ def rereadable(paths: Iterable[Path]) -> Iterator[list[Path]]:
     with folder:
         copies: list[Path] = []
         for path in paths:
-            if path == "-" or not os.path.isfile(path):
+            if isinstance(path, str | os.PathLike) and (path == "-" or not os.path.isfile(path)):
                 copy = Spooled(os.path.join(folder.name, str(len(copies))), display_name(path))
                 with _temporary_space(), open_raw(path) as pipe, open(copy, "wb") as file:
                     file.writelines(raw_pieces(pipe, copy.name))

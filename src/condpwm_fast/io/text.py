@@ -23,9 +23,7 @@ def read_lines(path: Path, what: str, limit_mb: int) -> list[str]:
             if b"\0" in piece:
                 raise InputError(f"{source.name} holds binary data; expected {what}, as text")
             if len(content) > limit_mb << 20:
-                raise InputError(
-                    f"{source.name} is over {limit_mb:,} MB, the limit for {what}; is it the right file?"
-                )
+                raise InputError(f"{source.name} is over {limit_mb:,} MB, the limit for {what}; is it the right file?")
     # Files joined with cat carry a byte-order mark at each seam.
     lines = [decode(line.removeprefix(codecs.BOM_UTF8)) for line in re.split(rb"\r\n?|\n", bytes(content))]
     if not any(line.strip() for line in lines):

@@ -70,8 +70,7 @@ def probabilities(counts: Counts, pseudocount: float) -> Counts:
     # fsum makes the total independent of the order, so that permuted columns tie exactly.
     totals = [math.fsum(row) + 4 * pseudocount for row in counts]
     return tuple(
-        tuple((count + pseudocount) / total for count in row)
-        for row, total in zip(counts, totals, strict=True)
+        tuple((count + pseudocount) / total for count in row) for row, total in zip(counts, totals, strict=True)
     )
 
 

@@ -61,14 +61,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _check_fields(fields: dict[str, Any], required: tuple[str, ...], optional: tuple[str, ...]) -> None:
     if missing := [key for key in required if key not in fields]:
-        raise ModelError(
-            f"the field {examples(missing)} is missing; `condpwm show --format json` prints an example"
-        )
+        raise ModelError(f"the field {examples(missing)} is missing; `condpwm show --format json` prints an example")
     # A misspelt field would otherwise leave a default silently in force.
     if unknown := [key for key in fields if key not in required + optional]:
-        raise ModelError(
-            f"unknown field {examples(unknown)}; the fields are {', '.join(required + optional)}"
-        )
+        raise ModelError(f"unknown field {examples(unknown)}; the fields are {', '.join(required + optional)}")
 
 
 def _from_fields(fields: Any) -> Model:
@@ -76,9 +72,7 @@ def _from_fields(fields: Any) -> Model:
         raise ModelError("a model file holds one JSON object")
     version = fields.get("format", FORMAT)
     if version != FORMAT or isinstance(version, bool):
-        raise ModelError(
-            f"model format {version!r} is unknown; this release reads {FORMAT}, so upgrade condpwm-fast"
-        )
+        raise ModelError(f"model format {version!r} is unknown; this release reads {FORMAT}, so upgrade condpwm-fast")
     _check_fields(fields, ("format", "name", "counts"), _OPTIONAL)
     options = {key: fields[key] for key in _OPTIONAL if fields.get(key) is not None}
     if isinstance(partner := options.get("partner"), dict):

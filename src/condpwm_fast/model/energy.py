@@ -27,9 +27,7 @@ def gc_of(background: Any) -> float:
     else:
         shares: Sequence[Any] = list(background) if hasattr(background, "__iter__") else []
         if len(shares) != 4 or not all(is_number(share) and share >= 0 for share in shares):
-            raise OptionError(
-                f"the background must be a GC share or four frequencies (A, C, G, T), not {background!r}"
-            )
+            raise OptionError(f"the background must be a GC share or four frequencies (A, C, G, T), not {background!r}")
         if abs(math.fsum(shares) - 1) > 0.02:
             raise OptionError(f"the background frequencies sum to {math.fsum(shares):g}; they must sum to 1")
         gc = float(shares[1] + shares[2]) / math.fsum(shares)

@@ -98,13 +98,9 @@ class Model:
         label = f"model {excerpt(self.name)}"
         if not isinstance(self.counts, Mapping) or set(self.counts) not in ({"CB"}, {"DC", "DU"}):
             raise ModelError(f"{label}: counts must hold either CB alone, or both DC and DU")
-        counts = {
-            key: checked_counts(self.counts[key], f"{label}, matrix {key}") for key in sorted(self.counts)
-        }
+        counts = {key: checked_counts(self.counts[key], f"{label}, matrix {key}") for key in sorted(self.counts)}
         if len({len(rows) for rows in counts.values()}) > 1:
-            raise ModelError(
-                f"{label}: DC has {len(counts['DC'])} positions and DU {len(counts['DU'])}; align them"
-            )
+            raise ModelError(f"{label}: DC has {len(counts['DC'])} positions and DU {len(counts['DU'])}; align them")
         object.__setattr__(self, "counts", counts)
         object.__setattr__(self, "pseudocount", checked_pseudocount(self.pseudocount, label))
         if self.partner is not None or self.window is not None or self.conditional:
@@ -128,9 +124,7 @@ class Model:
     def matrix(self, detector: str = "CB") -> Counts:
         """The counts of DC, of DU, or of CB, their sum."""
         if detector not in self.detectors:
-            raise ModelError(
-                f"model {excerpt(self.name)} has no {detector!r}, only {', '.join(self.detectors)}"
-            )
+            raise ModelError(f"model {excerpt(self.name)} has no {detector!r}, only {', '.join(self.detectors)}")
         if detector in self.counts:
             return self.counts[detector]
         rows = zip(self.counts["DC"], self.counts["DU"], strict=True)

@@ -92,9 +92,7 @@ class Calibration:
             cutoff = to_units(self.threshold.value) if kind == "energy" else self._by_probability(["CB"])[0]
             lowest = min(self.energies.matrices[detector].best for detector in self.detectors)
             if cutoff < lowest:
-                raise ThresholdError(
-                    f"the lowest energy that works is {math.ceil(lowest / NAT * 1e5) / 1e5:.5f}"
-                )
+                raise ThresholdError(f"the lowest energy that works is {math.ceil(lowest / NAT * 1e5) / 1e5:.5f}")
             results = [self._by_energy(group, cutoff) for group in groups]
         for group, (cutoff, distribution) in zip(groups, results, strict=True):
             self.cutoffs += [cutoff] * len(group)
@@ -108,9 +106,7 @@ class Calibration:
     def passing_kmers(self) -> int:
         """How many k-mers pass the first cutoff, whatever the background."""
         matrices = [self.energies.matrices[detector] for detector in self.detectors]
-        uniform = _scan.Distribution(
-            matrices, UNIFORM_GC, min(self.cutoffs[0], self.distributions[0].ceiling)
-        )
+        uniform = _scan.Distribution(matrices, UNIFORM_GC, min(self.cutoffs[0], self.distributions[0].ceiling))
         return round(uniform.probability(self.cutoffs[0]) * 4.0**self.energies.model.width)
 
     def compile(self) -> _scan.Gate:

@@ -78,9 +78,7 @@ class Export:
     def _write_text(text: Iterable[bytes], path: Path, file: IO[bytes], workers: Workers) -> None:
         file.writelines(to_bgzf(text, workers) if formats.is_compressed(path) else text)
 
-    def write_hits(
-        self, path: Path, summary_path: Path | None = None, extra: dict[str, Any] | None = None
-    ) -> None:
+    def write_hits(self, path: Path, summary_path: Path | None = None, extra: dict[str, Any] | None = None) -> None:
         """`extra` joins the summary. Both files are opened first, so that a bad name costs no scan."""
         with ExitStack() as stack:
             summary = None

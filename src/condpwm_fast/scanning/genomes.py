@@ -52,9 +52,7 @@ def _finished_hits(output: str, identity: dict[str, Any]) -> int | None:
     return None
 
 
-def _scan_genome(
-    settings: Settings, request: Request, fingerprint: str, genome: str, output: str
-) -> GenomeResult:
+def _scan_genome(settings: Settings, request: Request, fingerprint: str, genome: str, output: str) -> GenomeResult:
     """Safe to run twice, as a scheduler does when it loses a worker."""
     warnings: list[str] = []
     try:
@@ -86,9 +84,7 @@ def plan_outputs(genomes: Iterable[Path], folder: Path, ending: str) -> dict[str
         stem = _SEQUENCE_ENDING.sub("", os.path.basename(os.path.abspath(genome)), count=1)
         output = os.path.join(os.path.abspath(folder), stem + ending)
         if output in plan:
-            raise OutputError(
-                f"{plan[output]} and {os.fspath(genome)} would both write {output}; rename or link one"
-            )
+            raise OutputError(f"{plan[output]} and {os.fspath(genome)} would both write {output}; rename or link one")
         plan[output] = os.path.abspath(genome)
     protect_inputs([*plan, *(output + SUMMARY_ENDING for output in plan)], plan.values())
     make_folder(folder)
@@ -101,9 +97,7 @@ def output_ending(layout: str, compress: bool) -> str:
     return formats.FORMATS[layout] + (".gz" if compress else "")
 
 
-def run_genomes(
-    settings: Settings, request: Request, plan: dict[str, str], executor: Any
-) -> Iterator[GenomeResult]:
+def run_genomes(settings: Settings, request: Request, plan: dict[str, str], executor: Any) -> Iterator[GenomeResult]:
     """Results in the order of the plan."""
     fingerprint = _fingerprint(settings, request)
     jobs = [(settings, request, fingerprint, genome, output) for output, genome in plan.items()]
@@ -118,9 +112,7 @@ def run_genomes(
             try:
                 yield future.result()
             except Exception as error:  # whatever the executor lost, the other genomes still count
-                yield GenomeResult(
-                    genome, output, "failed", error=f"{genome}: {type(error).__name__}: {error}"
-                )
+                yield GenomeResult(genome, output, "failed", error=f"{genome}: {type(error).__name__}: {error}")
     finally:
         for future in futures:
             future.cancel()

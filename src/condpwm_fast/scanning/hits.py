@@ -161,9 +161,7 @@ class Hits:
     @cached_property
     def bits(self) -> NDArray[np.float64]:
         """The log-odds score: log2 of P(site | detector) / P(site | background)."""
-        return np.asarray(
-            (self._motifs.neutral[self._rows["model"]] - self._rows["energy"]) / NAT / math.log(2)
-        )
+        return np.asarray((self._motifs.neutral[self._rows["model"]] - self._rows["energy"]) / NAT / math.log(2))
 
     @property
     def qvalue(self) -> NDArray[np.float64] | None:
@@ -218,10 +216,18 @@ class Hits:
                 labels = [*CONTEXTS[:2], None] if name == "context" else values
                 return pyarrow.array(labels, pyarrow.string()).take(np.ascontiguousarray(places))
             if name == "site":
-                return pyarrow.array(self._site_bytes(), pyarrow.string())
+                return self._arrow_sites(pyarrow)
             return pyarrow.array(getattr(self, name), mask=self.spacer < 0 if name == "spacer" else None)
 
         return pyarrow.table({name: column(name) for name in self._column_names()})
+
+    def _arrow_sites(self, pyarrow: Any) -> Any:
+        """Built from buffers: pyarrow would keep the padding of a shorter motif's sites."""
+        offsets = np.concatenate([[0], np.cumsum(self.end - self.start)])
+        letters = self._site_bytes().tobytes().replace(b"\0", b"")
+        return pyarrow.LargeStringArray.from_buffers(len(self), *map(pyarrow.py_buffer, (offsets, letters))).cast(
+            pyarrow.string()
+        )
 
     def to_polars(self) -> Any:
         """A Polars data frame, by way of Arrow."""
@@ -243,9 +249,7 @@ def named_hits(batches: Iterable[Batch], motifs: Motifs) -> Iterable[Hits]:
             if batch.names is not lines:
                 lines, names = batch.names, np.array(name_list(batch.names), object)
             found = True
-            yield Hits(
-                np.frombuffer(batch.hits, HIT), motifs, names, batch.first_record, _qvalues(batch.qvalues)
-            )
+            yield Hits(np.frombuffer(batch.hits, HIT), motifs, names, batch.first_record, _qvalues(batch.qvalues))
     if not found:
         yield Hits(np.empty(0, HIT), motifs, names, 0, _qvalues(batch and batch.qvalues))
 

@@ -50,9 +50,7 @@ class Settings:
 def check_reachable(calibrations: Sequence[Calibration], warn: Warn) -> None:
     stuck = [each for each in calibrations if each.obstacle]
     if len(stuck) == len(calibrations):
-        raise ThresholdError(
-            stuck[0].obstacle + (", and no other motif reaches it either" if stuck[1:] else "")
-        )
+        raise ThresholdError(stuck[0].obstacle + (", and no other motif reaches it either" if stuck[1:] else ""))
     if stuck:
         warn(
             f"{len(stuck):,} of {counted(len(calibrations), 'motif')} cannot reach {stuck[0].threshold}, being too "
@@ -90,21 +88,17 @@ class Pipeline:
             yield stitcher.add(block, False)
         yield stitcher.add(_scan.Block(0), True)
 
-    def letter_chunks(
-        self, letters: Letters, starts: "array[int]", workers: Workers
-    ) -> Iterator[_scan.Chunk]:
+    def letter_chunks(self, letters: Letters, starts: "array[int]", workers: Workers) -> Iterator[_scan.Chunk]:
         return self.stitch(blocks_from_letters(letters, starts, self.reader(workers)))
 
     def file_chunks(
         self, sources: Sequence[Any], selection: Selection | None, workers: Workers, warn: Warn
     ) -> Iterator[_scan.Chunk]:
-        reader = self.reader(workers)._replace(wanted=selection and selection.by_name, warn=warn)
+        reader = self.reader(workers)._replace(wanted=selection.by_name if selection else None, warn=warn)
         chunks = self.stitch(file_blocks(sources, reader))
         return selection.narrow(chunks, warn) if selection else chunks
 
-    def batches(
-        self, chunks: Iterable[_scan.Chunk], workers: Workers, qvalues: bool = False
-    ) -> Iterator[Batch]:
+    def batches(self, chunks: Iterable[_scan.Chunk], workers: Workers, qvalues: bool = False) -> Iterator[Batch]:
         if not qvalues:
             return self._masked(self._scanned(chunks, workers))
         from .qvalues import Ranking
@@ -138,6 +132,5 @@ class Pipeline:
             return batches
         masker = _scan.Masker(self.engine)
         return (
-            batch._replace(settled=(batch.settled[0], masker.feed(batch.hits, *batch.settled)))
-            for batch in batches
+            batch._replace(settled=(batch.settled[0], masker.feed(batch.hits, *batch.settled))) for batch in batches
         )

@@ -75,6 +75,4 @@ class Ranking:
                 new_names, hits, first_record, settled = pickle.load(file)
                 names = names if new_names is None else new_names
                 batch = Batch(hits, names, first_record, settled)
-                yield batch._replace(
-                    qvalues=qvalues[np.searchsorted(self._levels[0], self._keys(batch))].tobytes()
-                )
+                yield batch._replace(qvalues=qvalues[np.searchsorted(self._levels[0], self._keys(batch))].tobytes())

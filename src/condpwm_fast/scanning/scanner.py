@@ -148,18 +148,14 @@ class Scanner:
         """Hit count, best energy and Boltzmann weight for anything that `scan_many` takes."""
         with self._workers() as workers:
             chunks, listed = self._many(sequences, names, workers)
-            return concatenate(
-                Tabulator(self._motifs, names=listed).tabulate(self._pipeline.batches(chunks, workers))
-            )
+            return concatenate(Tabulator(self._motifs, names=listed).tabulate(self._pipeline.batches(chunks, workers)))
 
     def table_file(self, source: Any, *, regions: Any = None) -> Table:
         """The same for each record of a file, or for each region in the order of the genome."""
         selection = None if regions is None else Selection(read_regions(regions))
         with self._workers() as workers:
             chunks = self._pipeline.file_chunks(as_sources(source), selection, workers, warn)
-            return concatenate(
-                Tabulator(self._motifs, selection).tabulate(self._pipeline.batches(chunks, workers))
-            )
+            return concatenate(Tabulator(self._motifs, selection).tabulate(self._pipeline.batches(chunks, workers)))
 
     def energies(self, sequence: Any, *, motif: str | int | None = None) -> NDArray[np.float64]:
         """The gate's energy at every window, as [start, strand] with + first. NaN where a base is unknown.
@@ -176,9 +172,7 @@ class Scanner:
         with self._workers() as workers:
             chunks, _ = self._one(sequence, None, workers)
             fill = self._pipeline.engine.fill_energies
-            for _ in workers.map(
-                lambda chunk: fill(chunk, index, track), chunks, lambda chunk: chunk.bases < 1 << 14
-            ):
+            for _ in workers.map(lambda chunk: fill(chunk, index, track), chunks, lambda chunk: chunk.bases < 1 << 14):
                 pass
         return track
 
@@ -190,6 +184,4 @@ class Scanner:
             return names.index(motif)
         if isinstance(motif, int | np.integer) and 0 <= motif < len(names):
             return int(motif)
-        raise OptionError(
-            f"motif must be the name or index of one of the {len(names):,} models, not {motif!r}"
-        )
+        raise OptionError(f"motif must be the name or index of one of the {len(names):,} models, not {motif!r}")

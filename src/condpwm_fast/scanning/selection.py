@@ -38,17 +38,13 @@ class Selection:
     def narrow(self, chunks: Iterable[_scan.Chunk], warn: Warn) -> Iterator[_scan.Chunk]:
         for chunk in chunks:
             intervals: list[tuple[int, int, int]] = []
-            for record, (name, (start, end)) in enumerate(
-                zip(name_list(chunk.names), chunk.extents(), strict=True)
-            ):
+            for record, (name, (start, end)) in enumerate(zip(name_list(chunk.names), chunk.extents(), strict=True)):
                 if (union := self._union.get(name)) is None:
                     self._note_unmatched(name)
                     continue
                 self._lengths[name] = max(end, self._lengths.get(name, 0))
                 first = bisect_right(union, start, key=itemgetter(1))
-                intervals += [
-                    (record, *each) for each in union[first : bisect_left(union, end, key=itemgetter(0))]
-                ]
+                intervals += [(record, *each) for each in union[first : bisect_left(union, end, key=itemgetter(0))]]
             chunk.restrict(intervals)
             if chunk.final:
                 self._report(warn)
@@ -59,9 +55,7 @@ class Selection:
             self._first_records.append(name)
         other = name[3:] if name.lower().startswith("chr") else "chr" + name
         if not self._prefix_hint and other in self.by_name:
-            self._prefix_hint = (
-                f"; the 'chr' prefix differs ({other!r} in the regions, {name!r} in the sequences)"
-            )
+            self._prefix_hint = f"; the 'chr' prefix differs ({other!r} in the regions, {name!r} in the sequences)"
 
     def _report(self, warn: Warn) -> None:
         missing = [name for name in self.by_name if name not in self._lengths]
@@ -73,11 +67,8 @@ class Selection:
         if missing:
             count = sum(len(self.by_name[name]) for name in missing)
             warn(
-                f"skipped {counted(count, 'region')} on names that match no sequence: {examples(missing)}{self._prefix_hint}"
+                f"skipped {counted(count, 'region')} on names that match no sequence: "
+                f"{examples(missing)}{self._prefix_hint}"
             )
-        if count := sum(
-            end > length for name, length in self._lengths.items() for _, end in self.by_name[name]
-        ):
-            warn(
-                f"found {counted(count, 'region')} reaching past the end of the sequence; is it the same assembly?"
-            )
+        if count := sum(end > length for name, length in self._lengths.items() for _, end in self.by_name[name]):
+            warn(f"found {counted(count, 'region')} reaching past the end of the sequence; is it the same assembly?")

@@ -78,9 +78,7 @@ def table_text(tables: Iterable[Table]) -> Iterator[bytes]:
 class Tabulator:
     """Rows wait until the scan reaches them, gather hits, and leave once it has passed them."""
 
-    def __init__(
-        self, motifs: Motifs, selection: Selection | None = None, names: Sequence[str] | None = None
-    ) -> None:
+    def __init__(self, motifs: Motifs, selection: Selection | None = None, names: Sequence[str] | None = None) -> None:
         self._motifs, self._selection, self._names = motifs, selection, names
         self._rows = np.empty(0, _ROW)
         self._cells = np.empty((0, len(motifs.names)), _CELL)  # for the first rows: those reached
@@ -122,9 +120,7 @@ class Tabulator:
     def _add_hits(self, hits: NDArray[Any]) -> None:
         rows = self._rows[: len(self._cells)]
         keys = pair_keys(hits["record"], hits["start"])
-        firsts, lasts = (
-            np.searchsorted(keys, pair_keys(rows["record"], rows[edge])) for edge in ("start", "end")
-        )
+        firsts, lasts = (np.searchsorted(keys, pair_keys(rows["record"], rows[edge])) for edge in ("start", "end"))
         # Regions may overlap without limit, so pair them with their hits a bounded number at a time.
         groups = np.flatnonzero(np.diff(np.cumsum(lasts - firsts) >> 18)) + 1
         for group in np.split(np.arange(len(rows)), groups):

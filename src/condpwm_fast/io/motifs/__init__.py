@@ -49,9 +49,7 @@ def _from_source(source: Any) -> list[Model]:
     if isinstance(source, str) and not os.path.isfile(source) and is_word(source):
         return [Model(source.upper(), {"CB": from_word(source)})]
     if isinstance(source, str) and source != "-" and not os.path.exists(source):
-        raise ModelError(
-            f"{source}: no such file; give 'dorsal', a model file, a motif file or an IUPAC word"
-        )
+        raise ModelError(f"{source}: no such file; give 'dorsal', a model file, a motif file or an IUPAC word")
     if isinstance(source, str | os.PathLike):
         return _from_file(source)
     from .objects import from_object
@@ -92,9 +90,7 @@ def _with_unique_names(models: list[Model]) -> list[Model]:
             repeated.append(model.name)
         unique.append(model)
     if repeated:
-        warn(
-            f"{counted(len(repeated), 'motif')} repeated an earlier name and got a number: {examples(repeated)}"
-        )
+        warn(f"{counted(len(repeated), 'motif')} repeated an earlier name and got a number: {examples(repeated)}")
     return unique
 
 
@@ -115,9 +111,7 @@ def load_model(source: Any = "dorsal") -> Model:
     models = read_motifs(source)
     if len(models) > 1:
         where = os.fspath(source) if isinstance(source, str | os.PathLike) else "the source"
-        raise ModelError(
-            f"{where} holds {len(models):,} motifs where one is needed; select one, or use read_motifs"
-        )
+        raise ModelError(f"{where} holds {len(models):,} motifs where one is needed; select one, or use read_motifs")
     return models[0]
 
 

@@ -46,9 +46,7 @@ class Draft:
 
     def error(self, problem: str, line: int = 0) -> ModelError:
         line = line or self.line
-        return ModelError(
-            f"{self.source}{f', line {line}' if line else ''}: motif {excerpt(self.name)} {problem}"
-        )
+        return ModelError(f"{self.source}{f', line {line}' if line else ''}: motif {excerpt(self.name)} {problem}")
 
     def add_row(self, row: list[float], line: int) -> None:
         self.rows.append(row)
@@ -88,27 +86,17 @@ class Draft:
         for row, line in zip(self.rows, self.row_lines, strict=True):
             if len(row) != 4:
                 kind = "; only DNA and RNA motifs can be scanned, not protein" if len(row) >= 20 else ""
-                raise self.error(
-                    f"has {len(row)} values at a position, where A, C, G and T make 4{kind}", line
-                )
+                raise self.error(f"has {len(row)} values at a position, where A, C, G and T make 4{kind}", line)
             if not all(0 <= value < math.inf for value in row):
-                raise self.error(
-                    "has a negative or non-finite value; give counts or probabilities, not scores", line
-                )
+                raise self.error("has a negative or non-finite value; give counts or probabilities, not scores", line)
         rows = [[row[self.order.index(base)] for base in BASES] for row in self.rows]
         is_probabilities = self.is_probabilities
         if is_probabilities is None:
             is_probabilities = max(map(max, rows)) <= 1 and 2 * sum(map(sums_to_one, rows)) >= len(rows)
         for position, (row, line) in enumerate(zip(rows, self.row_lines, strict=True), 1):
             if is_probabilities and not sums_to_one(row):
-                raise self.error(
-                    f"has probabilities that sum to {sum(row):g} at position {position}; make it 1", line
-                )
-        counts = (
-            from_probabilities(rows, self.sites or ASSUMED_SITES)
-            if is_probabilities
-            else tuple(map(tuple, rows))
-        )
+                raise self.error(f"has probabilities that sum to {sum(row):g} at position {position}; make it 1", line)
+        counts = from_probabilities(rows, self.sites or ASSUMED_SITES) if is_probabilities else tuple(map(tuple, rows))
         try:
             return Model(self.name, {"CB": counts}, alt_name=self.alt_name)
         except ModelError as error:

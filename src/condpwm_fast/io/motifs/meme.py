@@ -44,15 +44,11 @@ def _read_matrix(draft: Draft, lines: list[str], start: int) -> None:
         if row := numbers(fields):
             draft.add_row(row, number)
         elif fields and (re.match(r"[0-9.]", fields[0]) or numbers(fields[-3:])):
-            raise draft.error(
-                f"has a row that is not all numbers: {excerpt(' '.join(fields))}; mend it", number
-            )
+            raise draft.error(f"has a row that is not all numbers: {excerpt(' '.join(fields))}; mend it", number)
         elif fields:
             break
     if draft.rows and stated.get("w", len(draft.rows)) != len(draft.rows):
-        raise draft.error(
-            f"states w= {stated['w']:g} but has {len(draft.rows)} rows; is the file cut short?", start
-        )
+        raise draft.error(f"states w= {stated['w']:g} but has {len(draft.rows)} rows; is the file cut short?", start)
 
 
 def parse(lines: list[str], source: str) -> list[Draft]:

@@ -33,9 +33,7 @@ def _is_table(rows: Any) -> bool:
 
 
 def from_object(source: Any) -> Model | None:
-    if any(
-        kind.__module__.startswith("Bio.motifs") and kind.__name__ == "Motif" for kind in type(source).__mro__
-    ):
+    if any(kind.__module__.startswith("Bio.motifs") and kind.__name__ == "Motif" for kind in type(source).__mro__):
         return _from_biopython(source)
     rows = source.__array__().tolist() if hasattr(source, "__array__") else source
     if not _is_table(rows):
@@ -45,8 +43,7 @@ def from_object(source: Any) -> Model | None:
         draft.add_row([float(value) for value in row], 0)
     # A data frame's labels say which way it runs, and in what order.
     columns, index = (
-        list(map(str, getattr(source, axis, ()))) if rows is not source else []
-        for axis in ("columns", "index")
+        list(map(str, getattr(source, axis, ()))) if rows is not source else [] for axis in ("columns", "index")
     )
     if order := base_order(columns):
         draft.order = order

@@ -30,18 +30,14 @@ def _split_tables(lines: list[str], source: str) -> list[_Table]:
         values = numbers(fields[1:] if label else fields)
         is_header = len(fields) >= 4 and all(len(name) == 1 and name.isalpha() for name in fields[1:])
         is_header = is_header and not text.startswith(">")
-        mostly_numbers = 2 * sum(bool(re.fullmatch(r"[-+0-9.,eE]*[0-9]", each)) for each in fields) > len(
-            fields
-        )
-        if values is None and not text.startswith(">") and len(fields) > 1 and (label or mostly_numbers):
-            if not is_header:
-                raise ModelError(
-                    f"{source}, line {number}: {excerpt(text)} is not a row of plain numbers; "
-                    "write them with a decimal point and spaces between"
-                )
-        starts_another = table.rows or (
-            text.startswith(">") and any(title[0] == ">" for title in table.titles)
-        )
+        mostly_numbers = 2 * sum(bool(re.fullmatch(r"[-+0-9.,eE]*[0-9]", each)) for each in fields) > len(fields)
+        looks_like_row = not text.startswith(">") and not is_header and len(fields) > 1 and (label or mostly_numbers)
+        if values is None and looks_like_row:
+            raise ModelError(
+                f"{source}, line {number}: {excerpt(text)} is not a row of plain numbers; "
+                "write them with a decimal point and spaces between"
+            )
+        starts_another = table.rows or (text.startswith(">") and any(title[0] == ">" for title in table.titles))
         if table.closed or (values is None and starts_another):
             tables.append(table := _Table(number))
         if values is not None:

@@ -20,7 +20,7 @@ def _parse_entry(entry: list[tuple[int, str]], source: str) -> Draft | None:
     names = [tags[tag] for tag in ("AC", "ID", "NA") if tags.get(tag)]
     if not names and not any(_COLUMNS.fullmatch(line) or line.split()[0].isdigit() for _, line in entry):
         return None  # a release note
-    draft = Draft(source, entry[0][0], *(names[:2] or [file_stem(source)]))
+    draft = Draft(source, entry[0][0], names[0] if names else file_stem(source), "".join(names[1:2]))
     positions: list[int] | None = None
     for number, line in entry:
         tag, *fields = line.split()
@@ -28,20 +28,14 @@ def _parse_entry(entry: list[tuple[int, str]], source: str) -> Draft | None:
             if positions is not None:
                 raise draft.error("has a second matrix; end each motif with a // line", number)
             if not (order := base_order(fields)):
-                raise draft.error(
-                    "has columns other than A, C, G and T; protein motifs cannot be scanned", number
-                )
+                raise draft.error("has columns other than A, C, G and T; protein motifs cannot be scanned", number)
             draft.order, positions = order, []
         elif tag[0].isdigit():
             row = numbers(fields[:-1] if fields and fields[-1].isalpha() else fields)
             if row is None or positions is None or not re.fullmatch("[0-9]{1,6}", tag):
-                raise draft.error(
-                    f"needs a P0 line, then a position and four counts; found {excerpt(line)}", number
-                )
+                raise draft.error(f"needs a P0 line, then a position and four counts; found {excerpt(line)}", number)
             if positions and int(tag) != positions[-1] + 1:
-                raise draft.error(
-                    f"jumps from position {positions[-1]} to {int(tag)}; is a row missing?", number
-                )
+                raise draft.error(f"jumps from position {positions[-1]} to {int(tag)}; is a row missing?", number)
             positions.append(int(tag))
             draft.add_row(row, number)
     if stated := re.match(r"([0-9]+) ", tags.get("BA", "")):
