@@ -1,0 +1,79 @@
+import signal
+import sys
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from helpers import fasta_text, outside, planted_letters
+
+import condpwm_fast as cp
+from condpwm_fast.cli import main
+
+
+class Run(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        return [line.split("\t") for line in self.out.splitlines() if not line.startswith("#")]
+
+    def refused(self, code, *words):
+        """Whether it gave one clear message and nothing else."""
+        assert (self.code, self.out, len(self.err.splitlines())) == (code, "", 1), self
+        assert all(word in self.err for word in words), self.err
+        return True
+
+
+@pytest.fixture
+def run(capfd, monkeypatch, tmp_path):
+    """The command, in this process and in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*arguments):
+        monkeypatch.setattr(sys, "argv", ["condpwm", *map(str, arguments)])
+        capfd.readouterr()
+        handler = signal.getsignal(signal.SIGTERM)
+        with warnings.catch_warnings(), pytest.raises(SystemExit) as stop:
+            main()
+        signal.signal(signal.SIGTERM, handler)
+        return Run(stop.value.code, *capfd.readouterr())
+
+    return invoke
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(name, content):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return to_file
+
+
+@pytest.fixture(scope="session")
+def records():
+    """A small genome, rich in Dorsal and Twist sites."""
+    generator = np.random.default_rng(1)
+    models = cp.read_motifs(["dorsal", "CAYATG"])
+    unusual = str.maketrans("uRYX", "tNNN")  # .2bit has no room for these
+    letters = [planted_letters(generator, models, length).translate(unusual) for length in (9000, 3000, 500)]
+    return {"chr1": letters[0], "chr2": letters[1], "tiny": "GGAAA", "chrM": letters[2]}
+
+
+@pytest.fixture
+def genome(write, records):
+    return write("genome.fa", fasta_text(records))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    return outside("CONDPWM_DATA", "the folder that holds mibbs/ and motifs/")
+
+
+@pytest.fixture(scope="session")
+def chr2r():
+    return outside("CONDPWM_CHR2R", "the path of dm3 chr2R.fa")
