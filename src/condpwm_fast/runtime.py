@@ -48,33 +48,38 @@ class Workers:
 
     def __init__(self, threads: int | None) -> None:
         self.threads = usable_cores() if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
-        self._pool: ThreadPoolExecutor | None = None
+        self._pools: dict[int, ThreadPoolExecutor] = {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(cancel_futures=True)
+        for pool in self._pools.values():
+            pool.shutdown(cancel_futures=True)
 
     def map(
         self,
         work: Callable[[Item], Result],
         items: Iterable[Item],
         is_light: Callable[[Item], bool] = lambda _: False,
+        in_turn: bool = False,
     ) -> Iterator[Result]:
-        """Results in order, with only a few items ahead. Light items are not worth a thread."""
+        """Results in order, with only a few items ahead. Light items are not worth a thread.
+
+        Work that carries state from item to item is done `in_turn`, on one thread of its own.
+        """
+        size = 1 if in_turn else self.threads
         running: deque[Future[Result]] = deque()
         for item in items:
             if self.threads == 1 or (not running and is_light(item)):
                 yield work(item)
                 continue
-            if self._pool is None:
+            if size not in self._pools:
                 from concurrent.futures import ThreadPoolExecutor
 
-                self._pool = ThreadPoolExecutor(self.threads, "condpwm")
-            running.append(self._pool.submit(work, item))
-            if len(running) > self.threads:
+                self._pools[size] = ThreadPoolExecutor(size, "condpwm")
+            running.append(self._pools[size].submit(work, item))
+            if len(running) > size:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()

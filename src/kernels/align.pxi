@@ -160,9 +160,10 @@ cdef class Aligner:
 
     cdef inline void tally(self, size_t candidate, double weight) noexcept nogil:
         cdef const uint8_t* pairs = self.pairs.data + (<Candidate*>self.candidates.data)[candidate].pairs
-        cdef int column
-        for column in range(self.width):
-            self.counts[column][pairs[column] & 3] += weight
+        cdef double* counts = self.counts[0]
+        cdef size_t column
+        for column in range(<size_t>self.width):
+            counts[4 * column + (pairs[column] & 3)] += weight
 
     cdef int64_t fit(self, const size_t* chosen) noexcept nogil:
         """Sets the counts and costs from the chosen windows. Returns minus their entropy, in fixed point."""

@@ -158,20 +158,16 @@ cdef class FastaDecoder:
         """Copies whole lines like the last one; failing that, the rest of this line."""
         cdef uint8_t* out = self.staging + self.cursor.staged
         cdef size_t width = self.width, stride = self.stride, i
-        cdef uint8_t ending = c"\n" if stride == width + 1 else c"\r"
         cdef const uint8_t* first = text
         cdef const uint8_t* line_end
         self.cursor.after_cr = False
-        if self.cursor.place == LINE_START and width:
-            while (
-                <size_t>(stop - text) >= stride + 64
-                and text[width] == ending and text[stride - 1] == c"\n" and text[0] >= c"A"
-            ):
+        if self.cursor.place == LINE_START and width and <size_t>(stop - text) >= stride + 64:
+            line_end = stop - stride - 64  # copies run over by up to 64 bytes
+            while text <= line_end and text[stride - 1] == c"\n" and (stride == width + 1 or text[width] == c"\r"):
+                prefetch_ahead(text)
                 memcpy(out, text, 64)
-                i = 64
-                while i < width:
+                for i in range(64, width, 16):
                     memcpy(out + i, text + i, 16)
-                    i += 16
                 out += width
                 text += stride
             self.cursor.line += (text - first) // stride

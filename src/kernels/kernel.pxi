@@ -29,6 +29,7 @@ cdef extern from "kernel.h" nogil:
     int count_bits(uint64_t word)
     int lowest_bit(uint64_t word)
     void prefetch(const void* address)
+    void prefetch_ahead(const void* address)
 
 cdef enum:
     NAT = 1 << 20  # energies are whole multiples of 1 / NAT

@@ -3,7 +3,7 @@
 # Rough CPU cycles, fitted on the benchmark.
 cdef double CYCLES_PER_TERM = 1.2  # for one vector
 cdef double CYCLES_PER_VECTOR = 1.5
-cdef double CYCLES_PER_SURVIVOR = 25
+cdef double CYCLES_PER_SURVIVOR = 30
 cdef double CYCLES_PER_PAIR = 1.5  # of columns, when scoring exactly
 cdef double CYCLES_PER_CANDIDATE = 25  # through the index
 cdef double CYCLES_PER_LOOKUP = 4

@@ -1,5 +1,6 @@
 """The `condpwm` command. Every exit code is decided here."""
 
+import gc
 import os
 import signal
 import sys
@@ -79,4 +80,5 @@ def main() -> NoReturn:
     except MemoryError:
         say("condpwm: error: out of memory; use a stricter threshold, fewer motifs or fewer threads")
         code = 1
+    gc.freeze()  # spares the collector a last walk through every module
     sys.exit(code)

@@ -13,8 +13,8 @@ from ..messages import counted, examples, excerpt
 from ..model.counts import is_number
 from ..model.model import Model
 from ..training.align import GIVEN, MAX_RESTARTS, MAX_SEED, METHODS, Alignment, Classes
-from ..training.locate import occurrences
 from ..training.loci import Locus, Site, Stretch, loci_in, reverse_complement
+from ..training.words import WordFinder
 
 NEIGHBOURHOOD = 2000  # bases on either side of a known site that count as its surroundings
 _LOCUS_FIELDS = {
@@ -133,11 +133,11 @@ def _place(records: Sequence[Mapping[str, Any]], sequences: Any, margin: int) ->
     """Aligned sites have no coordinates. Every copy of one counts as known, and a site takes its flanks
     from a copy in the sequence whose name begins its own."""
     width = len(records[0]["site"])
-    spellings = {each for record in records for each in (record["site"], reverse_complement(record["site"]))}
+    finder = WordFinder(record["site"] for record in records)
     known: list[Locus] = []
     free: dict[str, list[Locus]] = {}
     for name, letters in read_records(sequences):
-        starts = sorted({start for word in spellings for start in occurrences(word, letters)})
+        starts = sorted({start for _, start in finder.find(letters)})
         free[name] = loci_in(name, letters, [(start, start + width) for start in starts], margin)
         known += free[name]
     if not known:

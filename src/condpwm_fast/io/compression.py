@@ -17,7 +17,7 @@ _BGZF_HEADER = _BGZF_START + bytes(5) + b"\xff" + _BGZF_FIELD
 _BGZF_HEADER_SIZE = len(_BGZF_HEADER) + 2
 _BGZF_EOF = _BGZF_HEADER + b"\x1b\x00\x03" + bytes(9)
 _BGZF_TEXT = 0xFF00  # bytes in a member, as htslib writes them
-_TASK_TEXT = 16 * _BGZF_TEXT
+_TASK_TEXT = 48 * _BGZF_TEXT
 
 
 class _PieceReader(io.RawIOBase):

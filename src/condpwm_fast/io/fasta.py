@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from .. import _scan
 from ..errors import InputError
@@ -20,12 +21,14 @@ _Range = tuple[int, int, bool]
 
 def _from_stream(source: Input, reader: Reader) -> Iterator[_scan.Block]:
     decoder = _scan.FastaDecoder(reader.kernel, reader.skip_masked)
-    try:
-        for piece in source.pieces:
+
+    def parts() -> Iterator[memoryview]:
+        for piece in chain(source.pieces, [b"\n"]):
             step = reader.chunk_size or max(len(piece), 1)
-            for start in range(0, len(piece), step):
-                yield decoder.decode(memoryview(piece)[start : start + step])
-        yield decoder.decode(b"\n")
+            yield from (memoryview(piece)[start : start + step] for start in range(0, len(piece), step))
+
+    try:
+        yield from reader.workers.map(decoder.decode, parts(), lambda part: len(part) < LIGHT_BASES, in_turn=True)
     except _scan.BadFasta as fault:
         raise fasta_error(fault, source.name) from None
 

@@ -1,12 +1,13 @@
 """The one way to open an input: any compression and text encoding, told by content."""
 
 import codecs
+import fcntl
 import io
 import os
 import re
 import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import NamedTuple
 
@@ -75,6 +76,9 @@ def open_raw(path: Path) -> io.BufferedReader:
 
 
 def raw_pieces(file: io.BufferedReader, name: str) -> Iterator[bytes]:
+    if hasattr(fcntl, "F_SETPIPE_SZ"):
+        with suppress(OSError):  # not a pipe, or not allowed
+            fcntl.fcntl(file, fcntl.F_SETPIPE_SZ, PIECE_SIZE)
     size = HEAD_SIZE
     with reading(name):
         while piece := file.read(size):

@@ -1,6 +1,5 @@
 """The one model type. A plain PWM is a model with the class CB alone."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
@@ -13,11 +12,10 @@ from .counts import PSEUDOCOUNT, Counts, checked_counts, checked_pseudocount, is
 Window = tuple[int, int]
 
 DETECTORS = ("DC", "DU", "CB")
-_NOT_IN_NAMES = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 def _check_name(name: Any, what: str) -> None:
-    if not isinstance(name, str) or len(name) > _scan.MAX_NAME or _NOT_IN_NAMES.search(name):
+    if not isinstance(name, str) or len(name) > _scan.MAX_NAME or not name.replace("\xa0", " ").isprintable():
         raise ModelError(
             f"{what} must be one line of text with no tab, of at most {_scan.MAX_NAME:,} characters, "
             f"not {excerpt(str(name))}"

@@ -1,6 +1,5 @@
 """A scan from files to a file."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -102,8 +101,8 @@ class Export:
                 else:
                     self._write_text(self._text(batches, workers), path, file, workers)
             if summary:
-                fields = summary.to_dict([display_name(source) for source in self._sources], self.bases)
-                summary_file.write(json.dumps(fields | (extra or {}), indent=2).encode() + b"\n")
+                inputs = [display_name(source) for source in self._sources]
+                summary_file.write(summary.to_json(inputs, self.bases, extra or {}))
 
     def write_table(self, path: Path) -> None:
         from .hits import Motifs

@@ -1,5 +1,6 @@
 """What a scan did, as JSON."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -38,11 +39,11 @@ class Summary:
         self._by_detector += np.bincount(hits["detector"], minlength=len(DETECTORS))
         self._proximal += int(np.count_nonzero(hits["spacer"] >= 0))
 
-    def to_dict(self, inputs: Sequence[str], bases: int) -> dict[str, Any]:
+    def to_json(self, inputs: Sequence[str], bases: int, extra: dict[str, Any]) -> bytes:
         settings, cutoffs = self._pipeline.settings, self._pipeline.cutoffs()
         weak, strong = (1 - settings.gc) / 2, settings.gc / 2
         distal = int(self._by_motif[self._motifs.has_partner].sum()) - self._proximal
-        return {
+        fields = {
             "version": __version__,
             "kernel": self._pipeline.kernel,
             "inputs": list(inputs),
@@ -68,3 +69,4 @@ class Summary:
             "by_context": {"proximal": self._proximal, "distal": distal},
             "by_record": dict(self._by_record),
         }
+        return json.dumps(fields | extra, indent=2).encode() + b"\n"

@@ -14,7 +14,8 @@ from ..io.streams import Path, display_name, open_input
 from ..io.text import read_lines
 from ..messages import counted, examples, excerpt
 from ..model.counts import is_number
-from .loci import Locus, Stretch, loci_in, reverse_complement, without_overlaps
+from .loci import Locus, Stretch, loci_in, without_overlaps
+from .words import WordFinder
 
 MAX_LOCI = 1_000_000
 MAX_WEIGHT = 1e6
@@ -23,25 +24,17 @@ MAX_WEIGHT = 1e6
 _Finder = Callable[[str, str], Iterator[tuple[int, int, int]]]
 
 
-def occurrences(word: str, letters: str) -> Iterator[int]:
-    start = letters.find(word)
-    while start >= 0:
-        yield start
-        start = letters.find(word, start + 1)
-
-
 def _by_letters(sites: Path) -> tuple[list[str], list[int], _Finder]:
     records = [(name, letters.strip("N")) for name, letters in read_records(sites, unique_names=False)]
     by_word: dict[str, list[int]] = {}
     for index, (_, word) in enumerate(records):
         if word and "N" not in word:
-            for spelling in (word, reverse_complement(word)):
-                by_word.setdefault(spelling, []).append(index)
+            by_word.setdefault(word, []).append(index)
+    finder = WordFinder(by_word)
 
     def find(_: str, letters: str) -> Iterator[tuple[int, int, int]]:
-        for word, indices in by_word.items():
-            for start in occurrences(word, letters):
-                yield from ((index, start, start + len(word)) for index in indices)
+        for word, start in finder.find(letters):
+            yield from ((index, start, start + len(word)) for index in by_word[word])
 
     return [name for name, _ in records], [len(word) for _, word in records], find
 

@@ -1,44 +1,19 @@
-"""Models from any source, told by content."""
+"""Models from any source. Parsers are imported when used, so that the built-in model starts fast."""
 
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ...errors import InputError, ModelError, warn
+from ...errors import ModelError, warn
 from ...messages import counted, examples
 from ...model.counts import from_word, is_word
-from ...model.document import from_json, to_json
 from ...model.dorsal import dorsal
 from ...model.model import Model
 from ..output import write_file
-from ..streams import Path, display_name
-from ..text import read_lines
-from . import meme, tables, transfac
-from .draft import Draft
+from ..streams import Path
 
-MAX_FILE_MB = 128
 MAX_MOTIFS = 100_000
-
-
-def _from_file(path: Path) -> list[Model]:
-    name = display_name(path)
-    try:
-        lines = read_lines(path, "a model or motif file", MAX_FILE_MB)
-    except InputError as error:
-        raise ModelError(str(error)) from None
-    first = next(line.lstrip() for line in lines if line.strip())
-    if first.startswith("{") or (first.startswith("[") and name.lower().endswith(".json")):
-        return [from_json("\n".join(lines), name)]
-    if first.startswith("<"):
-        raise ModelError(f"{name} is HTML or XML; give a text motif file, such as meme.txt")
-    parser = meme if meme.recognises(lines) else transfac if transfac.recognises(lines) else tables
-    drafts: list[Draft] = parser.parse(lines, name)
-    if not drafts:
-        raise ModelError(
-            f"{name} holds no motif; expected a model file, or MEME, JASPAR, TRANSFAC, HOMER, CIS-BP or UniPROBE text"
-        )
-    return [draft.to_model() for draft in drafts]
 
 
 def _from_source(source: Any) -> list[Model]:
@@ -51,7 +26,11 @@ def _from_source(source: Any) -> list[Model]:
     if isinstance(source, str) and source != "-" and not os.path.exists(source):
         raise ModelError(f"{source}: no such file; give 'dorsal', a model file, a motif file or an IUPAC word")
     if isinstance(source, str | os.PathLike):
-        return _from_file(source)
+        from .files import from_file
+
+        return from_file(source)
+    if isinstance(source, list | tuple) and all(isinstance(item, str | Model) for item in source):
+        return [model for item in source for model in _from_source(item)]
     from .objects import from_object
 
     if (model := from_object(source)) is not None:
@@ -117,4 +96,6 @@ def load_model(source: Any = "dorsal") -> Model:
 
 def save_model(model: Model, path: Path) -> None:
     """Writes a model file, whole or not at all."""
+    from ...model.document import to_json
+
     write_file(path, to_json(model))

@@ -1,0 +1,31 @@
+"""Model and motif files, told by content."""
+
+from ...errors import InputError, ModelError
+from ...model.document import from_json
+from ...model.model import Model
+from ..streams import Path, display_name
+from ..text import read_lines
+from . import meme, tables, transfac
+from .draft import Draft
+
+MAX_FILE_MB = 128
+
+
+def from_file(path: Path) -> list[Model]:
+    name = display_name(path)
+    try:
+        lines = read_lines(path, "a model or motif file", MAX_FILE_MB)
+    except InputError as error:
+        raise ModelError(str(error)) from None
+    first = next(line.lstrip() for line in lines if line.strip())
+    if first.startswith("{") or (first.startswith("[") and name.lower().endswith(".json")):
+        return [from_json("\n".join(lines), name)]
+    if first.startswith("<"):
+        raise ModelError(f"{name} is HTML or XML; give a text motif file, such as meme.txt")
+    parser = meme if meme.recognises(lines) else transfac if transfac.recognises(lines) else tables
+    drafts: list[Draft] = parser.parse(lines, name)
+    if not drafts:
+        raise ModelError(
+            f"{name} holds no motif; expected a model file, or MEME, JASPAR, TRANSFAC, HOMER, CIS-BP or UniPROBE text"
+        )
+    return [draft.to_model() for draft in drafts]
