@@ -1,0 +1,151 @@
+"""Other scanners, each given the same matrices and score thresholds, and used in its fastest way."""
+
+import time
+from functools import partial
+from typing import NamedTuple
+
+import lightmotif
+import MOODS.scan
+import numpy as np
+
+BASES = "ACGT"
+ROUNDING = 2e-5  # bits; the k-mer that defines a cutoff lies on it, so single precision needs room
+CODES = np.array([BASES.find(chr(byte)) for byte in range(256)], np.int8)
+
+
+class Query(NamedTuple):
+    """One matrix on one strand. A window is a hit if its score is at least `threshold`."""
+
+    scores: np.ndarray  # (width, 4), in bits
+    threshold: float
+    motif: int
+    reverse: bool
+
+
+def probabilities(model, detector="CB"):
+    counts = np.array(model.matrix(detector)) + model.pseudocount
+    return counts / counts.sum(axis=1, keepdims=True)
+
+
+def queries(scanner):
+    """The scanner's work, worked out afresh from its models' counts: each detector on each strand."""
+    found = []
+    for (index, model), cutoffs in zip(enumerate(scanner.models), scanner.thresholds.values(), strict=True):
+        best = np.log2(4 * probabilities(model).max(axis=1)).sum()
+        for detector, cutoff in cutoffs.items():
+            scores, threshold = np.log2(4 * probabilities(model, detector)), best - cutoff / np.log(2) - ROUNDING
+            found += [Query(scores, threshold, index, False), Query(scores[::-1, ::-1], threshold, index, True)]
+    return found
+
+
+def _lightmotif_matrix(query):
+    columns = {base: query.scores[:, i].tolist() for i, base in enumerate(BASES)}
+    # Left at its default of zero, the N column gives hits inside runs of N.
+    return lightmotif.ScoringMatrix(columns | {"N": [-np.inf] * len(query.scores)})
+
+
+def lightmotif_scan(sequence, work, block_size=256):
+    striped = lightmotif.stripe(sequence)
+    return [
+        list(lightmotif.scan(_lightmotif_matrix(query), striped, threshold=query.threshold, block_size=block_size))
+        for query in work
+    ]
+
+
+def lightmotif_dense(sequence, work):
+    striped = lightmotif.stripe(sequence)
+    return [_lightmotif_matrix(query).calculate(striped).threshold(query.threshold) for query in work]
+
+
+def moods(sequence, work, window):
+    scanner = MOODS.scan.Scanner(window)
+    scanner.set_motifs([query.scores.T.tolist() for query in work], [0.25] * 4, [query.threshold for query in work])
+    return scanner.scan(sequence)
+
+
+SETTINGS = {
+    "lightmotif": [*(partial(lightmotif_scan, block_size=size) for size in (64, 256, 1024)), lightmotif_dense],
+    "MOODS": [partial(moods, window=size) for size in (6, 7, 8)],
+}
+
+
+def tuned(sequence, work):
+    """Each peer with the settings that are fastest on a trial of this work."""
+    trial = sequence[: min(5_000_000, 400_000_000 // len(work))]
+
+    def trial_time(scan):
+        started = time.perf_counter()
+        scan(trial, work)
+        return time.perf_counter() - started
+
+    return {
+        name: partial(
+            min(options, key=lambda scan: min(trial_time(scan) for _ in range(3 if len(work) <= 4 else 1))),
+            sequence,
+            work,
+        )
+        for name, options in SETTINGS.items()
+    }
+
+
+def keys(starts, motifs, reverse):
+    return (np.asarray(motifs, np.int64) * 2 + reverse) << 32 | np.asarray(starts, np.int64)
+
+
+def check_agreement(ours, results, sequence, work):
+    """The peer must find all of `ours`, and anything more must lie within rounding of its threshold."""
+    theirs = []
+    for query, found in zip(work, results, strict=True):
+        starts = [hit if isinstance(hit, int) else hit.pos if hasattr(hit, "pos") else hit.position for hit in found]
+        theirs.append(keys(starts, query.motif, query.reverse))
+    theirs = np.unique(np.concatenate(theirs))
+    assert not len(np.setdiff1d(ours, theirs))
+    for key in np.setdiff1d(theirs, ours).tolist():
+        start, margins = key & 0xFFFFFFFF, []
+        for query in (each for each in work if 2 * each.motif + each.reverse == key >> 32):
+            codes = CODES[list(sequence[start : start + len(query.scores)].encode())]
+            margins.append(query.scores[range(len(codes)), codes].sum() - query.threshold)
+        assert max(margins) < 3 * ROUNDING
+
+
+def one_hot(sequences):
+    letters = np.frombuffer("".join(sequences).encode(), np.uint8).reshape(len(sequences), 1, -1)
+    return (letters == np.frombuffer(BASES.encode(), np.uint8)[:, None]).astype(np.int8)
+
+
+def memelite(models, sequences, pvalue):
+    """It sets its own thresholds. Its one-hot input and its compiling are left out of the time."""
+    import memelite
+    import numba
+
+    numba.set_num_threads(1)
+    motifs, encoded = {model.name: probabilities(model).T for model in models}, one_hot(sequences)
+    memelite.fimo(motifs, encoded[:1, :, :100].copy(), threshold=pvalue)
+    return partial(memelite.fimo, motifs, encoded, threshold=pvalue)
+
+
+def fimo(model, sequence, pvalue, folder):
+    """It sets its own threshold."""
+    from pymemesuite.common import Background, MotifFile, Sequence
+    from pymemesuite.fimo import FIMO
+
+    rows = "".join(" ".join(f"{p:.9f}" for p in row) + "\n" for row in probabilities(model))
+    (folder / "motif.meme").write_text(
+        "MEME version 4\n\nALPHABET= ACGT\n\nstrands: + -\n\nBackground letter frequencies\n"
+        f"A 0.25 C 0.25 G 0.25 T 0.25\n\nMOTIF m\nletter-probability matrix: alength= 4 w= {model.width} "
+        f"nsites= 1000000 E= 0\n{rows}"
+    )
+    with MotifFile(str(folder / "motif.meme")) as file:
+        motif = file.read()
+    background = Background.from_uniform(motif.alphabet)
+    return lambda: FIMO(threshold=pvalue).score_motif(motif, [Sequence(sequence, name=b"s")], background)
+
+
+def biopython(sequence, work):
+    from Bio.motifs.matrix import PositionSpecificScoringMatrix
+
+    found = []
+    for query in work:
+        matrix = PositionSpecificScoringMatrix(BASES, dict(zip(BASES, query.scores.T.tolist(), strict=True)))
+        found.append(np.flatnonzero(matrix.calculate(sequence) >= query.threshold).tolist())
+    return found

@@ -1,0 +1,124 @@
+"""chr2R as a str, one thread each. Our time includes encoding, masking, p-values and partner context."""
+
+import numpy as np
+import peers
+import pytest
+
+import condpwm_fast as cp
+from condpwm_fast import _scan
+
+KERNEL_TARGETS = {"avx512": 30, "avx2": 15, "portable": 4}
+
+
+def our_keys(hits, offsets=0):
+    return peers.keys(hits.start + offsets, hits.motif_index, hits.strand == "-")
+
+
+def one_model(race, chr2r, model, rounds, kernel=None, **threshold):
+    scanner = cp.Scanner(model, threads=1, kernel=kernel, **threshold)
+    work = peers.queries(scanner)
+    rivals = peers.tuned(chr2r, work)
+    unmasked = our_keys(cp.Scanner(model, overlaps="keep", kernel=kernel, **threshold).scan(chr2r))
+    for scan in rivals.values():
+        peers.check_agreement(unmasked, scan(), chr2r, work)
+    return race(lambda: scanner.scan(chr2r), rivals, rounds)
+
+
+@pytest.mark.parametrize("kernel", _scan.kernels())
+def test_dorsal(race, report, chr2r, kernel):
+    report(
+        f"Dorsal 1e-4, {kernel}",
+        *one_model(race, chr2r, "dorsal", 21, kernel, specificity=1e-4),
+        KERNEL_TARGETS.get(kernel),
+    )
+
+
+@pytest.mark.parametrize(("specificity", "target"), [("1e-3", 12), ("1e-2", 5)])
+def test_dorsal_with_more_hits(race, report, chr2r, specificity, target):
+    report(f"Dorsal {specificity}", *one_model(race, chr2r, "dorsal", 9, specificity=float(specificity)), target)
+
+
+def first_of_width(jaspar, width):
+    return min((model for model in jaspar["vertebrates"] if model.width >= width), key=lambda model: model.width)
+
+
+@pytest.mark.parametrize("width", [12, 20, 30])
+def test_one_pwm(race, report, chr2r, jaspar, width):
+    model = first_of_width(jaspar, width)
+    trimmed = cp.Model(model.name, {"CB": model.matrix()[:width]})  # JASPAR has none of width 30
+    report(f"PWM of width {width} ({model.name})", *one_model(race, chr2r, trimmed, 15, pvalue=1e-4), 8)
+
+
+def test_the_read_limit(race, report, chr2r):
+    scanner = cp.Scanner(threads=1)
+    report(
+        "Dorsal 1e-4 against reading",
+        *race(lambda: scanner.scan(chr2r), {"memchr": lambda: chr2r.find("!")}, 51),
+        at_most=True,
+    )
+
+
+def test_more_peers(race, report, note, chr2r, jaspar, tmp_path):
+    model = first_of_width(jaspar, 12)
+    scanner = cp.Scanner(model, pvalue=1e-4, overlaps="keep", threads=1)
+    work, ours = peers.queries(scanner), our_keys(scanner.scan(chr2r))
+    rivals = {
+        "Biopython": lambda: peers.biopython(chr2r, work),
+        "FIMO": peers.fimo(model, chr2r, 1e-4, tmp_path),
+        "memelite": peers.memelite([model], [chr2r], 1e-4),
+    }
+    peers.check_agreement(ours, rivals["Biopython"](), chr2r, work)
+    (frame,) = rivals["memelite"]()
+    by_fimo = [(min(hit.start, hit.stop) - 1, hit.strand == "-") for hit in rivals["FIMO"]().matched_elements]
+    for name, theirs in [
+        ("memelite", peers.keys(frame.start, 0, frame.strand.to_numpy() == "-")),
+        ("FIMO", peers.keys([start for start, _ in by_fimo], 0, np.array([reverse for _, reverse in by_fimo]))),
+    ]:
+        common = len(np.intersect1d(ours, theirs))
+        assert common > 0.9 * max(len(ours), len(theirs))
+        note(f"{name} sets its own threshold: {len(theirs):,} hits to our {len(ours):,}, {common:,} in common")
+    mine, times = race(lambda: scanner.scan(chr2r), rivals, 3)
+    for name, value in times.items():
+        report(f"PWM of width 12, against {name}", mine, {name: value})
+
+
+def test_where_peers_differ(note, jaspar, tmp_path):
+    model = first_of_width(jaspar, 12)
+    best = "".join(peers.BASES[base] for base in peers.probabilities(model).argmax(axis=1))
+    scanner = cp.Scanner(model, pvalue=1e-4, overlaps="keep")
+    for case, sequence, expected in [
+        ("the last window", "C" * 200 + best, True),
+        ("a window with an N", f"{'C' * 200}{best[:-1]}NCC", False),
+    ]:
+        assert (200 in scanner.scan(sequence).start) == expected
+        starts = {
+            "FIMO": [
+                min(hit.start, hit.stop) - 1 for hit in peers.fimo(model, sequence, 1e-4, tmp_path)().matched_elements
+            ],
+            "memelite": peers.memelite([model], [sequence], 1e-4)()[0].start.tolist(),
+        }
+        note(
+            f"A site in {case} is reported by: us {expected}, "
+            + ", ".join(f"{name} {200 in each}" for name, each in starts.items())
+        )
+
+
+@pytest.mark.parametrize("group", ["insects", "vertebrates"])
+@pytest.mark.parametrize("shape", ["chr2R", "100,000 x 200 bp"])
+def test_a_library(race, report, chr2r, jaspar, group, shape):
+    """Our time includes the thresholds and tables; lightmotif and MOODS are handed theirs."""
+    models = jaspar[group]
+    sequences = [chr2r] if shape == "chr2R" else [chr2r[start : start + 200] for start in range(0, 20_000_000, 200)]
+    joined = "N".join(sequences)  # far faster for the peers than a call for each sequence
+
+    def scanner():
+        return cp.Scanner(models, pvalue=1e-4, overlaps="keep", threads=1)
+
+    work, hits = peers.queries(scanner()), scanner().scan_many(sequences)
+    ours, found = our_keys(hits, 201 * hits.sequence_index), {}
+    rivals = peers.tuned(joined, work) | {"memelite": peers.memelite(models, sequences, 1e-4)}
+    keeping = {name: lambda name=name, scan=scan: found.update({name: scan()}) for name, scan in rivals.items()}
+    report(f"{len(models)} motifs, {shape}", *race(lambda: scanner().scan_many(sequences), keeping, 1), 10)
+    for name in peers.SETTINGS:
+        peers.check_agreement(ours, found[name], joined, work)
+    assert sum(map(len, found["memelite"])) == pytest.approx(len(ours), rel=0.1)
