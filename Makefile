@@ -1,0 +1,56 @@
+# Each target sets up what it needs in its own virtual environment.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/pip --disable-pip-version-check install --quiet
+SOURCES := pyproject.toml CMakeLists.txt $(shell find src -type f -not -name '*.pyc')
+CONDPWM_CHR2R ?= $(wildcard $(CURDIR)/build/chr2R.fa)
+export CONDPWM_CHR2R
+
+.PHONY: demo test lint bench sanitize check-dist test-lowest test-emulated clean
+
+demo: $(VENV)/installed
+	$(BIN)/condpwm scan examples/twist.fa
+
+test: $(VENV)/with-test
+	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+lint: $(VENV)/with-test $(VENV)/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict src/condpwm_fast
+
+bench: $(VENV)/with-bench $(or $(CONDPWM_CHR2R),build/chr2R.fa)
+	CONDPWM_CHR2R=$(abspath $(lastword $^)) $(BIN)/pytest bench --benchmark-quiet $(ARGS)
+	$(BIN)/python bench/chart.py build/bench.json build/benchmark.svg
+
+sanitize: $(VENV)/with-test
+	tools/sanitize.sh $(BIN)/python $(ARGS)
+
+check-dist:
+	tools/check-dist.sh $(PYTHON)
+
+test-lowest:
+	tools/test-lowest.sh $(PYTHON)
+
+test-emulated: $(VENV)/with-test
+	tools/test-emulated.sh $(BIN)/python
+
+clean:
+	rm -rf $(VENV) build dist
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: $(SOURCES) | $(BIN)/python
+	$(PIP) .
+	touch $@
+
+# An extra's packages, without building ours again.
+$(VENV)/with-%: $(VENV)/installed
+	$(BIN)/python tools/requirements.py $* > $@.txt
+	$(PIP) -r $@.txt
+	touch $@
+
+build/chr2R.fa:
+	tools/fetch-chr2r.sh $@
