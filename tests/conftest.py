@@ -1,3 +1,4 @@
+import gc
 import signal
 import sys
 import warnings
@@ -39,6 +40,7 @@ def run(capfd, monkeypatch, tmp_path):
         with warnings.catch_warnings(), pytest.raises(SystemExit) as stop:
             main()
         signal.signal(signal.SIGTERM, handler)
+        gc.unfreeze()
         return Run(stop.value.code, *capfd.readouterr())
 
     return invoke

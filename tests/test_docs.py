@@ -1,0 +1,58 @@
+"""The docs' examples run as written, and the package keeps its shape."""
+
+import ast
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+import condpwm_fast as cp
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE_BLOCK = re.compile(r"```(console|python)\n(.*?)```", re.DOTALL)
+LAYERS = ["_scan", "errors", "messages", "runtime", "model", "io", "scanning", "training", "evaluation", "cli"]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if EXAMPLE_BLOCK.search(page.read_text())], ids=lambda page: page.name
+)
+def test_examples(page, tmp_path, monkeypatch):
+    """A console example that shows output must give just that."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"])
+    names = {}
+    for language, code in EXAMPLE_BLOCK.findall(page.read_text()):
+        if language == "python":
+            exec(code, names)
+            continue
+        for step in re.split(r"(?m)^\$ ", code)[1:]:
+            command, _, shown = step.partition("\n")
+            printed = subprocess.check_output(command, shell=True, text=True)
+            assert printed == shown or not shown
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text()):
+            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text())
+            assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings], (page, anchor)
+
+
+def test_the_api_page_names_all_that_is_public():
+    text = (ROOT / "docs" / "api.md").read_text()
+    assert [name for name in cp.__all__ if not re.search(rf"\b{name}\b", text)] == ["__version__"]
+
+
+def test_imports_point_one_way():
+    package = ROOT / "src" / "condpwm_fast"
+    for path in package.rglob("*.py"):
+        parts = path.relative_to(package).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text())):
+            if parts[0] in LAYERS and isinstance(node, ast.ImportFrom) and node.level == len(parts):
+                imported = (node.module or node.names[0].name).partition(".")[0]
+                assert imported == "_version" or LAYERS.index(imported) < LAYERS.index(parts[0]), (path, imported)
