@@ -42,6 +42,7 @@ FORMATS = {
     "cis-bp": "Pos\tA\tC\tG\tT\n" + rows(COUNTS / 20, NUMBERED),
     "cis-bp with names": "TF\tT1\nTF Name\tdl\nMotif\tone\nFamily\tRel\nPos\tA\tC\tG\tT\n"
     + rows(COUNTS / 20, NUMBERED),
+    "cis-bp from a spreadsheet": '"Pos"\t"A"\t"C"\t"G"\t"T"\n' + rows(COUNTS / 20, NUMBERED, "{}{}\n\t\t\n"),
     "uniprobe": "Gene:  one  Motif:  A.CT  Enrichment Score:  0.49\n" + rows(COUNTS.T / 20, "ACGT", "{}:\t{}\n"),
 }
 
@@ -129,6 +130,8 @@ def test_real_files(shared, name, widths, first):
         (rows(np.ones((4, 65))), ["65 positions", "64"]),
         (">chr1\nACGTACGT\n", ["holds no motif"]),
         ("", ["empty"]),
+        ('{"name": "é"}'.encode("latin-1"), ["line 1", "UTF-8"]),
+        ('// note\n{"counts": {}}', ["line 1", "JSON"]),
         ('{"format": 1,\n "name": }', ["line 2", "JSON"]),
     ],
 )

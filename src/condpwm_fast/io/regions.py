@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..messages import excerpt
 from .streams import Path, display_name
-from .text import read_lines
+from .text import read_lines, split_fields
 
 MAX_COORDINATE = 1 << 53
 MAX_FILE_MB = 1024
@@ -35,16 +35,11 @@ def _from_browser(found: re.Match[str], where: str) -> Region:
     return _checked(found[1], first - 1, last, where)
 
 
-def _fields(line: str) -> list[str]:
-    """R and spreadsheets put quotes around text."""
-    return [field[1:-1] if len(field) > 2 and field[0] == field[-1] == '"' else field for field in line.split()[:3]]
-
-
 def read_bed(path: Path) -> Iterator[Region]:
     name = display_name(path)
     header_allowed = True
     for number, line in enumerate(read_lines(path, "BED regions", MAX_FILE_MB), 1):
-        fields = _fields(line)
+        fields = split_fields(line)[:3]
         where = f"{name}, line {number}"
         if not fields or fields[0].startswith("#"):
             continue

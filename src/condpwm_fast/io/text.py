@@ -14,7 +14,7 @@ def decode(raw: bytes) -> str:
         return raw.decode("latin-1")
 
 
-def read_lines(path: Path, what: str, limit_mb: int) -> list[str]:
+def read_raw_lines(path: Path, what: str, limit_mb: int) -> list[bytes]:
     """Line n is item n - 1, whatever the compression, encoding and line ends."""
     content = bytearray()
     with open_input(path) as source:
@@ -25,7 +25,16 @@ def read_lines(path: Path, what: str, limit_mb: int) -> list[str]:
             if len(content) > limit_mb << 20:
                 raise InputError(f"{source.name} is over {limit_mb:,} MB, the limit for {what}; is it the right file?")
     # Files joined with cat carry a byte-order mark at each seam.
-    lines = [decode(line.removeprefix(codecs.BOM_UTF8)) for line in re.split(rb"\r\n?|\n", bytes(content))]
+    lines = [line.removeprefix(codecs.BOM_UTF8) for line in re.split(rb"\r\n?|\n", bytes(content))]
     if not any(line.strip() for line in lines):
         raise InputError(f"{source.name} is empty; expected {what}")
     return lines
+
+
+def read_lines(path: Path, what: str, limit_mb: int) -> list[str]:
+    return list(map(decode, read_raw_lines(path, what, limit_mb)))
+
+
+def split_fields(line: str) -> list[str]:
+    """At white space, and without the quotes that R and spreadsheets put around a field."""
+    return [field[1:-1] if len(field) > 2 and field[0] == field[-1] == '"' else field for field in line.split()]

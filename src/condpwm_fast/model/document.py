@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import ModelError
 from ..messages import examples, excerpt
-from .counts import Counts
+from .counts import Counts, is_number
 from .model import MatrixPartner, Model
 
 FORMAT = 1
@@ -71,7 +71,9 @@ def _from_fields(fields: Any) -> Model:
     if not isinstance(fields, dict):
         raise ModelError("a model file holds one JSON object")
     version = fields.get("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
+    if not is_number(version):
+        raise ModelError(f"the format must be a number, such as {FORMAT}, not {version!r}")
+    if version != FORMAT:
         raise ModelError(f"model format {version!r} is unknown; this release reads {FORMAT}, so upgrade condpwm-fast")
     _check_fields(fields, ("format", "name", "counts"), _OPTIONAL)
     options = {key: fields[key] for key in _OPTIONAL if fields.get(key) is not None}

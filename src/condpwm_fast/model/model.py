@@ -1,6 +1,7 @@
 """The one model type. A plain PWM is a model with the class CB alone."""
 
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -12,10 +13,15 @@ from .counts import PSEUDOCOUNT, Counts, checked_counts, checked_pseudocount, is
 Window = tuple[int, int]
 
 DETECTORS = ("DC", "DU", "CB")
+_CONTROLS = {"Cc", "Cs", "Zl", "Zp"}  # Unicode categories that would break a row
 
 
 def _check_name(name: Any, what: str) -> None:
-    if not isinstance(name, str) or len(name) > _scan.MAX_NAME or not name.replace("\xa0", " ").isprintable():
+    if (
+        not isinstance(name, str)
+        or len(name) > _scan.MAX_NAME
+        or not _CONTROLS.isdisjoint(map(unicodedata.category, name))
+    ):
         raise ModelError(
             f"{what} must be one line of text with no tab, of at most {_scan.MAX_NAME:,} characters, "
             f"not {excerpt(str(name))}"
@@ -58,12 +64,10 @@ def checked_partner(partner: Any) -> Partner:
 
 
 def checked_window(window: Any) -> Window:
-    try:
-        nearest, farthest = (bound.__index__() for bound in window if not isinstance(bound, bool))
-        if len(window) == 2 and 0 <= nearest <= farthest <= _scan.MAX_SPACER:
-            return nearest, farthest
-    except (AttributeError, TypeError, ValueError):
-        pass
+    bounds = list(window) if isinstance(window, Iterable) else []
+    whole = [int(bound) for bound in bounds if is_number(bound) and bound == int(bound)]
+    if len(whole) == len(bounds) == 2 and 0 <= whole[0] <= whole[1] <= _scan.MAX_SPACER:
+        return whole[0], whole[1]
     raise ModelError(
         f"the spacer window must be two whole numbers with 0 <= min <= max <= {_scan.MAX_SPACER:,}, "
         f"such as [0, 30], not {str(window)[:40]}"

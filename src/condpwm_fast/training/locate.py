@@ -11,7 +11,7 @@ from ..io.regions import read_regions
 from ..io.sequences import is_path, read_records
 from ..io.spool import rereadable
 from ..io.streams import Path, display_name, open_input
-from ..io.text import read_lines
+from ..io.text import read_lines, split_fields
 from ..messages import counted, examples, excerpt
 from ..model.counts import is_number
 from .loci import Locus, Stretch, loci_in, without_overlaps
@@ -120,7 +120,7 @@ def read_aligned(path: Path, width: int | None) -> list[Locus]:
 def _read_weights(path: Path) -> dict[str, float]:
     weights: dict[str, float] = {}
     for number, line in enumerate(read_lines(path, "sequence weights", 128), 1):
-        fields = line.split()
+        fields = split_fields(line)
         if not fields or fields[0].startswith("#") or (not weights and fields[-1].lower() in ("weight", "weights")):
             continue
         try:

@@ -4,7 +4,7 @@ from ...errors import InputError, ModelError
 from ...model.document import from_json
 from ...model.model import Model
 from ..streams import Path, display_name
-from ..text import read_lines
+from ..text import decode, read_raw_lines
 from . import meme, tables, transfac
 from .draft import Draft
 
@@ -14,11 +14,17 @@ MAX_FILE_MB = 128
 def from_file(path: Path) -> list[Model]:
     name = display_name(path)
     try:
-        lines = read_lines(path, "a model or motif file", MAX_FILE_MB)
+        raw_lines = read_raw_lines(path, "a model or motif file", MAX_FILE_MB)
     except InputError as error:
         raise ModelError(str(error)) from None
-    first = next(line.lstrip() for line in lines if line.strip())
-    if first.startswith("{") or (first.startswith("[") and name.lower().endswith(".json")):
+    lines = list(map(decode, raw_lines))
+    first = next((line.lstrip() for line in lines if line.strip()), "")
+    if first.startswith("{") or any('"counts":' in line for line in lines):
+        for number, (line, raw) in enumerate(zip(lines, raw_lines, strict=True), 1):
+            if line.encode() != raw:
+                raise ModelError(
+                    f"{name}, line {number}: JSON must be UTF-8, but this is another encoding; save it again"
+                )
         return [from_json("\n".join(lines), name)]
     if first.startswith("<"):
         raise ModelError(f"{name} is HTML or XML; give a text motif file, such as meme.txt")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ...errors import ModelError
 from ...messages import excerpt
+from ..text import split_fields
 from .draft import Draft, base_order, file_stem, numbers
 
 
@@ -21,10 +22,10 @@ def _split_tables(lines: list[str], source: str) -> list[_Table]:
     tables = [_Table(1, closed=True)]
     for number, line in enumerate(lines, 1):
         text, table = line.strip(), tables[-1]
-        fields = re.sub(r"[][|:]", " ", text).split()
+        fields = split_fields(re.sub(r"[][|:]", " ", text))
         if not fields or text.startswith("#"):
-            # A named table may have blank lines among its rows; nameless ones have no other border.
-            table.closed = table.closed or (bool(table.rows) and not table.titles and not text)
+            # A headed table may have blank lines among its rows; bare ones have no other border.
+            table.closed = table.closed or (bool(table.rows) and not (table.titles or table.columns or text))
             continue
         label = fields[0] if len(fields[0]) == 1 and fields[0].isalpha() else ""
         values = numbers(fields[1:] if label else fields)
