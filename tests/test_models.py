@@ -43,6 +43,8 @@ FORMATS = {
     "cis-bp with names": "TF\tT1\nTF Name\tdl\nMotif\tone\nFamily\tRel\nPos\tA\tC\tG\tT\n"
     + rows(COUNTS / 20, NUMBERED),
     "cis-bp from a spreadsheet": '"Pos"\t"A"\t"C"\t"G"\t"T"\n' + rows(COUNTS / 20, NUMBERED, "{}{}\n\t\t\n"),
+    "a commented header": "# T G C A\n" + rows(COUNTS[:, ::-1]),
+    "jaspar with a number in its title": ">one AGL 3\n" + rows(COUNTS.T),
     "uniprobe": "Gene:  one  Motif:  A.CT  Enrichment Score:  0.49\n" + rows(COUNTS.T / 20, "ACGT", "{}:\t{}\n"),
 }
 
@@ -130,6 +132,10 @@ def test_real_files(shared, name, widths, first):
         (rows(np.ones((4, 65))), ["65 positions", "64"]),
         (">chr1\nACGTACGT\n", ["holds no motif"]),
         ("", ["empty"]),
+        ("0 1 2 3\n" + rows(COUNTS), ["numbers its columns"]),
+        (rows(COUNTS / 25), ["sum to 0.8"]),
+        (meme() + FORMATS["jaspar"], ["mixes"]),
+        (FORMATS["jaspar"] + FORMATS["transfac"], ["mixes"]),
         ('{"name": "é"}'.encode("latin-1"), ["line 1", "UTF-8"]),
         ('// note\n{"counts": {}}', ["line 1", "JSON"]),
         ('{"format": 1,\n "name": }', ["line 2", "JSON"]),
@@ -205,3 +211,22 @@ def test_short_motifs_get_one_warning(run, genome):
     assert (result.out, result.err.count("\n")) == (run("scan", genome).out, 1)
     assert "2 of 3 motifs cannot reach" in result.err
     assert run("scan", genome, "-m", "ACGTACGT", "--gate", "dc").refused(2, "plain PWM")
+
+
+def test_comments_part_bare_tables(write):
+    with pytest.warns(cp.CondpwmWarning, match="repeated"):
+        assert [model.width for model in cp.read_motifs(write("two", f"# one\n{rows(COUNTS)}" * 2))] == [5, 5]
+
+
+def test_likely_mix_ups_in_python():
+    from Bio.Seq import Seq
+
+    assert cp.load_model(Seq("CAYTG")) == cp.load_model("CAYTG")
+    numbered = pandas.DataFrame(COUNTS[:4], columns=list("ACGT")).reset_index()
+    np.testing.assert_array_equal(cp.load_model(numbered).matrix(), COUNTS[:4])
+    with pytest.warns(cp.CondpwmWarning, match="probabilities"):
+        cp.Model("shares", {"CB": COUNTS / 20})
+    with pytest.warns(cp.CondpwmWarning, match="exact matches"):
+        cp.Scanner("CANNTG", energy=0, background=0.4)
+    labelled = pandas.Series({"A": 0.3, "T": 0.3, "C": 0.2, "G": 0.2})
+    assert cp.Scanner(background=labelled).thresholds == cp.Scanner(background=0.4).thresholds

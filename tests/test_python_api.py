@@ -15,6 +15,12 @@ import condpwm_fast as cp
 LIBRARY = ["dorsal", "CAYATG", "GGAW"]
 
 
+def test_records_lend_their_names():
+    from Bio import SeqIO
+
+    assert set(cp.Scanner().scan_many(SeqIO.parse(EXAMPLE, "fasta")).chrom) == {"twist_locus"}
+
+
 def test_sequence_types(records):
     from Bio.Seq import Seq
     from Bio.SeqRecord import SeqRecord
@@ -83,6 +89,7 @@ def test_scan_many_takes_lists_and_arrays(records):
     "many",
     [
         SITE,
+        np.eye(4, dtype=int)[[2, 2, 0, 0, 3]],
         np.ones((2, 9, 4)),
         np.full((2, 9, 4), 0.3),
         np.zeros((2, 4, 4)),

@@ -43,7 +43,7 @@ def test_context_looks_past_the_edge_and_a_browser_counts_from_one(run, write):
 @pytest.mark.parametrize(
     "content",
     [
-        gzip.compress(BED.encode()),
+        pytest.param(gzip.compress(BED.encode()), id="gzip"),
         BED.replace("\n", "\r\n").encode("utf-16"),
         BED.replace("\n", "\r").replace("\t", "  "),
         "\ufeffbrowser position chr1:1-2\ntrack name='my peaks'\n# note\n\n" + BED,

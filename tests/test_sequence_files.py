@@ -15,6 +15,7 @@ from helpers import COMMAND, SITE, bgzf, expected_hits, fasta_text, file_hits, r
 
 import condpwm_fast as cp
 from condpwm_fast import _scan
+from condpwm_fast.io import faidx
 
 
 def in_sequence(edit):
@@ -146,6 +147,8 @@ def test_pyfaidx_objects(genome, records, clean_hits):
     scanner = cp.Scanner(chunk_size=500)
     with pyfaidx.Fasta(genome) as fasta:
         assert file_hits(scanner, fasta) == clean_hits
+        assert set(scanner.scan(fasta["chr1"][100:5000]).chrom) == {"chr1:101-5000"}
+        assert faidx.unaltered_path(fasta) == str(genome)
         hits = scanner.scan(fasta["chr2"])
         assert (set(hits.chrom), hits.start.tolist()) == (
             {"chr2"},

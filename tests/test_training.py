@@ -62,7 +62,8 @@ def test_training_is_repeatable_and_the_record_is_true(planted):
 def test_bed_and_untidy_fasta_give_the_same_model(planted, write):
     model = quick(*planted)
     bed = "".join("{sequence}\t{start}\t{end}\r\n".format(**locus) for locus in model.training["loci"])
-    assert quick(write("sites.bed", bed * 2), planted[1]).counts == model.counts
+    with pytest.warns(cp.CondpwmWarning, match="240 sites that overlapped"):
+        assert quick(write("sites.bed", bed * 2), planted[1]).counts == model.counts
 
     blocks = planted[0].read_text().split()[1::2]
     untidy = [f"nn{block.lower()}N" for block in blocks] + [

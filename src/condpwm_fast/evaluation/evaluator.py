@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._version import __version__
-from ..errors import ThresholdError, needs_extra
+from ..errors import OptionError, ThresholdError, needs_extra
 from ..io.motifs import load_model
 from ..io.output import make_folder, protect_inputs, write_file
 from ..io.sequences import as_sources
@@ -75,6 +75,8 @@ def evaluate(
     seed = whole_number("seed", seed, 0, MAX_SEED)
     if energy is not None and not is_number(energy):
         raise ThresholdError(f"the energy must be a finite number, not {energy!r}")
+    if not isinstance(groups, str | None):
+        raise OptionError(f"groups must be a regular expression, as a str, not {type(groups).__name__}")
     sources = as_sources(sequences)
     trained = load_model(model)
     with rereadable(sources) as copies:
@@ -102,7 +104,7 @@ def evaluate(
             "pseudocount": trained.pseudocount,
         },
         "settings": {"groups": groups, "seed": seed},
-        "verdict": verdict(validation, null),
+        "verdict": verdict(validation, null, groups is not None),
         "cross_validation": validation,
         "shuffle_null": null,
         "matrices": paper.matrices(data),

@@ -46,18 +46,11 @@ def _held_out(results: Results, figures: Mapping[str, bytes]) -> Iterator[str]:
     if "obstacle" in validation:
         return
     yield _tag("h2", "Held-out test")
-    grouping = (
-        ""
-        if results["settings"]["groups"]
-        else (
-            " Each sequence is its own group. If some are orthologs, these figures are too kind: rerun with --groups."
-        )
-    )
     yield _tag(
         "p",
         f"The sites fall in {counted(len(validation['groups']), 'group')} ({examples(validation['groups'], 12)}). "
         f"Each of {validation['folds']} folds was scored by a model trained without it. Intervals come from "
-        f"resampling whole groups, and are rough when the groups are few.{grouping}",
+        f"resampling whole groups, and are rough when the groups are few.",
     )
     yield _figure(
         figures["held_out"],

@@ -19,7 +19,7 @@ _DETECTION = {
 }
 
 
-def verdict(validation: dict[str, Any], shuffle_null: dict[str, Any]) -> dict[str, Any]:
+def verdict(validation: dict[str, Any], shuffle_null: dict[str, Any], grouped: bool) -> dict[str, Any]:
     """Only a held-out interval can make a signal real, or a gain a gain."""
     if "obstacle" in validation:
         text = f"No verdict: {validation['obstacle']}, so nothing can be held out. Every figure is in sample."
@@ -35,4 +35,8 @@ def verdict(validation: dict[str, Any], shuffle_null: dict[str, Any]) -> dict[st
         f"{_DETECTION[detection]} at equal false-positive rates (partial AUC difference {gain:+.3f}, "
         f"95% interval {gain_low:+.3f} to {gain_high:+.3f})."
     )
+    if signal == "none" and auc > 0.5 and shuffle_null["observed"] > max(shuffle_null["values"]):
+        text += f" With {round(1 / SHUFFLE_LEVEL)} shuffles or more, the signal might count as likely."
+    if not grouped:
+        text += " Each sequence was held out alone; if some are orthologs this is too kind, so give groups."
     return {"class_signal": signal, "detection": detection, "text": text}

@@ -80,6 +80,12 @@ def from_array(values: NDArray[Any]) -> tuple[Letters, int]:
         numbers = native.view(np.uint8 if kind == "S" else np.uint32)
         return _from_integers(np.where(numbers == 0, ord("N"), numbers)), values.shape[1]
     if values.ndim == 2 and kind in "iu":
+        if values.size > 4 and any(
+            values.shape[axis] == 4 and (np.abs(values).sum(axis) <= 1).all() for axis in (0, 1)
+        ):
+            raise InputError(
+                "the array looks like one one-hot sequence; use scan, or add a first axis for the sequences"
+            )
         return _from_integers(values), values.shape[1]
     raise InputError(
         f"a {values.dtype} array of shape {values.shape} is not a set of sequences: give strings, "

@@ -34,12 +34,16 @@ def record_letters(record: Any) -> bytes:
 
 def unaltered_path(fasta: Any) -> str | None:
     """The file, if the object shows it as it is. Reading that is faster and needs no trust in the index."""
-    if type(fasta) is not pyfaidx.Fasta or not os.path.isfile(fasta.filename):
+    if type(fasta) is not pyfaidx.Fasta or fasta.faidx.sequence_always_upper:
         return None
     try:
+        # A relative name may have come to mean another file.
+        handle = getattr(fasta.faidx.file, "_handle", fasta.faidx.file)
+        if not os.path.samestat(os.stat(fasta.filename), os.fstat(handle.fileno())):
+            return None
         with open(fasta.faidx.indexname, "rb") as index:
             listed = [decode(line.partition(b"\t")[0]) for line in index]
-    except (OSError, TypeError):
+    except (AttributeError, OSError, TypeError, ValueError):
         return None
     return str(fasta.filename) if listed == list(fasta.keys()) else None
 

@@ -37,6 +37,8 @@ def choose_format(requested: str | None, path: Path, extra_columns: bool = False
     layout = requested or next((kind for ending, kind in _NAME_PATTERNS.items() if re.search(ending, name)), "tsv")
     if layout not in FORMATS:
         raise OptionError(f"the format must be one of {', '.join(FORMATS)}, not {layout!r}")
+    if name.endswith((".bz2", ".xz", ".zst", ".zip")):
+        raise OptionError(f"{os.fspath(path)}: the only compression written is BGZF; end the name in .gz")
     if layout == "parquet" and is_compressed(path):
         raise OptionError("Parquet is compressed already; leave .gz out of the name")
     if layout == "bed" and extra_columns:

@@ -52,6 +52,12 @@ def as_letters(sequence: Any) -> Letters:
     return view if view.c_contiguous else view.tobytes()
 
 
+def name_of(sequence: Any) -> str | None:
+    """A record's own name. A pyfaidx slice's includes its range, since coordinates count from its start."""
+    name = next((getattr(sequence, key) for key in ("fancy_name", "id", "name") if hasattr(sequence, key)), None)
+    return name if isinstance(name, str) else None
+
+
 def blocks_from_letters(letters: Letters, starts: "array[int]", reader: Reader) -> Iterator[_scan.Block]:
     """Nameless records that begin at `starts`, one after the other in `letters`."""
 

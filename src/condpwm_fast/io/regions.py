@@ -79,6 +79,8 @@ def read_regions(regions: Any) -> list[Region]:
             raise InputError("a data frame of regions needs the columns chrom, start and end")
         regions = zip(regions["chrom"], regions["start"], regions["end"], strict=True)
     items = list(regions) if isinstance(regions, Iterable) and not isinstance(regions, str) else [regions]
+    if len(items) == 3 and isinstance(items[0], str) and hasattr(items[1], "__index__"):
+        items = [items]
     found = [region for item in items for region in _from_item(item)]
     if not found:
         raise InputError(f"{', '.join(map(str, items)) or 'the list'} holds no region; give at least one")

@@ -22,7 +22,9 @@ def is_path(source: Any) -> bool:
 
 def as_sources(sources: Any) -> list[Any]:
     """Paths and pyfaidx.Fasta objects. A mistyped path fails here, before any work is done."""
-    single = is_path(sources) or hasattr(sources, "faidx") or not isinstance(sources, Iterable)
+    single = (
+        is_path(sources) or hasattr(sources, "faidx") or hasattr(sources, "read") or not isinstance(sources, Iterable)
+    )
     listed = [sources] if single else list(sources)
     if not listed:
         raise InputError("no sequence file was given")

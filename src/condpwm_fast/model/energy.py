@@ -26,6 +26,8 @@ def gc_of(background: Any) -> float:
         gc = float(background)
     else:
         shares: Sequence[Any] = list(background) if hasattr(background, "__iter__") else []
+        if hasattr(background, "keys") and sorted(map(str, background.keys())) == list(BASES):
+            shares = [background[base] for base in BASES]
         if len(shares) != 4 or not all(is_number(share) and share >= 0 for share in shares):
             raise OptionError(f"the background must be a GC share or four frequencies (A, C, G, T), not {background!r}")
         if abs(math.fsum(shares) - 1) > 0.02:

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from .. import _scan
-from ..errors import ModelError
+from ..errors import ModelError, warn
 from ..messages import excerpt
 from .counts import PSEUDOCOUNT, Counts, checked_counts, checked_pseudocount, is_number, is_word
 
@@ -103,6 +103,9 @@ class Model:
         counts = {key: checked_counts(self.counts[key], f"{label}, matrix {key}") for key in sorted(self.counts)}
         if len({len(rows) for rows in counts.values()}) > 1:
             raise ModelError(f"{label}: DC has {len(counts['DC'])} positions and DU {len(counts['DU'])}; align them")
+        rows = [row for matrix in counts.values() for row in matrix]
+        if all(abs(sum(row) - 1) < 0.01 for row in rows) and any(count % 1 for row in rows for count in row):
+            warn(f"{label} has counts that sum to 1; if they are probabilities, multiply them by the number of sites")
         object.__setattr__(self, "counts", counts)
         object.__setattr__(self, "pseudocount", checked_pseudocount(self.pseudocount, label))
         if self.partner is not None or self.window is not None or self.conditional:

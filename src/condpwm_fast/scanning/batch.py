@@ -12,7 +12,7 @@ class Batch(NamedTuple):
     names: bytes  # one line for each record from `first_record` on; empty for nameless records
     first_record: int
     settled: tuple[int, int]  # no later batch has a hit before this (record, coordinate)
-    chunk: _scan.Chunk | None = None
+    new_chunk: _scan.Chunk | None = None  # set on each chunk's first batch
     qvalues: bytes | None = None
 
     @property

@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import _scan
 from ..errors import OptionError
-from ..io.memory import Letters, as_letters, blocks_from_letters
+from ..io.memory import Letters, as_letters, blocks_from_letters, name_of
 from ..io.reader import Reader
 from ..io.sequences import as_sources, file_blocks
 from ..runtime import Workers, choose_kernel
@@ -49,6 +49,10 @@ def flatten(sequences: Any, names: Iterable[Any] | None) -> "tuple[Letters, arra
     if hasattr(sequences, "keys") and not hasattr(sequences, "__array__"):
         keys = list(sequences.keys())
         sequences, names = [sequences[key] for key in keys], keys if names is None else names
+    elif names is None and isinstance(sequences, list | tuple | Iterator):
+        sequences = list(sequences)
+        if sequences and name_of(sequences[0]):
+            names = [name_of(each) or index for index, each in enumerate(sequences)]
     letters, starts = join_sequences(sequences)
     return letters, starts, checked_names(names, len(starts))
 

@@ -135,6 +135,8 @@ def scan_genomes(
     `executor` is a Dask client or any concurrent.futures executor; without one, genomes take turns.
     A genome already finished with the same settings is skipped.
     """
+    if not hasattr(scanner, "_pipeline"):
+        raise OptionError(f"scan_genomes takes a Scanner first, not {type(scanner).__name__}")
     layout = formats.choose_format(format, "-", qvalues or bits)
     request = Request(layout, None if regions is None else read_regions(regions), qvalues, bits)
     listed: Any = [genomes] if is_path(genomes) else genomes

@@ -11,7 +11,8 @@ from ..io.memory import Letters, blocks_from_letters
 from ..io.reader import Reader
 from ..io.sequences import file_blocks
 from ..messages import counted, examples
-from ..model.energy import NAT, Energies
+from ..model.counts import is_word
+from ..model.energy import NAT, UNIFORM_GC, Energies
 from ..model.model import Model
 from ..model.threshold import Calibration, Threshold
 from ..runtime import MAX_THREADS, Workers, choose_kernel, whole_number
@@ -58,6 +59,13 @@ def check_reachable(calibrations: Sequence[Calibration], warn: Warn) -> None:
         )
 
 
+def _check_words(settings: Settings, warn: Warn) -> None:
+    if settings.gc != UNIFORM_GC and settings.threshold == ("energy", 0):
+        words = [each.name for each in settings.models if is_word(each.name) and each.name.upper().strip("ACGTUSW")]
+        if words:
+            warn(f"a background ranks the spellings of {examples(words)}; leave it out to find all exact matches")
+
+
 class Pipeline:
     """Read-only once built. Each scan keeps its state in its own generators."""
 
@@ -67,6 +75,7 @@ class Pipeline:
         self.energies = [Energies(model, settings.gc) for model in settings.models]
         self.calibrations = [Calibration(each, settings.gate, settings.threshold) for each in self.energies]
         check_reachable(self.calibrations, warn)
+        _check_words(settings, warn)
         hit_rate = 2 * sum(each.pass_rate for each in self.calibrations)
         self.engine = _scan.Engine([each.compile() for each in self.calibrations], self.kernel, hit_rate)
 
@@ -120,12 +129,12 @@ class Pipeline:
         def is_light(task: _Task) -> bool:
             return 64 * (task[2] - task[1]) < engine.stride
 
-        for (chunk, _, stop), hits, reached in workers.map(scan, tasks(), is_light):
-            while True:
-                yield Batch(hits, chunk.names, chunk.first_record, chunk.frontier(reached), chunk)
-                if reached == stop:
-                    break
-                hits, reached = engine.scan(chunk, reached, stop)  # a repeat filled the task's budget
+        for (chunk, start, stop), hits, reached in workers.map(scan, tasks(), is_light):
+            new_chunk = chunk if start == chunk.start else None
+            yield Batch(hits, chunk.names, chunk.first_record, chunk.frontier(reached), new_chunk)
+            while reached < stop:  # a repeat filled the task's budget
+                hits, reached = engine.scan(chunk, reached, stop)
+                yield Batch(hits, chunk.names, chunk.first_record, chunk.frontier(reached))
 
     def _masked(self, batches: Iterator[Batch]) -> Iterator[Batch]:
         if self.settings.overlaps == "keep":

@@ -27,11 +27,9 @@ class Ranking:
 
     def tally(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         """Counts hits before masking, since a masked window was tested all the same."""
-        chunk = None
         for batch in batches:
-            if batch.chunk is not chunk and batch.chunk is not None:
-                chunk = batch.chunk
-                self._windows += chunk.window_counts()
+            if batch.new_chunk is not None:
+                self._windows += batch.new_chunk.window_counts()
             levels, counts = np.unique(self._keys(batch), return_counts=True)
             self._levels.append(levels)
             self._counts.append(counts)

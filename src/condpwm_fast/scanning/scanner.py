@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .. import _scan
 from ..errors import InputError, OptionError, warn
 from ..io.background import read_background
-from ..io.memory import as_letters
+from ..io.memory import as_letters, name_of
 from ..io.motifs import read_motifs
 from ..io.regions import read_regions
 from ..io.sequences import as_sources
@@ -113,7 +113,7 @@ class Scanner:
     def _one(self, sequence: Any, name: str | None, workers: Workers) -> _Source:
         if isinstance(sequence, Encoded):
             return self._many(sequence, name, workers)
-        name = name or getattr(sequence, "id", None) or getattr(sequence, "name", None)
+        name = name or name_of(sequence)
         chunks = self._pipeline.letter_chunks(as_letters(sequence), array("q", [0]), workers)
         return chunks, [name] if isinstance(name, str) else None
 

@@ -85,11 +85,9 @@ class Tabulator:
         self._next_record = 0
 
     def tabulate(self, batches: Iterable[Batch]) -> Iterator[Table]:
-        chunk = None
         for batch in batches:
-            if batch.chunk is not chunk and batch.chunk is not None:
-                chunk = batch.chunk
-                self._add_rows(chunk)
+            if batch.new_chunk is not None:
+                self._add_rows(batch.new_chunk)
             self._reach(batch.settled)
             self._add_hits(np.frombuffer(batch.hits, HIT))
             yield self._take_passed(batch.settled)

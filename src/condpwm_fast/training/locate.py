@@ -3,9 +3,9 @@
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..errors import InputError, warn
+from ..errors import InputError, OptionError, warn
 from ..io.diagnose import first_text
 from ..io.regions import read_regions
 from ..io.sequences import is_path, read_records
@@ -21,10 +21,14 @@ MAX_LOCI = 1_000_000
 MAX_WEIGHT = 1e6
 
 
-_Finder = Callable[[str, str], Iterator[tuple[int, int, int]]]
+class _Sites(NamedTuple):
+    labels: list[str]
+    lengths: list[int]
+    find: Callable[[str, str], Iterator[tuple[int, int, int]]]  # (site, start, end) in a sequence's name and letters
+    by_place: bool  # otherwise one site may rightly match several loci, and several sites one
 
 
-def _by_letters(sites: Path) -> tuple[list[str], list[int], _Finder]:
+def _by_letters(sites: Path) -> _Sites:
     records = [(name, letters.strip("N")) for name, letters in read_records(sites, unique_names=False)]
     by_word: dict[str, list[int]] = {}
     for index, (_, word) in enumerate(records):
@@ -36,10 +40,10 @@ def _by_letters(sites: Path) -> tuple[list[str], list[int], _Finder]:
         for word, start in finder.find(letters):
             yield from ((index, start, start + len(word)) for index in by_word[word])
 
-    return [name for name, _ in records], [len(word) for _, word in records], find
+    return _Sites([name for name, _ in records], [len(word) for _, word in records], find, False)
 
 
-def _by_coordinates(sites: Any) -> tuple[list[str], list[int], _Finder]:
+def _by_coordinates(sites: Any) -> _Sites:
     regions = read_regions(sites)
     by_name: dict[str, list[int]] = {}
     for index, region in enumerate(regions):
@@ -52,11 +56,10 @@ def _by_coordinates(sites: Any) -> tuple[list[str], list[int], _Finder]:
                 yield index, start, end
 
     labels = [f"{chrom}:{start + 1}-{end}" for chrom, start, end in regions]
-    return labels, [end - start for _, start, end in regions], find
+    return _Sites(labels, [end - start for _, start, end in regions], find, True)
 
 
-def _read_sites(sites: Any) -> tuple[list[str], list[int], _Finder]:
-    """Each site's label and length, and a function that gives (site, start, end) in one sequence."""
+def _read_sites(sites: Any) -> _Sites:
     if not is_path(sites):
         return _by_coordinates(sites)
     with rereadable([sites]) as (path,):
@@ -68,7 +71,7 @@ def _read_sites(sites: Any) -> tuple[list[str], list[int], _Finder]:
 def locate(sites: Any, sequences: Any, width: int, margin: int) -> tuple[list[Locus], list[str]]:
     """The loci, and the labels of the sites that were not found."""
     source = display_name(sites) if is_path(sites) else "the sites"
-    labels, lengths, find = _read_sites(sites)
+    labels, lengths, find, by_place = _read_sites(sites)
     short = [label for label, length in zip(labels, lengths, strict=True) if length < width]
     if len(short) == len(labels):
         raise InputError(
@@ -100,6 +103,8 @@ def locate(sites: Any, sequences: Any, width: int, margin: int) -> tuple[list[Lo
         )
     if unlocated:
         warn(f"{source}: left out {counted(len(unlocated), 'site')} not found in the sequences: {examples(unlocated)}")
+    if merged := len(found) - len(loci) if by_place else 0:
+        warn(f"{source}: left out {counted(merged, 'site')} that overlapped another")
     return loci, unlocated
 
 
@@ -140,6 +145,8 @@ def weighted(loci: list[Locus], weights: Path | Mapping[str, float] | None) -> l
     """Sequences that are not listed weigh 1."""
     if weights is None:
         return loci
+    if not is_path(weights) and not hasattr(weights, "keys"):
+        raise OptionError("weights must be a file, or a mapping from sequence names")
     by_name = _read_weights(weights) if isinstance(weights, str | os.PathLike) else dict(weights)
     if not all(is_number(weight) and 0 < weight <= MAX_WEIGHT for weight in by_name.values()):
         raise InputError(f"each weight must be a number above 0 and at most {MAX_WEIGHT:g}")

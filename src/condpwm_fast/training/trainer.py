@@ -175,6 +175,9 @@ def train(
     if not partners or not windows or (aligned and len(partners) * len(windows) > 1):
         raise OptionError("give at least one partner and one window; with aligned classes, exactly the one of each")
 
+    if not (partner_pvalue is partner_energy is None) and all(isinstance(each, str) for each in partners):
+        raise OptionError("a partner's threshold needs a matrix; an IUPAC word is always matched exactly")
+
     unlocated: list[str] = []
     if dc is not None and du is not None:
         near = read_aligned(dc, width)

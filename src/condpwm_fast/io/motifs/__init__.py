@@ -19,6 +19,8 @@ MAX_MOTIFS = 100_000
 def _from_source(source: Any) -> list[Model]:
     if isinstance(source, Model):
         return [source]
+    if type(source).__module__ == "Bio.Seq":
+        source = str(source)
     if isinstance(source, str) and source.lower() == "dorsal":
         return [dorsal()]
     if isinstance(source, str) and not os.path.isfile(source) and is_word(source):
@@ -98,4 +100,4 @@ def save_model(model: Model, path: Path) -> None:
     """Writes a model file, whole or not at all."""
     from ...model.document import to_json
 
-    write_file(path, to_json(model))
+    write_file(path, to_json(load_model(model)))

@@ -74,7 +74,7 @@ class Draft:
             if by_row == by_column:
                 raise self.error(
                     "is an ambiguous 4 by 4 table, whose rows could be bases or positions; "
-                    "label the rows A, C, G, T (in Python, build a Model)"
+                    "label the rows A, C, G, T (in Python, use a data frame)"
                 )
             if by_row:
                 return
@@ -92,7 +92,9 @@ class Draft:
         rows = [[row[self.order.index(base)] for base in BASES] for row in self.rows]
         is_probabilities = self.is_probabilities
         if is_probabilities is None:
-            is_probabilities = max(map(max, rows)) <= 1 and 2 * sum(map(sums_to_one, rows)) >= len(rows)
+            is_probabilities = max(map(max, rows)) <= 1 and (
+                2 * sum(map(sums_to_one, rows)) >= len(rows) or any(value % 1 for row in rows for value in row)
+            )
         for position, (row, line) in enumerate(zip(rows, self.row_lines, strict=True), 1):
             if is_probabilities and not sums_to_one(row):
                 raise self.error(f"has probabilities that sum to {sum(row):g} at position {position}; make it 1", line)

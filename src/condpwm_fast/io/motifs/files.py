@@ -1,5 +1,7 @@
 """Model and motif files, told by content."""
 
+import re
+
 from ...errors import InputError, ModelError
 from ...model.document import from_json
 from ...model.model import Model
@@ -28,6 +30,9 @@ def from_file(path: Path) -> list[Model]:
         return [from_json("\n".join(lines), name)]
     if first.startswith("<"):
         raise ModelError(f"{name} is HTML or XML; give a text motif file, such as meme.txt")
+    has_labelled_rows = any(re.match(r"\s*A\s*[:[]\s*[0-9]", line) for line in lines)
+    if meme.recognises(lines) + transfac.recognises(lines) + has_labelled_rows > 1:
+        raise ModelError(f"{name} mixes motif formats, so some motifs would be lost; give each its own file")
     parser = meme if meme.recognises(lines) else transfac if transfac.recognises(lines) else tables
     drafts: list[Draft] = parser.parse(lines, name)
     if not drafts:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...model.counts import is_number
+from ...model.counts import BASES, is_number
 from ...model.model import Model
 from .draft import Draft, base_order
 
@@ -35,6 +35,8 @@ def _is_table(rows: Any) -> bool:
 def from_object(source: Any) -> Model | None:
     if any(kind.__module__.startswith("Bio.motifs") and kind.__name__ == "Motif" for kind in type(source).__mro__):
         return _from_biopython(source)
+    if len(getattr(source, "columns", ())) > 4 and set(BASES) <= set(source.columns):
+        source = source[list(BASES)]
     rows = source.__array__().tolist() if hasattr(source, "__array__") else source
     if not _is_table(rows):
         return None

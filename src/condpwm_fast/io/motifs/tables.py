@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ...errors import ModelError
 from ...messages import excerpt
+from ...model.counts import is_word
 from ..text import split_fields
 from .draft import Draft, base_order, file_stem, numbers
 
@@ -15,7 +16,7 @@ class _Table:
     titles: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)  # as a header line names them
     rows: list[tuple[int, str, list[float]]] = field(default_factory=list)  # line, label, values
-    closed: bool = False  # by a blank line after its rows
+    closed: bool = False  # by a blank or comment line after its rows
 
 
 def _split_tables(lines: list[str], source: str) -> list[_Table]:
@@ -23,9 +24,11 @@ def _split_tables(lines: list[str], source: str) -> list[_Table]:
     for number, line in enumerate(lines, 1):
         text, table = line.strip(), tables[-1]
         fields = split_fields(re.sub(r"[][|:]", " ", text))
+        if text.startswith("#") and base_order(text[1:].split()[-4:]):
+            text, fields = text[1:], text[1:].split()  # as numpy.savetxt writes a header
         if not fields or text.startswith("#"):
-            # A headed table may have blank lines among its rows; bare ones have no other border.
-            table.closed = table.closed or (bool(table.rows) and not (table.titles or table.columns or text))
+            # A headed table may have blank or comment lines among its rows; bare ones have no other border.
+            table.closed = table.closed or (bool(table.rows) and not (table.titles or table.columns))
             continue
         label = fields[0] if len(fields[0]) == 1 and fields[0].isalpha() else ""
         values = numbers(fields[1:] if label else fields)
@@ -50,17 +53,21 @@ def _split_tables(lines: list[str], source: str) -> list[_Table]:
     return tables[1:]
 
 
-def _homer_fields(title: str) -> list[str] | None:
-    fields = title[1:].split("\t") if "\t" in title else title[1:].split()
-    return fields if title.startswith(">") and len(fields) >= 3 and numbers([fields[2].strip()]) else None
+def _homer_fields(table: _Table) -> list[str] | None:
+    """HOMER's title is a consensus, a name and a threshold, over unlabelled rows of four probabilities."""
+    title = next((title[1:] for title in table.titles if title.startswith(">")), "")
+    fields = [field.strip() for field in (title.split("\t") if "\t" in title else title.split())]
+    is_homer = len(fields) >= 3 and numbers([fields[2]]) and ("\t" in title or is_word(fields[0]))
+    return fields if is_homer and all(not label and len(row) == 4 for _, label, row in table.rows) else None
 
 
-def _names(titles: list[str], source: str) -> list[str]:
+def _names(table: _Table, source: str) -> list[str]:
     """The name, and the alternative name if there is one."""
+    if homer := _homer_fields(table):
+        return [homer[1], homer[0]]
+    titles = table.titles
     tagged = dict(title.split("\t", 1) for title in titles if "\t" in title)
     for title in titles:
-        if homer := _homer_fields(title):
-            return [homer[1].strip(), homer[0].strip()]
         if title.startswith(">") and (words := title[1:].split()):
             return [words[0], " ".join(words[1:])]
         if gene := re.match(r"(?:Gene|Protein):\s*(\S+)", title):
@@ -71,7 +78,7 @@ def _names(titles: list[str], source: str) -> list[str]:
 
 
 def _to_draft(table: _Table, source: str) -> Draft:
-    name, *alt_name = _names(table.titles, source)
+    name, *alt_name = _names(table, source)
     draft = Draft(source, table.line, name, "".join(alt_name))
     labels = [label for _, label, _ in table.rows]
     numbered = bool(table.columns) and len(table.columns[0]) > 1  # CIS-BP's "Pos"
@@ -91,7 +98,14 @@ def _to_draft(table: _Table, source: str) -> Draft:
         draft.order = order
         if any(labels):
             draft.transpose()
-    elif not any(map(_homer_fields, table.titles)):
+    elif not _homer_fields(table):
+        first, *rest = draft.rows
+        if (
+            not table.titles
+            and first == list(range(max(4, len(first))))
+            and all(sum(row) != sum(first) for row in rest)
+        ):
+            raise draft.error("starts with a row that numbers its columns; remove it, or write A C G T there")
         draft.orient()
     return draft
 
