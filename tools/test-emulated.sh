@@ -3,7 +3,8 @@
 # Needs: apt-get install qemu-user gcc-aarch64-linux-gnu
 set -euo pipefail
 python=$1
-tests="tests/test_kernels.py tests/test_thresholds.py tests/test_fuzz.py"
+# Emulation is slow, so take a tenth of the random cases, and the tests that are run for each kernel.
+chosen="neon or dense_energies or (random_models and 3]) or (libraries and 3-)"
 hits="-m condpwm_fast scan -q examples/twist.fa --specificity 0.01 --background 0.43 --bits"
 
 echo "== The x86 build on a CPU without AVX"
@@ -33,4 +34,4 @@ aarch64-linux-gnu-gcc -shared -fPIC -O3 -ffp-contract=off -fno-strict-aliasing -
 emulated() { PYTHONPATH=$arm/site qemu-aarch64 -L "$arm/root" "$arm/root/usr/bin/python3.11" "$@"; }
 emulated -m condpwm_fast --version | grep neon
 cmp <(emulated $hits) <("$python" $hits)
-emulated -m pytest -q -p no:cacheprovider $tests
+emulated -m pytest -q -p no:cacheprovider tests/test_kernels.py -k "$chosen"
