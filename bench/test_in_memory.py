@@ -1,5 +1,7 @@
 """chr2R as a str, one thread each. Our time includes encoding, masking, p-values and partner context."""
 
+from functools import partial
+
 import numpy as np
 import peers
 import pytest
@@ -31,6 +33,17 @@ def test_dorsal(race, report, chr2r, kernel):
         *one_model(race, chr2r, "dorsal", 21, kernel, specificity=1e-4),
         KERNEL_TARGETS.get(kernel),
     )
+
+
+def test_dorsal_soft_masked(race, report, chr2r, chr2r_path):
+    """The chromosome as its file has it, which lightmotif must first turn to upper case."""
+    letters, scanner = "".join(chr2r_path.read_text().splitlines()[1:]), cp.Scanner(threads=1)
+    work = peers.queries(scanner)
+    lightmotif, moods = (partial(scan.func, **scan.keywords) for scan in peers.tuned(chr2r, work).values())
+    rivals = {"lightmotif": lambda: lightmotif(letters.upper(), work), "MOODS": lambda: moods(letters, work)}
+    for scan in rivals.values():
+        peers.check_agreement(our_keys(cp.Scanner(overlaps="keep").scan(letters)), scan(), chr2r, work)
+    report("Dorsal 1e-4, soft-masked", *race(lambda: scanner.scan(letters), rivals, 21), 10)
 
 
 @pytest.mark.parametrize(("specificity", "target"), [("1e-3", 12), ("1e-2", 5)])
