@@ -25,6 +25,13 @@ if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
     target_compile_definitions(_scan PRIVATE CONDPWM_X86)
     set_source_files_properties(src/kernels/avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mbmi;-mpopcnt")
     set_source_files_properties(src/kernels/avx512.c PROPERTIES COMPILE_OPTIONS "-mavx512bw;-mbmi;-mpopcnt")
+
+    # On Skylake, a loop whose branch crosses a 32-byte boundary runs without the micro-op cache.
+    include(CheckCCompilerFlag)
+    check_c_compiler_flag(-Wa,-mbranches-within-32B-boundaries ALIGNS_BRANCHES)
+    if(ALIGNS_BRANCHES)
+      target_compile_options(_scan PRIVATE -Wa,-mbranches-within-32B-boundaries)
+    endif()
   elseif(TARGETS_ARM)
     target_sources(_scan PRIVATE src/kernels/neon.c)
     target_compile_definitions(_scan PRIVATE CONDPWM_NEON)

@@ -28,13 +28,29 @@ static inline Vector decoded(const uint8_t *letters) {
     return _mm512_xor_si512(look_up(_mm512_broadcast_i32x4(_mm_setr_epi8(BASE_BY_NIBBLE)), text), text);
 }
 
+/* Sixteen bits for every two bases of a group, and what is left of its letters added to `seen`. */
+static inline Vector twos_of(const uint8_t *letters, Vector *seen) {
+    Vector bases = decoded(letters);
+    *seen = either(*seen, bases);
+    return _mm512_maddubs_epi16(both(bases, splat(3)), _mm512_set1_epi16(0x0401));
+}
+
+/* The same for every four bases of two groups. */
+static inline Vector fours_of(const uint8_t *letters, Vector *seen) {
+    Vector early = twos_of(letters, seen), late = twos_of(letters + 64, seen);
+    return _mm512_maddubs_epi16(_mm512_packus_epi16(early, late), _mm512_set1_epi16(0x1001));
+}
+
 static int pack(const uint8_t *letters, size_t groups, uint8_t case_mask, uint8_t *codes) {
+    const Vector order = _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
     Vector seen = splat(0);
-    for (size_t group = 0; group < groups; group++, letters += 64, codes += 16) {
-        Vector bases = decoded(letters);
-        Vector twos = _mm512_maddubs_epi16(both(bases, splat(3)), _mm512_set1_epi16(0x0401));
-        _mm_storeu_si128((__m128i *)codes, _mm512_cvtepi32_epi8(_mm512_madd_epi16(twos, _mm512_set1_epi32(0x00100001))));
-        seen = either(seen, bases);
+    for (; groups >= 4; groups -= 4, letters += 256, codes += 64) {
+        Vector early = fours_of(letters, &seen), late = fours_of(letters + 128, &seen);
+        store(codes, _mm512_permutexvar_epi32(order, _mm512_packus_epi16(early, late)));
+    }
+    for (; groups; groups--, letters += 64, codes += 16) {
+        Vector fours = _mm512_madd_epi16(twos_of(letters, &seen), _mm512_set1_epi32(0x00100001));
+        _mm_storeu_si128((__m128i *)codes, _mm512_cvtepi32_epi8(fours));
     }
     return _mm512_test_epi8_mask(seen, splat(case_mask & ~3)) != 0;
 }

@@ -45,7 +45,14 @@ static inline int lowest_bit(uint64_t word) {
 #endif
 }
 
-static inline void prefetch(const void *address) {
+/* GCC takes a function that only prefetches for one that does nothing, and drops the call unless it is inlined. */
+#ifdef __GNUC__
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#else
+#define ALWAYS_INLINE inline
+#endif
+
+static ALWAYS_INLINE void prefetch(const void *address) {
 #ifdef __GNUC__
     __builtin_prefetch(address);
 #else
@@ -53,13 +60,9 @@ static inline void prefetch(const void *address) {
 #endif
 }
 
-/* Into L2, from an offset that may lie past the object's end. The hardware prefetcher stops at each page's. */
-static inline void prefetch_far(const void *base, size_t offset) {
-#ifdef __GNUC__
-    __builtin_prefetch((const void *)((uintptr_t)base + offset), 0, 2);
-#else
-    (void)base, (void)offset;
-#endif
+/* The offset may lie past the object's end. The hardware prefetcher stops at each page's. */
+static ALWAYS_INLINE void prefetch_far(const void *base, size_t offset) {
+    prefetch((const void *)((uintptr_t)base + offset));
 }
 
 #endif

@@ -1,6 +1,6 @@
 /* sift(): rules out windows by single pairs of bases, eight windows a lane. Part of vector.h. */
 
-static inline __attribute__((always_inline)) void
+static ALWAYS_INLINE void
 sift_tables(const Tile *tile, const Sieve *sieve, int count, Marks *marks) {
     Vector tables[MAX_SIEVES];
     const uint8_t *pairs[4], *ahead = tile->ahead;

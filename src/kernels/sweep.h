@@ -1,7 +1,7 @@
 /* sweep(): sums a lower bound on each window's cost. Part of vector.h. */
 
 /* The first strand leaves its windows in `marks`, and the second adds its own. */
-static inline __attribute__((always_inline)) void
+static ALWAYS_INLINE void
 sweep_terms(const Tile *tile, const Bound *bound, int count, int strand, Marks *marks) {
     Vector tables[MAX_TERMS];
     const uint8_t *pairs[4], *ahead = (const uint8_t *)((uintptr_t)tile->ahead + 2 * tile->bytes * strand);

@@ -34,7 +34,7 @@ static inline void point_at_pairs(const uint8_t *planes, int column, const uint8
 }
 
 /* Two bytes for each byte of a plane: half of the next tile's letters in all. */
-static inline void prefetch_half(const uint8_t *ahead, size_t j) {
+static ALWAYS_INLINE void prefetch_half(const uint8_t *ahead, size_t j) {
     for (int line = 0; line < 2 * LANES; line += 64) prefetch_far(ahead, 2 * j + line);
 }
 
