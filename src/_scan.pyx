@@ -8,7 +8,7 @@ from cpython.bytearray cimport PyByteArray_AsString, PyByteArray_FromStringAndSi
 from cpython.exc cimport PyErr_CheckSignals, PyErr_SetFromErrno
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.math cimport INFINITY, NAN, exp, fabs, frexp, log, log10, rint
-from libc.stdint cimport INT64_MAX, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport INT64_MAX, SIZE_MAX, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memchr, memcmp, memcpy, memmove, memset, strlen
 from posix.unistd cimport pread
@@ -37,6 +37,7 @@ include "core/scoring/matrix.pxi"
 include "core/scoring/joint.pxi"
 include "core/scoring/cdf.pxi"
 include "core/scoring/probe.pxi"
+include "core/scoring/matches.pxi"
 include "core/scoring/partner.pxi"
 include "core/scoring/gate.pxi"
 include "core/scoring/ranks.pxi"
@@ -44,12 +45,15 @@ include "core/scoring/ranks.pxi"
 # Ruling out windows without scoring them
 include "core/filtering/plan.pxi"
 include "core/filtering/index.pxi"
+include "core/filtering/words.pxi"
+include "core/filtering/buckets.pxi"
 include "core/filtering/filters.pxi"
 include "core/filtering/nearby.pxi"
 
 # Matches to hits, and hits to text
-include "core/hits/annotate.pxi"
 include "core/hits/mask.pxi"
+include "core/hits/sites.pxi"
+include "core/hits/findings.pxi"
 include "core/hits/engine.pxi"
 include "core/hits/track.pxi"
 include "core/hits/rows.pxi"

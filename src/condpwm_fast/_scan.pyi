@@ -149,6 +149,11 @@ class Filters:
     def routes(self) -> dict[str, int]: ...
 
 @final
+class Findings:
+    stop: int
+    def take(self) -> tuple[bytearray, int]: ...
+
+@final
 class Engine:
     filters: Filters
     gates: list[Gate]
@@ -157,7 +162,7 @@ class Engine:
     reach: int
     stride: int
     def __new__(cls, gates: Sequence[Gate], kernel: str, hit_rate: float) -> Engine: ...
-    def scan(self, chunk: Chunk, start: int, stop: int, pvalues: bool, for_masking: bool) -> tuple[bytearray, int]: ...
+    def scan(self, chunk: Chunk, start: int, stop: int, pvalues: bool, for_masking: bool) -> Findings: ...
     def scan_short(self, letters: str | Buffer, skip_masked: bool, mask: bool) -> bytes | bytearray | None: ...
 
 @final

@@ -12,6 +12,8 @@ enum { LANES = 32, MASK_BITS = 1 };
 #define look_up _mm256_shuffle_epi8
 #define add_saturating _mm256_adds_epu8
 #define subtract_saturating _mm256_subs_epu8
+#define interleave_low _mm256_unpacklo_epi8
+#define interleave_high _mm256_unpackhi_epi8
 #define either _mm256_or_si256
 #define both _mm256_and_si256
 #define nonzero(v) ((uint64_t)~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(v, splat(0))))
@@ -57,4 +59,4 @@ static void flag(const uint8_t *letters, size_t groups, uint8_t case_mask, uint6
         unknown[group] = nonzero(both(decoded(letters), foreign)) | nonzero(both(decoded(letters + 32), foreign)) << 32;
 }
 
-const Kernel avx2_kernel = {"avx2", pack, flag, spread, sweep, sift, LANES};
+const Kernel avx2_kernel = {"avx2", pack, flag, spread, sweep, sift, test_flanks, LANES};

@@ -13,6 +13,8 @@ enum { LANES = 64, MASK_BITS = 1 };
 #define look_up _mm512_shuffle_epi8
 #define add_saturating _mm512_adds_epu8
 #define subtract_saturating _mm512_subs_epu8
+#define interleave_low _mm512_unpacklo_epi8
+#define interleave_high _mm512_unpackhi_epi8
 #define either _mm512_or_si512
 #define both _mm512_and_si512
 #define nonzero(v) _mm512_test_epi8_mask(v, v)
@@ -60,4 +62,4 @@ static void flag(const uint8_t *letters, size_t groups, uint8_t case_mask, uint6
         unknown[group] = _mm512_test_epi8_mask(decoded(letters), splat(case_mask & ~3));
 }
 
-const Kernel avx512_kernel = {"avx512", pack, flag, spread, sweep, sift, LANES};
+const Kernel avx512_kernel = {"avx512", pack, flag, spread, sweep, sift, test_flanks, LANES};

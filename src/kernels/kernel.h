@@ -12,7 +12,10 @@ enum {
     PLANE = TILE / 4 + 128,  /* bytes in a plane, with room for the widest motif and vector */
     MAX_TERMS = 32,          /* pairs of columns in the widest motif */
     MAX_SIEVES = 12,
-    REJECT = 255             /* a sweep sum that saturates here cannot be a hit */
+    REJECT = 255,            /* a sweep sum that saturates here cannot be a hit */
+    BUCKET = 64,             /* places of one word that are tested at a time */
+    BUCKET_WORD = 6,         /* bases in that word */
+    FLANK = 12               /* bases that are tested on each side of it, and so pairs in all */
 };
 
 /* A lower bound on a window's cost: `count` terms, each for the next two columns from `column` on. */
@@ -36,6 +39,21 @@ typedef struct {
     const uint8_t *ahead; /* 4 * bytes that will be needed next, to prefetch meanwhile */
 } Tile;
 
+/* Up to BUCKET even positions where one word lies, and the entries of the motifs that it may be part of.
+ *
+ * An entry is row << 12 | first << 8 | limit. The rows after its own hold the costs of the pairs of flanking
+ * bases from the first on, and a place survives if they sum to less than the limit. The entries with 2, 4, ...
+ * FLANK terms lie between consecutive bounds. */
+typedef struct {
+    const uint8_t *codes;
+    const uint32_t *places;
+    size_t count;
+    const uint32_t *entries, *bounds;
+    const void *rows; /* of 16 bytes */
+    uint64_t *masks;  /* working memory: both have room for four an entry, and one more */
+    uint32_t *firsts;
+} Bucket;
+
 typedef struct {
     const char *name;
 
@@ -54,8 +72,12 @@ typedef struct {
      * the last. */
     size_t (*sweep)(const Tile *tile, const Bound bounds[2], uint32_t *starts);
 
-    /* The same for the windows that every table leaves possible. A kernel may leave these last three NULL. */
+    /* The same for the windows that every table leaves possible. */
     size_t (*sift)(const Tile *tile, const Sieve *sieve, uint32_t *starts);
+
+    /* Writes row * BUCKET + the place's number for each entry and place that survive, and up to four more.
+     * Returns their number. A kernel may leave these last four NULL. */
+    size_t (*test_flanks)(const Bucket *bucket, uint32_t *survivors);
 
     int lanes; /* windows that one sweep instruction handles */
 } Kernel;

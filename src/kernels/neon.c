@@ -12,6 +12,8 @@ enum { LANES = 16, MASK_BITS = 4 };
 #define look_up vqtbl1q_u8
 #define add_saturating vqaddq_u8
 #define subtract_saturating vqsubq_u8
+#define interleave_low vzip1q_u8
+#define interleave_high vzip2q_u8
 #define either vorrq_u8
 #define both vandq_u8
 #define bits_up(v, n, keep) vandq_u8(vshlq_u8(v, vdupq_n_s8(n)), splat(keep))
@@ -62,4 +64,4 @@ static void flag(const uint8_t *letters, size_t groups, uint8_t case_mask, uint6
     }
 }
 
-const Kernel neon_kernel = {"neon", pack, flag, spread, sweep, sift, LANES};
+const Kernel neon_kernel = {"neon", pack, flag, spread, sweep, sift, test_flanks, LANES};

@@ -31,4 +31,4 @@ static void flag(const uint8_t *restrict letters, size_t groups, uint8_t case_ma
     }
 }
 
-const Kernel portable_kernel = {"portable", pack, flag, NULL, NULL, NULL, 1};
+const Kernel portable_kernel = {"portable", pack, flag, NULL, NULL, NULL, NULL, 1};

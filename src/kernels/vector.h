@@ -2,8 +2,8 @@
  *
  * The including file defines Vector, LANES, MASK_BITS (mask bits a lane) and these operations on bytes:
  * splat, load, store, load_table, look_up, add_saturating, subtract_saturating, either, both, bits_down and
- * bits_up; nonzero, which gives a mask with one bit set for each lane that is not zero; and in_register, which
- * keeps the compiler from loading a vector twice.
+ * bits_up; interleave_low and interleave_high, within each 16 bytes; nonzero, which gives a mask with one bit
+ * set for each lane that is not zero; and in_register, which keeps the compiler from loading a vector twice.
  *
  * Survivors are too irregular to branch on, so every list is built by always storing an item and
  * then counting it only if it is wanted. */
@@ -46,6 +46,21 @@ static inline size_t mark(Marks *marks, size_t live, size_t j, Vector windows) {
     return live + (mask != 0);
 }
 
+/* Each mask's lanes, counted from its first. It may write four past the last. */
+static inline size_t list_lanes(const uint64_t *masks, const uint32_t *firsts, size_t count, uint32_t *lanes) {
+    size_t listed = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t mask = masks[i];
+        uint32_t *lane = lanes + listed, first = firsts[i];
+        listed += (size_t)__builtin_popcountll(mask);
+        do {
+            for (int turn = 0; turn < 4; turn++, mask &= mask - 1)
+                *lane++ = first + (uint32_t)lowest_bit(mask | 1ULL << 63) / MASK_BITS;
+        } while (mask);
+    }
+    return listed;
+}
+
 /* The starts of the marked windows, in order. */
 static size_t list_windows(const Marks *marks, uint32_t origin, uint32_t *starts) {
     static const uint32_t phases[16][4] __attribute__((aligned(16))) = {
@@ -53,16 +68,7 @@ static size_t list_windows(const Marks *marks, uint32_t origin, uint32_t *starts
         {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3},
     };
     uint32_t places[STEPS * LANES + 4];
-    size_t marked = 0, found = 0;
-    for (size_t i = 0; i < marks->live; i++) {
-        uint64_t mask = marks->masks[i];
-        uint32_t *place = places + marked, first = marks->firsts[i];
-        marked += (size_t)__builtin_popcountll(mask);
-        do {
-            for (int lane = 0; lane < 4; lane++, mask &= mask - 1)
-                *place++ = first + (uint32_t)lowest_bit(mask | 1ULL << 63) / MASK_BITS;
-        } while (mask);
-    }
+    size_t marked = list_lanes(marks->masks, marks->firsts, marks->live, places), found = 0;
     for (size_t i = 0; i < marked; i++) {
         typedef uint32_t Four __attribute__((vector_size(16), aligned(4), may_alias));
         uint32_t bits = marks->windows[places[i]];
@@ -73,5 +79,6 @@ static size_t list_windows(const Marks *marks, uint32_t origin, uint32_t *starts
     return found;
 }
 
+#include "flanks.h"
 #include "sift.h"
 #include "sweep.h"

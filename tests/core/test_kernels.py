@@ -113,7 +113,7 @@ def test_the_random_cases_have_hits_and_take_every_route():
             taken.update(routes(scanner))
         with_hits += len(scanner.scan(planted_letters(generator, [model], 2000))) > 0
     assert with_hits > 55
-    assert set(taken) == ({"index", "none", "sieve", "sweep"} if KERNELS[1:] else {"index", "none"})
+    assert set(taken) == ({"words", "none", "sieve", "sweep"} if KERNELS[1:] else {"words", "none"})
 
 
 @pytest.mark.parametrize(("count", "pvalue"), [(3, 1e-3), (30, 1e-4), (90, 1e-4), (90, 3e-3)])
@@ -129,7 +129,7 @@ def test_libraries(count, pvalue):
     for kernel in KERNELS:
         scanner = cp.Scanner(models, pvalue=pvalue, kernel=kernel, chunk_size=5000, strand=strand)
         expected = expected or expected_hits(scanner, letters, strand=strand)
-        assert count < 90 or "index" in routes(scanner)
+        assert count < 90 or ("words" if kernel == "portable" else "buckets") in routes(scanner)
         assert as_tuples(scanner.scan(letters)) == expected
     assert len(expected) > count
 

@@ -126,7 +126,7 @@ class Pipeline:
     def letter_chunks(self, letters: Letters, starts: "array[int]") -> Iterator[_scan.Chunk]:
         """A chunk that is one task is left for its scan to pack. Use them within `letters_checked`."""
         stride, reach = self.engine.stride, self.engine.reach
-        size = self.settings.chunk_size or (min(stride, BLOCK_BASES) if stride > 64 * reach else BLOCK_BASES)
+        size = self.settings.chunk_size or (stride if stride > 64 * reach else BLOCK_BASES)
         for start, stop, first, last in letter_parts(len(letters), starts, size):
             chunk = _scan.letter_chunk(
                 letters, starts, max(first - 1, 0), last, start, stop, reach, self.kernel, self.settings.skip_masked
@@ -171,17 +171,20 @@ class Pipeline:
                 for start in range(chunk.start, chunk.stop, engine.stride) or [chunk.start]:
                     yield chunk, start, min(start + engine.stride, chunk.stop)
 
-        def scan(task: _Task) -> tuple[_Task, bytearray, int]:
-            return task, *engine.scan(*task, pvalues, for_masking)
+        def scan(task: _Task) -> tuple[_Task, _scan.Findings, bytearray, int]:
+            findings = engine.scan(*task, pvalues, for_masking)
+            return task, findings, *findings.take()
 
         def is_light(task: _Task) -> bool:
             return 64 * (task[2] - task[1]) < min(engine.stride, 8 * BLOCK_BASES)
 
-        for (chunk, start, stop), hits, reached in workers.map(scan, tasks(), is_light):
+        for (chunk, start, stop), findings, hits, reached in workers.map(scan, tasks(), is_light):
             new_chunk = chunk if start == chunk.start else None
             yield PackedHits(hits, chunk.names, chunk.first_record, chunk.frontier(reached), new_chunk)
-            while reached < stop:  # a repeat filled the task's budget
-                hits, reached = engine.scan(chunk, reached, stop, pvalues, for_masking)
+            while reached < stop:
+                if reached == findings.stop:  # a repeat filled the task's budget
+                    findings = engine.scan(chunk, reached, stop, pvalues, for_masking)
+                hits, reached = findings.take()
                 yield PackedHits(hits, chunk.names, chunk.first_record, chunk.frontier(reached))
 
     def _masked(self, batches: Iterator[PackedHits]) -> Iterator[PackedHits]:

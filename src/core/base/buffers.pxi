@@ -42,20 +42,20 @@ cdef class Buffer:
         return self.data[:self.size] if self.size else b""
 
 
-# Fresh pages cost as much as decoding into them, so a few large buffers are kept for reuse.
-cdef list spare_buffers = []
+# Fresh pages cost as much as decoding into them, so a few buffers are kept for reuse. Each job has its own,
+# or all would grow to the largest size.
+cdef list spare_blocks = [], spare_work = [], spare_items = [], spare_scratch = [], spare_sites = [], spare_text = []
 
 
-cdef Buffer borrow_buffer():
-    cdef Buffer spare = spare_buffers.pop() if spare_buffers else Buffer.__new__(Buffer)
+cdef Buffer borrow_buffer(list spares):
+    cdef Buffer spare = spares.pop() if spares else Buffer.__new__(Buffer)
     spare.size = 0
     return spare
 
 
-cdef void return_buffer(Buffer spare) noexcept:
-    if spare is not None and spare_buffers is not None:
-        if spare.capacity <= 8 << 20 and len(spare_buffers) < 16:
-            spare_buffers.append(spare)
+cdef void return_buffer(list spares, Buffer spare) noexcept:
+    if spare is not None and spares is not None and spare.capacity <= 16 << 20 and len(spares) < 8:
+        spares.append(spare)
 
 
 @cython.final

@@ -7,6 +7,9 @@ cdef extern from "kernel.h" nogil:
         MAX_TERMS
         MAX_SIEVES
         REJECT
+        BUCKET
+        BUCKET_WORD
+        FLANK
 
     ctypedef struct Bound:
         uint8_t costs[MAX_TERMS][16]
@@ -22,6 +25,16 @@ cdef extern from "kernel.h" nogil:
         uint32_t origin
         const uint8_t* ahead
 
+    ctypedef struct Bucket:
+        const uint8_t* codes
+        const uint32_t* places
+        size_t count
+        const uint32_t* entries
+        const uint32_t* bounds
+        const void* rows
+        uint64_t* masks
+        uint32_t* firsts
+
     ctypedef struct Kernel:
         const char* name
         bint (*pack)(const uint8_t*, size_t, uint8_t, uint8_t*) noexcept nogil
@@ -29,6 +42,7 @@ cdef extern from "kernel.h" nogil:
         void (*spread)(const uint8_t*, size_t, uint8_t*) noexcept nogil
         size_t (*sweep)(const Tile*, const Bound*, uint32_t*) noexcept nogil
         size_t (*sift)(const Tile*, const Sieve*, uint32_t*) noexcept nogil
+        size_t (*test_flanks)(const Bucket*, uint32_t*) noexcept nogil
         int lanes
 
     const Kernel* usable_kernel(size_t rank)
@@ -47,6 +61,7 @@ cdef enum:
     NAT = 1 << 20  # energies are whole multiples of 1 / NAT
     WIDTH_LIMIT = 64
     SPACER_LIMIT = 10000
+    FEW_HITS = 256  # take less time to handle than the GIL to hand over
 
 UNITS_PER_NAT = NAT
 MAX_WIDTH = WIDTH_LIMIT

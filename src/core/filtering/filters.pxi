@@ -1,12 +1,21 @@
 # Sends each probe through its cheapest filter, and runs the filters over a tile.
 
 cdef enum:
-    WORK_SIZE = 64 + 4 * PLANE + 4 * (TILE + 512)  # aligned planes, and candidates
+    WORK_SIZE = 4 * PLANE + 4 * (TILE + 512)  # planes, and candidates
+    FEW_MODELS = 8  # more are worth gathering places for
 
 cdef struct Direct:  # a model that is filtered on its own
     uint32_t model
     Sieve sieve  # with no tables, the bounds are swept instead
     Bound bounds[2]  # if either has no terms, every window is scored
+
+
+cdef Index new_index(size_t models, const Kernel* kernel):
+    if models <= FEW_MODELS or kernel.test_flanks == NULL:
+        return WordIndex(2 * models)
+    cdef Buckets buckets = Buckets(2 * models)
+    buckets.kernel = kernel
+    return buckets
 
 
 @cython.final
@@ -16,7 +25,7 @@ cdef class Filters:
     cdef const Kernel* kernel
     cdef list tables
     cdef Buffer probes, direct
-    cdef WordIndex index
+    cdef Index index
     cdef bint in_order  # whether matches are found by start
     cdef double cycles  # a window, as planned
 
@@ -25,7 +34,6 @@ cdef class Filters:
         cdef size_t model, strand
         cdef Buffer memory = Buffer()
         cdef Plan* plans = <Plan*>memory.zeros(2 * len(models) * sizeof(Plan))
-        cdef WordIndex index = WordIndex(2 * len(models))
         cdef Target targets[2]
         cdef Probe probe
         cdef double saved = 0
@@ -33,6 +41,7 @@ cdef class Filters:
             raise ValueError("number of models out of range")
         self.kernel, self.tables = kernel_named(kernel), []
         self.probes, self.direct = Buffer(), Buffer()
+        cdef Index index = new_index(len(models), self.kernel)
         rates = []
         for model, (matrices, cutoffs, strands) in enumerate(models):
             for strand in range(2):
@@ -40,13 +49,12 @@ cdef class Filters:
                 self.tables.append(build_probe(targets + strand, &probe))
                 self.probes.append(&probe, sizeof(Probe))
                 if cutoffs:
-                    plan_direct(targets + strand, self.kernel, plans + 2 * model + strand)
-                    plan_index(targets + strand, index.length, index.stride, plans + 2 * model + strand)
+                    index.plan(targets + strand, plans + 2 * model + strand)
             if cutoffs:
-                saved += self.weigh_sieve(targets, plans + 2 * model)
+                saved += self.plan_without(targets, saved > index.cycles, plans + 2 * model)
                 rates.append((plans[2 * model].candidate_rate, model))
-        if saved > CYCLES_PER_LOOKUP / index.stride:
-            self.index = index
+        if saved > index.cycles:
+            self.index, self.cycles = index, index.cycles
         # The most selective models get the index's limited room.
         for _, model in sorted(rates):
             self.route(model, models[model][0], models[model][1], models[model][2], plans + 2 * model)
@@ -54,29 +62,38 @@ cdef class Filters:
             self.index.seal()
         self.in_order = self.index is None and self.direct.size <= sizeof(Direct)
 
-    cdef double weigh_sieve(self, const Target* targets, Plan* plans) noexcept:
-        """Plans a model's sieve if it beats the sweep. Returns the cycles that the index would still save."""
-        cdef double sweeping = plans[0].direct_cycles + plans[1].direct_cycles
-        cdef double sifting = plan_sieve(targets, self.kernel, &plans.sieve)
+    cdef double plan_without(self, const Target* targets, bint is_indexing, Plan* plans) noexcept:
+        """Plans a model's own filter, a sweep or a sieve. Returns the cycles that the index would save."""
+        cdef double indexed = plans[0].index_cycles + plans[1].index_cycles, sweeping, sifting
+        if is_indexing and indexed < CYCLES_PER_VECTOR / self.kernel.lanes:
+            plans[0].direct_cycles = INFINITY
+            return 0
+        plan_direct(targets, self.kernel, plans)
+        plan_direct(targets + 1, self.kernel, plans + 1)
+        sweeping = plans[0].direct_cycles + plans[1].direct_cycles
+        sifting = plan_sieve(targets, self.kernel, &plans.sieve)
         if sifting < sweeping:
             plans[0].direct_cycles = plans[1].direct_cycles = sifting / 2
         else:
             plans.sieve.count = 0
-        return max(0.0, min(sweeping, sifting) - plans[0].index_cycles - plans[1].index_cycles)
+        return max(0.0, min(sweeping, sifting) - indexed)
 
-    cdef route(self, size_t model, matrices, cutoffs, int strands, const Plan* plans):
-        cdef double direct = plans[0].direct_cycles + plans[1].direct_cycles
+    cdef route(self, size_t model, matrices, cutoffs, int strands, Plan* plans):
         cdef double indexed = plans[0].index_cycles + plans[1].index_cycles
-        cdef Target target
+        cdef Target targets[2]
         cdef Direct own
         cdef int strand
-        if self.index is not None and indexed < direct and self.index.has_room(plans):
+        for strand in range(2):
+            aim(targets + strand, matrices, cutoffs if strands >> strand & 1 else [], strand)
+        if self.index is not None and indexed < plans[0].direct_cycles + plans[1].direct_cycles and self.index.has_room(plans):
             for strand in range(2):
-                aim(&target, matrices, cutoffs if strands >> strand & 1 else [], strand)
-                self.index.add(2 * model + strand, &target, plans + strand, Buffer())
+                self.index.add(2 * model + strand, targets + strand, plans + strand)
+            self.index.members += 2
             self.cycles += indexed
             return
-        self.cycles += direct
+        if plans[0].direct_cycles == INFINITY:
+            self.plan_without(targets, False, plans)
+        self.cycles += plans[0].direct_cycles + plans[1].direct_cycles
         own.model, own.sieve = model, plans.sieve
         own.bounds[0], own.bounds[1] = plans[0].bound, plans[1].bound
         self.direct.append(&own, sizeof(Direct))
@@ -84,27 +101,33 @@ cdef class Filters:
     def routes(self):
         """How many probes take each filter."""
         cdef Direct own
-        counts = {"index": self.index.members if self.index is not None else 0, "sieve": 0, "sweep": 0, "none": 0}
+        counts = {"sieve": 0, "sweep": 0, "none": 0}
+        if self.index is not None:
+            counts[self.index.name] = self.index.members
         for own in (<Direct*>self.direct.data)[:self.direct.size // sizeof(Direct)]:
             counts["sieve" if own.sieve.count else "sweep" if own.bounds[0].count and own.bounds[1].count else "none"] += 2
         return counts
 
-    cdef Matches new_matches(self, Block block, int64_t origin):
+    cdef Matches new_matches(self, const uint8_t* codes, int64_t origin):
         cdef size_t count = self.probes.size // sizeof(Probe)
-        cdef Matches matches = Matches.__new__(Matches, WORK_SIZE, count if self.index is not None else 0)
-        matches.probes, matches.codes = <Probe*>self.probes.data, block.codes
-        matches.origin, matches.probe_bits = origin, bit_length(count - 1)
+        cdef Matches matches = Matches.__new__(Matches)
+        if self.index is None:
+            matches.reserve(WORK_SIZE, 0, 0)
+        else:
+            matches.reserve(WORK_SIZE, self.index.work_size, count)
+        matches.probes, matches.codes = <Probe*>self.probes.data, codes
+        matches.origin, matches.end, matches.probe_bits = origin, origin, bit_length(count - 1)
         return matches
 
     cdef inline int drain(self, Matches matches) except -1 nogil:
         return self.index.drain(matches) if self.index is not None else 0
 
     cdef int run(self, int64_t first, int64_t last, const uint8_t* ahead, Matches matches) except -1 nogil:
-        """Finds the matches that start in first:last, a tile at most. The index's may wait for `drain`.
+        """Finds the matches that start in first:last, a tile at most. A tile of bytes from `ahead` on is prefetched.
 
-        A tile of bytes from `ahead` on is prefetched meanwhile.
+        An index's may wait for `drain`, and it may add true matches outside the range, but none before the origin.
         """
-        cdef uint8_t* planes = matches.work + (-<size_t>matches.work & 63)
+        cdef uint8_t* planes = matches.work
         cdef uint32_t* starts = <uint32_t*>(planes + 4 * PLANE)
         cdef const Direct* own
         cdef Tile tile
@@ -113,6 +136,7 @@ cdef class Filters:
         tile.bytes = (last - tile.origin + 3) // 4
         if self.index is not None:
             self.index.filter(first, last, matches)
+        matches.end = last
         if self.direct.size and self.kernel.spread != NULL:
             self.kernel.spread(matches.codes + tile.origin // 4, tile.bytes + WIDTH_LIMIT // 4 + 2, planes)
         for i in range(self.direct.size // sizeof(Direct)):

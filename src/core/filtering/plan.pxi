@@ -5,8 +5,11 @@ cdef double CYCLES_PER_TERM = 1.2  # for one vector
 cdef double CYCLES_PER_VECTOR = 1.5
 cdef double CYCLES_PER_SURVIVOR = 30
 cdef double CYCLES_PER_PAIR = 1.5  # of columns, when scoring exactly
-cdef double CYCLES_PER_CANDIDATE = 25  # through the index
+cdef double CYCLES_PER_CANDIDATE = 25  # through an index
 cdef double CYCLES_PER_LOOKUP = 4
+cdef double CYCLES_PER_PLACE = 14  # to put it in its bucket, and fetch its flanks
+cdef double CYCLES_PER_ENTRY = 5  # for one vector of places
+cdef double CYCLES_PER_FLANK_TERM = 1.8
 
 cdef enum:
     ESTIMATE_BINS = 32
@@ -56,6 +59,20 @@ cdef double add_term(float* masses, const uint8_t* costs) noexcept nogil:
     return survivors
 
 
+cdef double sweep_rate(const Target* target, int first, int last) noexcept nogil:
+    """About what share of windows the costs of columns first:last let through."""
+    cdef uint8_t costs[16]
+    cdef float masses[64]
+    cdef double survivors = 1
+    cdef int column
+    memset(masses, 0, sizeof(masses))
+    masses[0] = 1
+    for column in range(first, last, 2):
+        fill_term(target, column, costs)
+        survivors = add_term(masses, costs)
+    return survivors
+
+
 cdef void plan_sweep(const Target* target, const Kernel* kernel, int parity, Plan* plan) noexcept nogil:
     """Grows a stretch of column pairs from the most telling one, and keeps the cheapest length."""
     cdef uint8_t costs[MAX_TERMS][16]
@@ -90,17 +107,11 @@ cdef void plan_direct(const Target* target, const Kernel* kernel, Plan* plan) no
 
 cdef uint32_t possible_pairs(const Target* target, int column) noexcept nogil:
     """A bit for each pair of bases that a match can have from `column` on, which may lie outside the motif."""
-    cdef const Costs* costs
     cdef uint32_t pairs = 0
-    cdef int64_t excess
     cdef int pair, i
     for i in range(2):
-        costs = &target.matrices[i]
         for pair in range(16):
-            excess = costs.excess[0][pair >> 2] if column == -1 else 0
-            if 0 <= column < costs.width:
-                excess = pair_excess(costs, column, pair)
-            pairs |= <uint32_t>(excess <= target.budgets[i]) << pair
+            pairs |= <uint32_t>(<int64_t>pair_excess(&target.matrices[i], column, pair) <= target.budgets[i]) << pair
     return pairs
 
 
@@ -158,22 +169,29 @@ cdef double pass_rate(const Target* target, int first, int last) noexcept nogil:
     return min(rate, 1.0)
 
 
-cdef void plan_index(const Target* target, int length, int stride, Plan* plan) noexcept nogil:
-    """For each phase of the stride, places the word on the columns that reject the most."""
+cdef inline int64_t strength_in(const int64_t* totals, int width, int first, int last) noexcept nogil:
+    return totals[max(0, min(last, width))] - totals[max(0, min(first, width))]
+
+
+cdef void place_words(const Target* target, int length, int stride, int flank, Plan* plan) noexcept nogil:
+    """For each phase of the stride, places the word where it rejects the most. Its flanks count for half."""
     cdef int width = target.matrices[0].width, phase, offset, column, base
     cdef int roomier = target.budgets[1] > target.budgets[0]
+    cdef int64_t totals[WIDTH_LIMIT + 1]
     cdef int64_t strength, strongest
+    totals[0] = 0
+    for column in range(width):
+        totals[column + 1] = totals[column]
+        for base in range(4):
+            totals[column + 1] += min(<int64_t>target.matrices[roomier].excess[column][base], target.budgets[roomier] + 1)
     plan.candidate_rate = 0
     for phase in range(stride):
         strongest = -1
         offset = phase - 12
         while offset < width + stride:
-            strength = 0
-            for column in range(max(offset, 0), min(offset + length, width)):
-                for base in range(4):
-                    strength += min(<int64_t>target.matrices[roomier].excess[column][base], target.budgets[roomier] + 1)
+            strength = 2 * strength_in(totals, width, offset, offset + length)
+            strength += strength_in(totals, width, offset - flank, offset + length + flank)
             if strength > strongest:
                 plan.offsets[phase], strongest = offset, strength
             offset += stride
         plan.candidate_rate += pass_rate(target, plan.offsets[phase], plan.offsets[phase] + length) / stride
-    plan.index_cycles = plan.candidate_rate * (CYCLES_PER_CANDIDATE + scoring_cycles(target))

@@ -8,7 +8,7 @@ cdef enum:
 
 CLUSTER_UNIT, CLUSTER_KEY = WEIGHT_UNIT, KEY_DIGITS
 
-cdef struct Site:
+cdef struct Member:
     int64_t start
     uint64_t weight, before  # `before` sums the earlier weights, and may wrap
     uint64_t bases[2]
@@ -56,8 +56,8 @@ cdef class Clusterer:
         self.models = len(self.texts)
         self.work.zeros(4 * (2 * len(self.texts) + span))
 
-    cdef inline Site* site(self, int64_t index) noexcept nogil:
-        return <Site*>self.sites.data + (index - self.dropped)
+    cdef inline Member* site(self, int64_t index) noexcept nogil:
+        return <Member*>self.sites.data + (index - self.dropped)
 
     cdef inline uint64_t weight_of(self, int64_t log_odds) noexcept nogil:
         cdef uint64_t key = 2 * log_odds + 1
@@ -85,7 +85,7 @@ cdef class Clusterer:
         cdef const Label* labels = <Label*>self.labels.data
         cdef const char* names_end = name + size
         cdef const Hit* hit
-        cdef Site site
+        cdef Member site
         cdef size_t i
         for i in range(count):
             hit = hits + i
@@ -101,11 +101,11 @@ cdef class Clusterer:
                 self.offer()
             site.start, site.model, site.bases[0], site.bases[1] = hit.start, hit.model, hit.bases[0], hit.bases[1]
             site.weight, site.before = self.weight_of(labels[hit.model].neutral - hit.energy), self.total
-            self.sites.append(&site, sizeof(Site))
+            self.sites.append(&site, sizeof(Member))
             self.total, self.ended = self.total + site.weight, self.ended + 1
         cdef int64_t needed = (<Window*>self.stack.data).first if self.stack.size else self.offered
         if 2 * (needed - self.dropped) > self.ended - self.dropped:
-            self.sites.size = (self.ended - needed) * sizeof(Site)
+            self.sites.size = (self.ended - needed) * sizeof(Member)
             memmove(self.sites.data, self.site(needed), self.sites.size)
             self.dropped = needed
         return 0
@@ -145,7 +145,7 @@ cdef class Clusterer:
         self.stack.size = 0
         return 0
 
-    cdef bint is_tandem(self, Site* sites, int32_t count, int64_t weight) noexcept nogil:
+    cdef bint is_tandem(self, Member* sites, int32_t count, int64_t weight) noexcept nogil:
         """Whether half the weight lies in identical sites, in pairs whose distance another pair has too."""
         cdef int32_t* latest = <int32_t*>self.work.data + self.models  # a place plus one, by model
         cdef int32_t* pairs = latest + self.models  # by distance
@@ -169,7 +169,7 @@ cdef class Clusterer:
                 pairs[sites[i].start - sites[sites[i].twin].start] = 0
         return periodic > 0 and 2 * periodic >= weight
 
-    cdef int report(self, Site* sites, int32_t count, int64_t weight) except -1 nogil:
+    cdef int report(self, Member* sites, int32_t count, int64_t weight) except -1 nogil:
         cdef bint tandem = self.is_tandem(sites, count, weight)
         if tandem and self.skip_tandem:
             return 0

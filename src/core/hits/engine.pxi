@@ -1,7 +1,6 @@
-# Scans a chunk with any number of gates: filter, score exactly, sort, annotate.
+# Scans a chunk with any number of gates: filter, score exactly, sort, find partners.
 
 cdef enum:
-    MATCH_BUDGET = 1 << 16  # a scan stops early past this many, so that memory stays bounded
     TASK_CYCLES = 50000000  # keeps an interrupt prompt
     SHORT_CALL = 2048  # letters that take less time to scan than the GIL to hand over
     SPAN_GAP = 256  # spans closer than this are filtered as one
@@ -15,7 +14,10 @@ cdef class Engine:
     cdef readonly bytes widths
     cdef Buffer rules, ranks
     cdef PartnerFinder finder
+    cdef bint has_partners
+    cdef int sites_per_match
     cdef int64_t tile
+    cdef size_t match_budget  # a scan stops early past this many, so that memory stays bounded
     cdef readonly Filters filters
     cdef readonly int64_t reach
     cdef readonly int64_t stride  # window starts that make one task of modest time and memory
@@ -26,16 +28,19 @@ cdef class Engine:
         for gate in self.gates:
             self.rules.append(&gate.rule, sizeof(Rule))
             self.reach = max(self.reach, gate.reach)
+            self.sites_per_match = max(self.sites_per_match, 1 + gate.rule.by_context)
         self.widths = bytes([gate.rule.width for gate in self.gates])
         self.filters = Filters([(gate.matrices, gate.cutoffs, gate.strands) for gate in self.gates], kernel)
-        # A task's hits should stay in L2, yet a library needs enough of them to fill its queues.
-        cdef double task_hits = min(8192 + 64 * len(self.gates), MATCH_BUDGET // 2)
+        # A task's hits should stay in L2, yet a library needs enough of them to fill its buckets and queues.
+        cdef double task_hits = min(8192 + 192 * len(self.gates), 3 << 16)
         cdef double task_windows = TASK_CYCLES / max(self.filters.cycles, 0.5)
-        self.stride = <int64_t>max(64.0, min(task_hits / max(hit_rate, 1e-9), task_windows))
-        self.tile = min(<int64_t>TILE, self.stride)
-        partners = [gate.partner for gate in self.gates if gate.partner is not None]
-        if len(partners) == 1 and (<Partner>partners[0]).search.offset == OUTSIDE:
-            self.finder = PartnerFinder(partners[0], self.reach, kernel)
+        self.match_budget = <size_t>max(2 * task_hits, 1 << 16)
+        self.stride = <int64_t>max(64.0, min(task_hits / max(hit_rate, 1e-9), task_windows, <double>TASK_WINDOWS))
+        self.tile = min(<int64_t>TILE, max(64, self.stride // 16))
+        partnered = [gate for gate in self.gates if gate.partner is not None]
+        self.has_partners = len(partnered)
+        if len(partnered) == 1 and (<Gate>partnered[0]).rule.partner.offset == OUTSIDE:
+            self.finder = PartnerFinder(partnered[0], kernel)
         if len(self.gates) == 1 and self.filters.in_order:
             self.ranks = rank_table(self.gates[0], <Probe*>self.filters.probes.data)
 
@@ -44,20 +49,20 @@ cdef class Engine:
         return self.ranks is not None
 
     cdef Matches new_matches(self, Block block, int64_t origin, bint for_masking):
-        cdef Matches matches = self.filters.new_matches(block, origin)
+        cdef Matches matches = self.filters.new_matches(block.codes, origin)
         if for_masking and self.ranks is not None:
             matches.ranks, matches.kmer_mask = <uint16_t*>self.ranks.data, self.ranks.size // 2 - 1
         return matches
 
     def scan(self, Chunk chunk not None, int64_t start, int64_t stop, bint pvalues, bint for_masking):
-        """Hits from `start` on, in order, and the position reached: `stop`, unless they were too many.
+        """The hits from `start` on, up to `stop` unless they are too many.
 
         `for_masking` allows it to leave out hits that masking would drop.
         """
         cdef Matches matches = self.new_matches(chunk.block, start, for_masking)
         with nogil:
-            stop = self.find_matches(chunk, start, stop, matches)
-        return self.hits_of(chunk, matches, stop, pvalues), stop
+            stop = self.find_matches(chunk, start, min(stop, start + TASK_WINDOWS), matches)
+        return self.findings_of(chunk, matches, stop, pvalues)
 
     def scan_short(self, letters, bint skip_masked, bint mask):
         """All hits of one sequence, in one call. None if it is too long for one task, or is not all letters."""
@@ -79,8 +84,9 @@ cdef class Engine:
             return None
         if not matches.items.size:
             return b""
-        hits = self.hits_of(chunk, matches, stop, True)
-        if mask and matches.items.size > sizeof(Item):
+        cdef Findings findings = self.findings_of(chunk, matches, stop, True)
+        hits = findings.hits_up_to(findings.count)
+        if mask and findings.count > 1:
             Masker.__new__(Masker, self.widths).feed(hits, 1, 0)
         return hits
 
@@ -97,46 +103,59 @@ cdef class Engine:
             last = min(last, span.last)
             chunk.block.pack_up_to(last + 4 * WIDTH_LIMIT)
             ahead = chunk.block.unpacked if chunk.block.unpacked != NULL else matches.codes + start // 4
-            self.filters.run(start, last, ahead, matches)
+            if not chunk.block.is_all_unknown(start, last):
+                self.filters.run(start, last, ahead, matches)
             start = last
             span += span.last <= last
-            if matches.items.size >= MATCH_BUDGET * sizeof(Item):
+            if matches.items.size >= self.match_budget * sizeof(Item):
                 stop = last
         self.filters.drain(matches)
         chunk.block.pack_up_to(chunk.block.end)
         return stop
 
-    cdef bytearray hits_of(self, Chunk chunk, Matches matches, int64_t stop, bint pvalues):
-        cdef size_t count = matches.items.size // sizeof(Item)
-        cdef bytearray hits = blank_bytearray(count * sizeof(Hit))
-        cdef Hit* out = <Hit*>PyByteArray_AsString(hits)
+    cdef Findings findings_of(self, Chunk chunk, Matches matches, int64_t stop, bint pvalues):
+        cdef Findings findings = Findings.__new__(Findings)
+        findings.chunk, findings.widths, findings.stop = chunk, self.widths, stop
+        findings.sites = borrow_buffer(spare_sites)
+        if not self.filters.in_order:
+            matches.spare = borrow_buffer(spare_scratch)
+        cdef const uint8_t* widths = self.widths
+        cdef size_t count = matches.items.size // (sizeof(Item) if matches.ranks == NULL else sizeof(Ranked))
         cdef Matches partners = None
-        if self.finder is not None and self.finder.pays_off(count / <double>len(self.gates), stop - matches.origin):
-            partners = self.finder.filters.new_matches(chunk.block, 0)
-        if count > 64:
+        if self.finder is not None and self.finder.pays_off(count, 1.0 / len(self.gates), stop - matches.origin):
+            partners = self.finder.filters.new_matches(NULL, 0)
+            partners.spare = borrow_buffer(spare_scratch)
+        if count > FEW_HITS:
             with nogil:
-                count = self.finish(chunk, matches, stop, partners, pvalues, out)
+                self.list_sites(matches, count, partners, widths, pvalues, findings)
         elif count:
-            count = self.finish(chunk, matches, stop, partners, pvalues, out)
-        PyByteArray_Resize(hits, count * sizeof(Hit))
-        return hits
+            self.list_sites(matches, count, partners, widths, pvalues, findings)
+        return findings
 
-    cdef Py_ssize_t finish(
-        self, Chunk chunk, Matches matches, int64_t stop, Matches partners, bint pvalues, Hit* out
+    cdef int list_sites(
+        self, Matches matches, size_t count, Matches partners, const uint8_t* widths, bint pvalues, Findings findings
     ) except -1 nogil:
         cdef const Rule* rules = <Rule*>self.rules.data
-        cdef const Span* span = chunk.span_from(matches.origin)
-        cdef const Item* items = <Item*>matches.items.data
-        cdef size_t count = matches.items.size // sizeof(Item)
+        cdef const Span* span = findings.chunk.span_from(matches.origin)
+        cdef size_t most = count * self.sites_per_match * sizeof(Site)
+        cdef Site* sites = <Site*>findings.sites.room(most)
+        cdef Site* judged = sites if self.filters.in_order else <Site*>matches.spare.room(most)
+        cdef const uint64_t* order = NULL
         cdef Nearby nearby
-        if not self.filters.in_order:
-            items = sort_items(matches.items, bit_length(stop - matches.origin) + matches.probe_bits)
-        nearby.search = NULL
-        if partners is not None:
-            self.finder.find(chunk.block, span, matches.origin, stop, partners, &nearby)
         if matches.ranks != NULL:
-            return annotate_ranked(rules, chunk.block, span, items, count, nearby, out)
-        count = annotate(rules, chunk.block, span, matches, items, count, &nearby, out)
-        if pvalues:
-            add_pvalues(rules, out, count)
-        return count
+            count = ranked_sites(rules, findings.chunk.block, span, matches, findings.stop, sites)
+        else:
+            count = judge(rules, matches, judged)
+            # Before the sort, while each motif's sites still come in runs that share a table.
+            if pvalues:
+                add_pvalues(rules, judged, count)
+            if not self.filters.in_order:
+                order = sorted_order(judged, count, 2 * self.rules.size // sizeof(Rule), matches)
+            count = keep_inside(judged, order, count, widths, findings.chunk.block, span, sites)
+        if self.has_partners and count:
+            nearby.search = NULL
+            if partners is not None:
+                self.finder.find(findings.chunk.block, sites, count, partners, &nearby)
+            count = add_spacers(rules, findings.chunk.block, span, nearby, sites, count)
+        findings.count = count
+        return 0

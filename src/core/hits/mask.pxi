@@ -1,27 +1,90 @@
-# Greedy non-overlap masking, in one pass and bounded memory.
+# Greedy non-overlap masking, in two passes and bounded memory.
 #
-# Within a chain of overlapping hits, only one that beats all before it can be kept; those are
-# stacked. Once the scan has passed the top's end, the top is the best of the chain and is kept,
-# and so is each hit down the stack that ends before the last one kept starts. A repeat of any
-# length settles as it goes, since a tie loses to the hit before it.
-
-cdef enum:
-    DROPPED = 0
-    KEPT = 1
-    WAITING = 2
+# Going forward, a hit is stacked unless it overlaps the last one stacked and does not beat it. So in
+# a chain of overlapping hits each beats the one below. Going back, a hit is kept unless it overlaps
+# the last one kept. A repeat of any length settles as it goes, since a tie loses to the hit before it.
+# Overlaps are too irregular to branch on, so each choice is made by arithmetic.
 
 
-cdef inline void settle(const Hit* hits, const int32_t* below, int32_t top, int width, uint8_t* fates) noexcept nogil:
-    cdef int64_t taken = INT64_MAX
-    while top >= 0:
-        fates[top] = DROPPED
-        if hits[top].start + width <= taken:
-            fates[top], taken = KEPT, hits[top].start
-        top = below[top]
+cdef size_t mask_ranked(Ranked* found, size_t count, int width, int64_t origin, int64_t stop) noexcept nogil:
+    """Masks a task's matches in place, but for the chains that may go on past its `origin` or `stop`."""
+    cdef size_t first = 0, last = count, stacked, kept, i
+    cdef uint32_t end = origin + width - 1, level = 0, chosen
+    cdef Ranked match
+    while first < count and found[first].start < end:
+        end = found[first].start + width
+        first += 1
+    while last > first and found[last - 1].start + width > stop:
+        last -= 1
+        stop = found[last].start
+    stacked, end = first, 0
+    for i in range(first, last):
+        found[stacked] = match = found[i]
+        chosen = -<uint32_t>((match.start >= end) | (match.rank // 4 < level))
+        end ^= (end ^ (match.start + width)) & chosen
+        level ^= (level ^ match.rank // 4) & chosen
+        stacked += chosen & 1
+    kept, end = last, 0xFFFFFFFF
+    for i in range(stacked, first, -1):
+        found[kept - 1] = match = found[i - 1]
+        chosen = -<uint32_t>(match.start + width <= end)
+        end ^= (end ^ match.start) & chosen
+        kept -= chosen & 1
+    memmove(found + first, found + kept, (count - kept) * sizeof(Ranked))
+    return first + count - kept
 
 
-cdef inline bint is_past(const Hit* hit, int width, int64_t record, int64_t coordinate) noexcept nogil:
-    return record != hit.record or coordinate >= hit.start + width
+cdef inline bint overlaps(const Hit* early, const Hit* late, int width) noexcept nogil:
+    return (late.record == early.record) & (late.start < early.start + width)
+
+
+cdef size_t mask_hits(
+    Hit* hits, size_t* count, const uint8_t* widths, size_t models, int64_t record, int64_t coordinate, uint8_t* work
+) noexcept nogil:
+    """Leaves `count` hits. Returns how many come before the first that a hit past (record, coordinate) could beat."""
+    cdef uintptr_t* rivals = <uintptr_t*>work  # for each model, the address of the last hit stacked, or else kept
+    cdef uint32_t* stack = <uint32_t*>(rivals + models)
+    cdef uint8_t* is_kept = <uint8_t*>(stack + count[0])
+    cdef size_t first = 0, height = 0, ready = count[0], kept, i
+    cdef uintptr_t chosen, overlapping
+    cdef const Hit* hit
+    cdef const Hit* rival
+    cdef Hit edge
+    # The engine may have masked them already.
+    while models == 1 and first + 1 < count[0] and not overlaps(hits + first, hits + first + 1, widths[0]):
+        first += 1
+    edge.record, edge.start, edge.energy = 0, -WIDTH_LIMIT, 0
+    for i in range(models):
+        rivals[i] = <uintptr_t>&edge
+    for i in range(first, count[0]):
+        hit, rival = hits + i, <Hit*>rivals[hits[i].model]
+        chosen = -<uintptr_t>((not overlaps(rival, hit, widths[hit.model])) | (hit.energy < rival.energy))
+        rivals[hit.model] ^= (<uintptr_t>rival ^ <uintptr_t>hit) & chosen
+        stack[height] = i
+        height += chosen & 1
+
+    # A chain that reaches the edge must wait. Until it ends, its hits take the edge's place.
+    edge.record, edge.start = record, coordinate
+    for i in range(models):
+        rivals[i] = <uintptr_t>&edge | 1
+    for i in range(height, 0, -1):
+        hit = hits + stack[i - 1]
+        chosen = rivals[hit.model]
+        overlapping = overlaps(hit, <Hit*>(chosen & ~<uintptr_t>1), widths[hit.model])
+        if chosen & overlapping:
+            rivals[hit.model], is_kept[i - 1], ready = <uintptr_t>hit | 1, True, stack[i - 1]
+        else:
+            rivals[hit.model], is_kept[i - 1] = chosen ^ (chosen ^ <uintptr_t>hit) & (overlapping - 1), not overlapping
+
+    kept, first = first, ready
+    ready = SIZE_MAX
+    for i in range(height):
+        if stack[i] == first:
+            ready = kept
+        hits[kept] = hits[stack[i]]
+        kept += is_kept[i]
+    count[0] = kept
+    return min(ready, kept)
 
 
 @cython.final
@@ -44,37 +107,18 @@ cdef class Masker:
             batch[:0] = self.held
         cdef Hit* hits = <Hit*>PyByteArray_AsString(batch)
         cdef const uint8_t* widths = self.widths
-        cdef int32_t count = len(batch) // sizeof(Hit), models = len(self.widths), i, top, model
-        cdef int32_t survivors = 0, ready = -1
+        cdef size_t count = len(batch) // sizeof(Hit), models = len(self.widths), ready
         if not count:
             return coordinate
         cdef Buffer work = Buffer.__new__(Buffer)
-        cdef int32_t* tops = <int32_t*>work.room(4 * <size_t>models + 5 * <size_t>count)
-        cdef int32_t* below = tops + models
-        cdef uint8_t* fates = <uint8_t*>(below + count)
-        with nogil:
-            memset(tops, 0xFF, 4 * <size_t>models)
-            for i in range(count):
-                model = hits[i].model
-                top = tops[model]
-                if top >= 0 and is_past(hits + top, widths[model], hits[i].record, hits[i].start):
-                    settle(hits, below, top, widths[model], fates)
-                    top = -1
-                fates[i] = DROPPED
-                if top < 0 or hits[i].energy < hits[top].energy:
-                    fates[i], below[i], tops[model] = WAITING, top, i
-            for model in range(models):
-                if tops[model] >= 0 and is_past(hits + tops[model], widths[model], record, coordinate):
-                    settle(hits, below, tops[model], widths[model], fates)
-            for i in range(count):
-                if fates[i] == WAITING and ready < 0:
-                    ready = survivors
-                hits[survivors] = hits[i]
-                survivors += fates[i] != DROPPED
-        if ready < 0:
-            ready = survivors
+        work.room(8 * models + 5 * count)
+        if count > FEW_HITS:
+            with nogil:
+                ready = mask_hits(hits, &count, widths, models, record, coordinate, work.data)
         else:
+            ready = mask_hits(hits, &count, widths, models, record, coordinate, work.data)
+        if ready < count:
             coordinate = hits[ready].start
-        self.held = (<char*>hits)[ready * sizeof(Hit):survivors * sizeof(Hit)]
+        self.held = (<char*>hits)[ready * sizeof(Hit):count * sizeof(Hit)]
         PyByteArray_Resize(batch, ready * sizeof(Hit))
         return coordinate

@@ -159,7 +159,7 @@ cdef class RowWriter:
         cdef const Label* label
         cdef const double* qvalue = NULL
         cdef char* out
-        cdef Buffer text = borrow_buffer()
+        cdef Buffer text = borrow_buffer(spare_text)
         if extra.size and <size_t>extra.size != 8 * count:
             raise ValueError("one q-value a hit expected")
         with nogil:
@@ -191,7 +191,7 @@ cdef class RowWriter:
                     out, region = put(put_bytes(out, region, region_end - region), label.factor), region_end + 1
                 text.size = <uint8_t*>put(out, b"\n") - text.data
         rows = text.to_bytes()
-        return_buffer(text)
+        return_buffer(spare_text, text)
         return rows
 
     cdef inline char* bed_row(self, char* out, const Hit* hit, const Label* label, const double* qvalue) noexcept nogil:

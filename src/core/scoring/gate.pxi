@@ -11,6 +11,15 @@ cdef struct Hit:  # scanning/hit_arrays.py gives NumPy the same layout
     uint8_t reverse
     uint8_t detector  # DC, DU, CB = 0, 1, 2
 
+cdef struct Site:  # a hit within a task: the end of a Hit, with its position in the block in place of its record
+    double pvalue
+    int32_t energy
+    uint32_t start
+    uint32_t model
+    int16_t spacer
+    uint8_t reverse
+    uint8_t detector
+
 HIT_SIZE = sizeof(Hit)
 
 cdef struct Rule:
@@ -69,14 +78,13 @@ cdef inline int spacer_for(const Rule* rule, Block block, const Span* span, int6
     return spacer_at(rule.partner, block, span, start, start + rule.width)
 
 
-cdef inline int decide(const Rule* rule, uint64_t excess, int spacer, int64_t* energy) noexcept nogil:
-    """Which matrix speaks for the window, and its energy."""
-    cdef int64_t first = rule.best[0] + <int64_t>(excess & 0xFFFFFFFFULL)
-    cdef int64_t second = rule.best[1] + <int64_t>(excess >> 32)
+cdef inline int64_t energy_of(const Rule* rule, uint64_t excess, int matrix) noexcept nogil:
+    return rule.best[matrix] + <int64_t>(excess >> 32 * matrix & 0xFFFFFFFFULL)
+
+
+cdef inline int lower_matrix(const Rule* rule, uint64_t excess) noexcept nogil:
     # Which one wins is a coin toss, so it is worked out with no branch.
-    cdef int chosen = (rule.matrix_count - 1) & (spacer == NO_SPACER if rule.by_context else second < first)
-    energy[0] = first + ((second - first) & -<int64_t>chosen)
-    return chosen
+    return (rule.matrix_count - 1) & (energy_of(rule, excess, 1) < energy_of(rule, excess, 0))
 
 
 cdef inline void copy_bases(const uint8_t* codes, int64_t start, int width, uint64_t* bases) noexcept nogil:

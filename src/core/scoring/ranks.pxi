@@ -15,8 +15,7 @@ cdef Buffer rank_table(Gate gate, const Probe* forward):
     cdef Target target
     cdef Walk walk
     cdef Item word
-    cdef uint64_t turned
-    cdef int64_t energy
+    cdef uint64_t turned, excess
     cdef int column, strand, rank
     cdef uint8_t codes[8]
     if rule.width > RANKED_WIDTH or rule.by_context or not gate.cutoffs or rule.cdfs[0].head_count:
@@ -33,8 +32,9 @@ cdef Buffer rank_table(Gate gate, const Probe* forward):
             codes[column] = word.value >> 8 * column
         for column in range(rule.width):
             turned = turned << 2 | ~word.value >> 2 * column & 3
-        rank = decide(rule, excess_at(forward.pair_costs, forward.pairs, codes, 0), NO_SPACER, &energy)
-        rank += 4 * (level_at(&rule.cdfs[0], energy) + 1)
+        excess = excess_at(forward.pair_costs, forward.pairs, codes, 0)
+        rank = lower_matrix(rule, excess)
+        rank += 4 * (level_at(&rule.cdfs[0], energy_of(rule, excess, rank)) + 1)
         for strand in range(2):
             if gate.strands >> strand & 1 and (not ranks[word.value] or rank < ranks[word.value]):
                 ranks[word.value] = rank

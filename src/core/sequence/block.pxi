@@ -66,7 +66,7 @@ cdef class Block:
         if not 0 <= capacity <= BLOCK_LIMIT:
             raise ValueError("block size out of range")
         cdef size_t groups = (HEADROOM + capacity + TAILROOM) // 64 + 1
-        self.storage = borrow_buffer()
+        self.storage = borrow_buffer(spare_blocks)
         self.codes = self.storage.room(24 * groups)
         self.unknown = <uint64_t*>(self.codes + 16 * groups)
         self.starts = Buffer.__new__(Buffer)
@@ -74,7 +74,7 @@ cdef class Block:
         self.names = b""
 
     def __dealloc__(self):
-        return_buffer(self.storage)
+        return_buffer(spare_blocks, self.storage)
 
     def __len__(self):
         return self.end - HEADROOM
@@ -160,6 +160,12 @@ cdef class Block:
         cdef const uint64_t* flags = self.unknown + (position >> 6)
         cdef int shift = position & 63
         return (flags[0] >> shift | flags[1] << 1 << (63 - shift)) << (64 - width) == 0
+
+    cdef inline bint is_all_unknown(self, int64_t first, int64_t last) noexcept nogil:
+        cdef int64_t group = first >> 6
+        while self.has_unknown and group << 6 < last and not ~self.unknown[group]:
+            group += 1
+        return group << 6 >= last
 
     cdef inline void start_flagging(self, int64_t position) noexcept nogil:
         """All bases before `position` are known, unless they are flagged already."""
