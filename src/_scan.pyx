@@ -37,10 +37,11 @@ include "core/scoring/matrix.pxi"
 include "core/scoring/joint.pxi"
 include "core/scoring/cdf.pxi"
 include "core/scoring/probe.pxi"
-include "core/scoring/matches.pxi"
 include "core/scoring/partner.pxi"
 include "core/scoring/gate.pxi"
 include "core/scoring/ranks.pxi"
+include "core/scoring/matches.pxi"
+include "core/scoring/order.pxi"
 
 # Ruling out windows without scoring them
 include "core/filtering/plan.pxi"

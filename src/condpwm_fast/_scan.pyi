@@ -156,6 +156,7 @@ class Findings:
 @final
 class Engine:
     filters: Filters
+    short_filters: Filters | None
     gates: list[Gate]
     widths: bytes
     is_ranked: bool

@@ -44,7 +44,7 @@ cdef class Buffer:
 
 # Fresh pages cost as much as decoding into them, so a few buffers are kept for reuse. Each job has its own,
 # or all would grow to the largest size.
-cdef list spare_blocks = [], spare_work = [], spare_items = [], spare_scratch = [], spare_sites = [], spare_text = []
+cdef list spare_blocks = [], spare_work = [], spare_scratch = [], spare_sites = [], spare_text = []
 
 
 cdef Buffer borrow_buffer(list spares):

@@ -10,8 +10,8 @@ cdef struct Direct:  # a model that is filtered on its own
     Bound bounds[2]  # if either has no terms, every window is scored
 
 
-cdef Index new_index(size_t models, const Kernel* kernel):
-    if models <= FEW_MODELS or kernel.test_flanks == NULL:
+cdef Index new_index(size_t models, const Kernel* kernel, bint may_gather):
+    if models <= FEW_MODELS or not may_gather or kernel.test_flanks == NULL:
         return WordIndex(2 * models)
     cdef Buckets buckets = Buckets(2 * models)
     buckets.kernel = kernel
@@ -29,7 +29,7 @@ cdef class Filters:
     cdef bint in_order  # whether matches are found by start
     cdef double cycles  # a window, as planned
 
-    def __cinit__(self, models, str kernel):
+    def __cinit__(self, models, str kernel, bint may_gather):
         """Each model is its matrices, their cutoffs and its strands. With no cutoffs it gets probes but no filter."""
         cdef size_t model, strand
         cdef Buffer memory = Buffer()
@@ -41,7 +41,7 @@ cdef class Filters:
             raise ValueError("number of models out of range")
         self.kernel, self.tables = kernel_named(kernel), []
         self.probes, self.direct = Buffer(), Buffer()
-        cdef Index index = new_index(len(models), self.kernel)
+        cdef Index index = new_index(len(models), self.kernel, may_gather)
         rates = []
         for model, (matrices, cutoffs, strands) in enumerate(models):
             for strand in range(2):
@@ -108,15 +108,17 @@ cdef class Filters:
             counts["sieve" if own.sieve.count else "sweep" if own.bounds[0].count and own.bounds[1].count else "none"] += 2
         return counts
 
-    cdef Matches new_matches(self, const uint8_t* codes, int64_t origin):
+    cdef Matches new_matches(self, const Rule* rules, const uint8_t* codes, int64_t origin):
         cdef size_t count = self.probes.size // sizeof(Probe)
         cdef Matches matches = Matches.__new__(Matches)
         if self.index is None:
             matches.reserve(WORK_SIZE, 0, 0)
         else:
             matches.reserve(WORK_SIZE, self.index.work_size, count)
-        matches.probes, matches.codes = <Probe*>self.probes.data, codes
-        matches.origin, matches.end, matches.probe_bits = origin, origin, bit_length(count - 1)
+        if not self.in_order:
+            matches.runs = Buffer.__new__(Buffer)
+        matches.probes, matches.rules, matches.codes = <Probe*>self.probes.data, rules, codes
+        matches.origin = matches.end = origin
         return matches
 
     cdef inline int drain(self, Matches matches) except -1 nogil:

@@ -19,8 +19,6 @@ cdef inline int spacer_among(Nearby* nearby, const Span* span, int64_t start, in
     cdef int64_t before, after
     while nearby.left[1] + search.width + search.nearest <= start:
         nearby.left += 1
-    if start - nearby.left[0] - search.width > search.farthest and nearby.left[1] - end > search.farthest:
-        return NO_SPACER
     while nearby.right[0] < (end + search.nearest if search.nearest else max(start - search.width + 1, span.floor)):
         nearby.right += 1
     before = start - nearby.left[0] - search.width if nearby.left[0] >= span.floor else FAR
@@ -34,11 +32,13 @@ cdef class PartnerFinder:
 
     cdef Filters filters
     cdef Partner partner
+    cdef Rule rule  # by which all that passes the partner's probes is a site
     cdef int64_t before, size  # a site's neighbourhood: the bases before its start, and its bytes in all
 
     def __cinit__(self, Gate gate not None, str kernel):
         self.partner = gate.partner
-        self.filters = Filters([(self.partner.matrices, self.partner.cutoffs, 3)], kernel)
+        self.filters = Filters([(self.partner.matrices, self.partner.cutoffs, 3)], kernel, False)
+        self.rule.matrix_count, self.rule.cutoffs[0] = 1, INT64_MAX
         self.before = gate.reach - gate.rule.width
         self.size = (self.before + gate.reach + 6) // 4
 
@@ -49,10 +49,15 @@ cdef class PartnerFinder:
         """`share` of the sites are the model's own."""
         return sites * share * CYCLES_PER_SPACER > 1000 + 4 * self.most_bytes(sites, windows) * (self.filters.cycles + 0.1)
 
-    cdef int find(self, Block block, const Site* sites, size_t count, Matches matches, Nearby* nearby) except -1 nogil:
-        """For one or more sites in order. The list lies in the memory of `matches`, which must be new."""
+    cdef Matches new_matches(self):
+        return self.filters.new_matches(&self.rule, NULL, 0)
+
+    cdef int find(
+        self, Block block, const Site* sites, size_t count, Matches matches, Buffer work, Nearby* nearby
+    ) except -1 nogil:
+        """For one or more sites in order. The list will lie in `work`."""
         cdef int64_t most = self.most_bytes(count, sites[count - 1].start - sites[0].start), first = 4 * MARGIN, last
-        cdef uint32_t* places = <uint32_t*>matches.spare.room(4 * (count + 1) + most + 2 * MARGIN)
+        cdef uint32_t* places = <uint32_t*>work.room(4 * (count + 1) + most + 2 * MARGIN)
         cdef uint8_t* joined = <uint8_t*>(places + count + 1)
         cdef int64_t end = 4 * self.join(block, sites, count, joined, places)
         matches.codes = joined
@@ -62,16 +67,18 @@ cdef class PartnerFinder:
             first = last
         self.filters.drain(matches)
 
-        cdef size_t found = matches.items.size // sizeof(Item), listed = 1, site = 0, i
+        cdef size_t found = matches.found.size // sizeof(Site), listed = 1, site = 0, i
         cdef int width = self.partner.search.width
         cdef int64_t place, start
-        matches.items.room(2 * matches.items.size + 16)
-        cdef const Item* items = <Item*>matches.items.data
+        cdef const Site* partners = <Site*>matches.found.data
+        work.size = (4 * (count + 1) + 7) & ~7
+        cdef const uint64_t* order = NULL
         if not self.filters.in_order:
-            items = sort_items(matches.items, bit_length(end) + matches.probe_bits)
-        cdef int64_t* starts = <int64_t*>(matches.items.data + 2 * matches.items.size)
+            order = sorted_order(matches, matches.memory)
+        cdef int64_t* starts = <int64_t*>work.room(8 * (found + 2))
+        places = <uint32_t*>work.data
         for i in range(found):
-            place = items[i].key >> matches.probe_bits
+            place = partners[i].start if order == NULL else order[i] >> 32
             while places[site + 1] <= place:
                 site += 1
             starts[listed] = start = ((sites[site].start - self.before) & ~3) + place - places[site]

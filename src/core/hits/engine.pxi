@@ -1,24 +1,27 @@
 # Scans a chunk with any number of gates: filter, score exactly, sort, find partners.
 
 cdef enum:
+    TASK_WINDOWS = 1 << 22
     TASK_CYCLES = 50000000  # keeps an interrupt prompt
     SHORT_CALL = 2048  # letters that take less time to scan than the GIL to hand over
     SPAN_GAP = 256  # spans closer than this are filtered as one
+    FEW_WINDOWS = 1 << 17  # leave buckets nearly empty
 
 
 @cython.final
 cdef class Engine:
-    """Read-only once built, so any number of threads may share it."""
+    """Any number of threads may share it: only `filters_for` changes it, and that holds the GIL."""
 
     cdef readonly list gates
     cdef readonly bytes widths
     cdef Buffer rules, ranks
     cdef PartnerFinder finder
-    cdef bint has_partners
-    cdef int sites_per_match
+    cdef bint has_partners, by_context
     cdef int64_t tile
     cdef size_t match_budget  # a scan stops early past this many, so that memory stays bounded
-    cdef readonly Filters filters
+    cdef readonly Filters filters, short_filters
+    cdef int64_t short_work
+    cdef str kernel
     cdef readonly int64_t reach
     cdef readonly int64_t stride  # window starts that make one task of modest time and memory
 
@@ -28,9 +31,10 @@ cdef class Engine:
         for gate in self.gates:
             self.rules.append(&gate.rule, sizeof(Rule))
             self.reach = max(self.reach, gate.reach)
-            self.sites_per_match = max(self.sites_per_match, 1 + gate.rule.by_context)
+            self.by_context |= gate.rule.by_context
         self.widths = bytes([gate.rule.width for gate in self.gates])
-        self.filters = Filters([(gate.matrices, gate.cutoffs, gate.strands) for gate in self.gates], kernel)
+        self.kernel = kernel
+        self.filters = self.new_filters(True)
         # A task's hits should stay in L2, yet a library needs enough of them to fill its buckets and queues.
         cdef double task_hits = min(8192 + 192 * len(self.gates), 3 << 16)
         cdef double task_windows = TASK_CYCLES / max(self.filters.cycles, 0.5)
@@ -48,8 +52,23 @@ cdef class Engine:
     def is_ranked(self):
         return self.ranks is not None
 
-    cdef Matches new_matches(self, Block block, int64_t origin, bint for_masking):
-        cdef Matches matches = self.filters.new_matches(block.codes, origin)
+    cdef Filters new_filters(self, bint may_gather):
+        cdef Gate gate
+        return Filters([(gate.matrices, gate.cutoffs, gate.strands) for gate in self.gates], self.kernel, may_gather)
+
+    cdef Filters filters_for(self, Chunk chunk):
+        """Short chunks get filters of their own, once they have lost about as much time as those take to build."""
+        if chunk.stop - chunk.start >= FEW_WINDOWS or not isinstance(self.filters.index, Buckets):
+            return self.filters
+        if self.short_work < FEW_WINDOWS:
+            self.short_work += min(chunk.stop - chunk.start, <int64_t>2 * BUCKET_WORDS)
+            if self.short_work >= FEW_WINDOWS:
+                self.short_filters = self.new_filters(False)
+        return self.filters if self.short_filters is None else self.short_filters
+
+    cdef Matches new_matches(self, Filters filters, Block block, int64_t origin, bint pvalues, bint for_masking):
+        cdef Matches matches = filters.new_matches(<Rule*>self.rules.data, block.codes, origin)
+        matches.pvalues = pvalues
         if for_masking and self.ranks is not None:
             matches.ranks, matches.kmer_mask = <uint16_t*>self.ranks.data, self.ranks.size // 2 - 1
         return matches
@@ -59,10 +78,11 @@ cdef class Engine:
 
         `for_masking` allows it to leave out hits that masking would drop.
         """
-        cdef Matches matches = self.new_matches(chunk.block, start, for_masking)
+        cdef Filters filters = self.filters_for(chunk)
+        cdef Matches matches = self.new_matches(filters, chunk.block, start, pvalues, for_masking)
         with nogil:
-            stop = self.find_matches(chunk, start, min(stop, start + TASK_WINDOWS), matches)
-        return self.findings_of(chunk, matches, stop, pvalues)
+            stop = self.find_matches(filters, chunk, start, min(stop, start + TASK_WINDOWS), matches)
+        return self.findings_of(chunk, matches, stop)
 
     def scan_short(self, letters, bint skip_masked, bint mask):
         """All hits of one sequence, in one call. None if it is too long for one task, or is not all letters."""
@@ -71,26 +91,29 @@ cdef class Engine:
         cdef View text = View.__new__(View, letters)
         cdef int64_t origin = 0, stop
         cdef Chunk chunk = cut_chunk(text, &origin, 1, 0, 0, text.size, 0, text.size, self.filters.kernel, skip_masked)
-        cdef Matches matches = self.new_matches(chunk.block, chunk.start, mask)
+        cdef Filters filters = self.filters_for(chunk)
+        cdef Matches matches = self.new_matches(filters, chunk.block, chunk.start, True, mask)
         try:
             if text.size <= SHORT_CALL:
-                stop = self.find_matches(chunk, chunk.start, chunk.stop, matches)
+                stop = self.find_matches(filters, chunk, chunk.start, chunk.stop, matches)
             else:
                 with nogil:
-                    stop = self.find_matches(chunk, chunk.start, chunk.stop, matches)
+                    stop = self.find_matches(filters, chunk, chunk.start, chunk.stop, matches)
         except BadLetter:
             return None
         if stop < chunk.stop:
             return None
-        if not matches.items.size:
+        if not matches.found.size:
             return b""
-        cdef Findings findings = self.findings_of(chunk, matches, stop, True)
+        cdef Findings findings = self.findings_of(chunk, matches, stop)
         hits = findings.hits_up_to(findings.count)
         if mask and findings.count > 1:
             Masker.__new__(Masker, self.widths).feed(hits, 1, 0)
         return hits
 
-    cdef int64_t find_matches(self, Chunk chunk, int64_t start, int64_t stop, Matches matches) except -1 nogil:
+    cdef int64_t find_matches(
+        self, Filters filters, Chunk chunk, int64_t start, int64_t stop, Matches matches
+    ) except -1 nogil:
         cdef const Span* span = chunk.span_from(start)
         cdef const Span* spans_end = <Span*>(chunk.spans.data + chunk.spans.size)
         cdef const uint8_t* ahead
@@ -104,58 +127,51 @@ cdef class Engine:
             chunk.block.pack_up_to(last + 4 * WIDTH_LIMIT)
             ahead = chunk.block.unpacked if chunk.block.unpacked != NULL else matches.codes + start // 4
             if not chunk.block.is_all_unknown(start, last):
-                self.filters.run(start, last, ahead, matches)
+                filters.run(start, last, ahead, matches)
             start = last
             span += span.last <= last
-            if matches.items.size >= self.match_budget * sizeof(Item):
+            if matches.found.size >= self.match_budget * matches.item_size():
                 stop = last
-        self.filters.drain(matches)
+        filters.drain(matches)
         chunk.block.pack_up_to(chunk.block.end)
         return stop
 
-    cdef Findings findings_of(self, Chunk chunk, Matches matches, int64_t stop, bint pvalues):
+    cdef Findings findings_of(self, Chunk chunk, Matches matches, int64_t stop):
         cdef Findings findings = Findings.__new__(Findings)
         findings.chunk, findings.widths, findings.stop = chunk, self.widths, stop
         findings.sites = borrow_buffer(spare_sites)
-        if not self.filters.in_order:
-            matches.spare = borrow_buffer(spare_scratch)
         cdef const uint8_t* widths = self.widths
-        cdef size_t count = matches.items.size // (sizeof(Item) if matches.ranks == NULL else sizeof(Ranked))
+        cdef size_t count = matches.found.size // matches.item_size()
+        cdef Buffer work = borrow_buffer(spare_scratch)
         cdef Matches partners = None
         if self.finder is not None and self.finder.pays_off(count, 1.0 / len(self.gates), stop - matches.origin):
-            partners = self.finder.filters.new_matches(NULL, 0)
-            partners.spare = borrow_buffer(spare_scratch)
+            partners = self.finder.new_matches()
         if count > FEW_HITS:
             with nogil:
-                self.list_sites(matches, count, partners, widths, pvalues, findings)
+                self.list_sites(matches, partners, widths, work, findings)
         elif count:
-            self.list_sites(matches, count, partners, widths, pvalues, findings)
+            self.list_sites(matches, partners, widths, work, findings)
+        return_buffer(spare_scratch, work)
         return findings
 
     cdef int list_sites(
-        self, Matches matches, size_t count, Matches partners, const uint8_t* widths, bint pvalues, Findings findings
+        self, Matches matches, Matches partners, const uint8_t* widths, Buffer work, Findings findings
     ) except -1 nogil:
         cdef const Rule* rules = <Rule*>self.rules.data
         cdef const Span* span = findings.chunk.span_from(matches.origin)
-        cdef size_t most = count * self.sites_per_match * sizeof(Site)
-        cdef Site* sites = <Site*>findings.sites.room(most)
-        cdef Site* judged = sites if self.filters.in_order else <Site*>matches.spare.room(most)
-        cdef const uint64_t* order = NULL
+        cdef Site* sites = <Site*>findings.sites.room(matches.found.size // matches.item_size() * sizeof(Site))
+        cdef size_t count
         cdef Nearby nearby
         if matches.ranks != NULL:
             count = ranked_sites(rules, findings.chunk.block, span, matches, findings.stop, sites)
+        elif matches.runs is None:
+            count = keep_inside(matches, NULL, widths, findings.chunk.block, span, sites)
         else:
-            count = judge(rules, matches, judged)
-            # Before the sort, while each motif's sites still come in runs that share a table.
-            if pvalues:
-                add_pvalues(rules, judged, count)
-            if not self.filters.in_order:
-                order = sorted_order(judged, count, 2 * self.rules.size // sizeof(Rule), matches)
-            count = keep_inside(judged, order, count, widths, findings.chunk.block, span, sites)
+            count = keep_inside(matches, sorted_order(matches, work), widths, findings.chunk.block, span, sites)
         if self.has_partners and count:
             nearby.search = NULL
             if partners is not None:
-                self.finder.find(findings.chunk.block, sites, count, partners, &nearby)
-            count = add_spacers(rules, findings.chunk.block, span, nearby, sites, count)
-        findings.count = count
+                self.finder.find(findings.chunk.block, sites, count, partners, work, &nearby)
+            add_spacers(rules, findings.chunk.block, span, nearby, sites, count)
+        findings.count = keep_in_context(rules, sites, count) if self.by_context else count
         return 0

@@ -12,6 +12,7 @@ cdef struct Level:
     double cumulative
 
 cdef struct Cdf:
+    const double* by_bin  # for one wide matrix, in place of levels: the cumulative value at every FINE_STEP
     const Level* levels  # followed by enough that no search reaches
     const uint32_t* directory  # for each bucket of energies, the last level at or below its start
     int64_t lowest
@@ -42,6 +43,8 @@ cdef inline double mass_of(const Item* item) noexcept nogil:
 cdef inline double cumulative_at(const Cdf* cdf, int64_t energy) noexcept nogil:
     cdef double total = 0
     cdef size_t i
+    if cdf.by_bin != NULL:
+        return cdf.by_bin[<uint64_t>(energy - cdf.lowest) // FINE_STEP]
     if not cdf.head_count:
         return cdf.levels[level_at(cdf, energy)].cumulative
     for i in range(cdf.head_count):
@@ -105,10 +108,11 @@ cdef class Distribution:
                     &first.costs, &second.costs, head_width, first.costs.width - head_width, background, items
                 )
             elif single:
-                self.bin_one(&first.costs, background, items, work)
+                self.bin_one(&first.costs, background, work)
             else:
                 self.bin_two(&first.costs, &second.costs, background, items, work)
-            self.accumulate(items)
+            if self.cdf.by_bin == NULL:
+                self.accumulate(items)
 
     def probability(self, int64_t energy):
         return cumulative_at(&self.cdf, min(energy, self.ceiling)) if energy >= self.lowest else 0.0
@@ -118,6 +122,8 @@ cdef class Distribution:
         cdef const Level* levels = self.cdf.levels
         cdef size_t passing = 0
         # The margin absorbs rounding in the sum; one k-mer weighs far more.
+        if self.cdf.by_bin != NULL:
+            return self.cutoff_by_bin(probability * (1 + 1e-12))
         if self.cdf.head_count:
             return self.cutoff_by_halving(probability * (1 + 1e-12))
         while passing < self.count and levels[passing].cumulative <= probability * (1 + 1e-12):
@@ -126,6 +132,19 @@ cdef class Distribution:
             return None
         cdef int64_t bound = levels[passing].energy - 1 if passing < self.count else self.ceiling
         return min(levels[passing - 1].energy + self.error, bound)
+
+    cdef cutoff_by_bin(self, double probability):
+        cdef const uint8_t* is_reached = self.levels.data + 8 * self.count
+        cdef int64_t failing = 0, passing
+        while failing < <int64_t>self.count and self.cdf.by_bin[failing] <= probability:
+            failing += 1
+        passing = failing - 1
+        while passing >= 0 and not is_reached[passing]:
+            passing -= 1
+        if passing < 0:
+            return None
+        cdef int64_t bound = self.lowest + failing * FINE_STEP - 1 if failing < <int64_t>self.count else self.ceiling
+        return min(self.lowest + passing * FINE_STEP + self.error, bound)
 
     cdef cutoff_by_halving(self, double probability):
         cdef int64_t low = self.lowest, high = self.ceiling, middle, rest, reached = self.lowest
@@ -182,14 +201,18 @@ cdef class Distribution:
             memcpy(&words[i].value, &mass_by_gc[strong], 8)
         return 0
 
-    cdef int bin_one(self, const Costs* costs, const double* background, Buffer items, Buffer work) except -1 nogil:
+    cdef int bin_one(self, const Costs* costs, const double* background, Buffer work) except -1 nogil:
         cdef size_t bins = (self.ceiling - costs.best) // FINE_STEP + 1, i
         cdef double* masses = binned_masses(
             costs, 0, costs.width, background, FINE_STEP, bins, <double*>work.room(16 * bins)
         )
-        self.error = costs.width * FINE_STEP
+        cdef double* by_bin = <double*>self.levels.room(9 * bins)
+        cdef uint8_t* is_reached = <uint8_t*>(by_bin + bins)
+        cdef double total = 0
         for i in range(bins):
-            self.add_mass(costs.best + <int64_t>i * FINE_STEP, masses[i], items)
+            total += masses[i]
+            by_bin[i], is_reached[i] = min(total, 1.0), masses[i] > 0
+        self.cdf.by_bin, self.cdf.lowest, self.count, self.error = by_bin, self.lowest, bins, costs.width * FINE_STEP
         return 0
 
     cdef int bin_two(

@@ -1,7 +1,8 @@
-# Scores the candidates of every filter exactly, and keeps those that pass.
+# Scores the candidates of every filter exactly, and makes sites of those that pass.
 
 cdef enum:
     QUEUE = 64  # candidates gathered for a probe before it scores them, with its table in cache
+    OVERSHOOT = 128  # how far past the starts asked for an index may find matches
 
 cdef struct Queues:
     uint32_t* starts
@@ -21,16 +22,15 @@ cdef inline bint enqueue(Queues queues, size_t number, uint32_t start, bint want
 
 
 cdef inline Item* keep_passing(
-    const Probe* probes, int strands, int pairs, const uint8_t* codes, const uint32_t* starts, size_t count,
-    uint64_t first_key, uint64_t key_step, Item* out
+    const Probe* probes, int strands, int pairs, const uint8_t* codes, const uint32_t* starts, size_t count, Item* out
 ) noexcept nogil:
-    """Writes an item for each candidate and strand that passes. Inlined, so that the first counts can be constants."""
+    """An item's key is twice the start plus the probe; its value, the two excesses. Inlined, for constant counts."""
     cdef Probe forward = probes[0], reverse = probes[strands - 1]
     cdef uint64_t key, excess, reverse_excess, bases
     cdef uint32_t start
     cdef int i
     for start in starts[:count]:
-        key, bases, excess, reverse_excess = first_key + start * key_step, bases_at(codes, start), 0, 0
+        key, bases, excess, reverse_excess = 2 * <uint64_t>start, bases_at(codes, start), 0, 0
         for i in range(min(pairs, 14)):
             excess += forward.pair_costs[16 * i + (bases >> 4 * i & 15)]
             reverse_excess += reverse.pair_costs[16 * i + (bases >> 4 * i & 15)]
@@ -45,30 +45,59 @@ cdef inline Item* keep_passing(
     return out
 
 
+cdef inline Site* judge(const Rule* rule, size_t number, const Item* item, const Item* end, Site* site) noexcept nogil:
+    """A gate that goes by context gets a site for each matrix that passes, until the spacer is known."""
+    cdef int64_t energy
+    cdef int chosen, turn
+    cdef int turns = 1 + rule.by_context
+    cdef bint is_plain = rule.matrix_count == 1
+    while item < end:
+        for turn in range(turns):
+            chosen = 0 if is_plain else turn if turns == 2 else lower_matrix(rule, item.value)
+            energy = energy_of(rule, item.value, chosen)
+            site.pvalue, site.energy, site.start, site.model = 1, energy, item.key >> 1, number >> 1
+            site.spacer, site.reverse, site.detector = NO_SPACER, (number | item.key) & 1, rule.detectors[chosen]
+            site += energy <= rule.cutoffs[chosen]
+        item += 1
+    return site
+
+
+cdef inline void add_pvalues(const Rule* rule, Site* sites, size_t count) noexcept nogil:
+    cdef Cdf cdf = rule.cdfs[0]
+    cdef size_t i
+    if rule.by_context:
+        for i in range(count):
+            sites[i].pvalue = cumulative_at(&rule.cdfs[sites[i].detector != rule.detectors[0]], sites[i].energy)
+    else:
+        for i in range(count):
+            sites[i].pvalue = cumulative_at(&cdf, sites[i].energy)
+
+
 @cython.final
 cdef class Matches:
     """One scan's windows that passed a probe, and its working memory."""
 
-    cdef Buffer items  # the key is the start and the probe's number; the value, the two excesses
-    cdef Buffer memory, spare
+    cdef Buffer found  # Sites, or with a rank table, Ranked
+    cdef Buffer runs  # unless they are found in order: for each run of sites, its probe, and its first and count
+    cdef Buffer memory
     cdef uint8_t* work
     cdef uint8_t* index_work
     cdef Queues queues
     cdef const Probe* probes
-    cdef const uint16_t* ranks  # if set, both strands are looked up here, and the items are Ranked
+    cdef const Rule* rules
+    cdef bint pvalues
+    cdef const uint16_t* ranks  # if set, both strands are looked up here
     cdef uint32_t kmer_mask
     cdef const uint8_t* codes
-    cdef int64_t origin, end  # of the window starts filtered so far; keys count from the origin
-    cdef int probe_bits
+    cdef int64_t origin, end  # of the window starts filtered so far
 
     def __dealloc__(self):
         return_buffer(spare_work, self.memory)
-        return_buffer(spare_items, self.items)
-        return_buffer(spare_scratch, self.spare)
+        return_buffer(spare_sites, self.found)
 
     cdef int reserve(self, size_t work_size, size_t index_size, size_t queue_count) except -1:
         """The sizes are multiples of 8."""
-        self.items, self.memory = borrow_buffer(spare_items), borrow_buffer(spare_work)
+        self.found, self.memory = borrow_buffer(spare_sites), borrow_buffer(spare_work)
         self.work = self.memory.room(64 + work_size + index_size + queue_count * (4 * QUEUE + 1))
         self.work += -<size_t>self.work & 63
         self.index_work = self.work + work_size
@@ -77,10 +106,13 @@ cdef class Matches:
         memset(self.queues.lengths, 0, queue_count)
         return 0
 
+    cdef inline size_t item_size(self) noexcept nogil:
+        return sizeof(Site) if self.ranks == NULL else sizeof(Ranked)
+
     cdef int verify_queue(self, size_t number) except -1 nogil:
-        self.verify(number, 1, self.queues.starts + number * QUEUE, self.queues.lengths[number])
+        cdef size_t count = self.queues.lengths[number]
         self.queues.lengths[number] = 0
-        return 0
+        return self.verify(number, 1, self.queues.starts + number * QUEUE, count)
 
     cdef int drain(self) except -1 nogil:
         cdef size_t number
@@ -91,9 +123,12 @@ cdef class Matches:
 
     cdef int verify_both(self, size_t model, const uint32_t* starts, size_t count) except -1 nogil:
         """Scores both strands, so that candidates in order give matches in order."""
+        cdef size_t part
         if self.ranks == NULL:
-            return self.verify(2 * model, 2, starts, count)
-        cdef Ranked* out = <Ranked*>self.items.room(count * sizeof(Ranked))
+            for part in range((count + QUEUE - 1) // QUEUE):
+                self.verify(2 * model, 2, starts + part * QUEUE, min(count - part * QUEUE, <size_t>QUEUE))
+            return 0
+        cdef Ranked* out = <Ranked*>self.found.room(count * sizeof(Ranked))
         cdef const uint8_t* codes = self.codes
         cdef const uint16_t* ranks = self.ranks
         cdef uint32_t kmer_mask = self.kmer_mask, start, rank
@@ -101,22 +136,34 @@ cdef class Matches:
             rank = ranks[load32(codes + start // 4) >> 2 * (start % 4) & kmer_mask]
             out.start, out.rank = start, rank
             out += rank != 0
-        self.items.size = <uint8_t*>out - self.items.data
+        self.found.size = <uint8_t*>out - self.found.data
         return 0
 
     cdef inline int verify(self, size_t number, int strands, const uint32_t* starts, size_t count) except -1 nogil:
+        """For a queue's worth at most."""
         cdef const Probe* probe = self.probes + number
-        cdef Item* out = <Item*>self.items.room(strands * count * sizeof(Item))
-        cdef uint64_t step = 1ULL << self.probe_bits, key = number - self.origin * step
+        cdef const Rule* rule = self.rules + number // 2
+        cdef Item passing[2 * QUEUE]
+        cdef Item* end
+        cdef Item run
         if probe.pairs == 3:
-            out = keep_passing(probe, strands, 3, self.codes, starts, count, key, step, out)
+            end = keep_passing(probe, strands, 3, self.codes, starts, count, passing)
         elif probe.pairs == 4:
-            out = keep_passing(probe, strands, 4, self.codes, starts, count, key, step, out)
+            end = keep_passing(probe, strands, 4, self.codes, starts, count, passing)
         elif probe.pairs == 5:
-            out = keep_passing(probe, strands, 5, self.codes, starts, count, key, step, out)
+            end = keep_passing(probe, strands, 5, self.codes, starts, count, passing)
         elif probe.pairs == 6:
-            out = keep_passing(probe, strands, 6, self.codes, starts, count, key, step, out)
+            end = keep_passing(probe, strands, 6, self.codes, starts, count, passing)
         else:
-            out = keep_passing(probe, strands, probe.pairs, self.codes, starts, count, key, step, out)
-        self.items.size = <uint8_t*>out - self.items.data
+            end = keep_passing(probe, strands, probe.pairs, self.codes, starts, count, passing)
+        if end == passing:
+            return 0
+        cdef Site* sites = <Site*>self.found.room(2 * (end - passing) * sizeof(Site))
+        count = judge(rule, number, passing, end, sites) - sites
+        if self.pvalues:
+            add_pvalues(rule, sites, count)
+        if self.runs is not None:
+            run.key, run.value = number, self.found.size // sizeof(Site) << 32 | count
+            self.runs.append(&run, sizeof(Item))
+        self.found.size += count * sizeof(Site)
         return 0

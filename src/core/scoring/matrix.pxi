@@ -104,20 +104,24 @@ cdef double* binned_masses(
     """
     cdef double* old = work
     cdef double* new = work + bins
-    cdef size_t used = 1, grown, move, i
+    cdef size_t used = 1, grown, farthest, i
+    cdef size_t moves[4]
     cdef int column, base
-    cdef double share
+    cdef double a = background[0], c = background[1], g = background[2], t = background[3]
     memset(work, 0, 2 * bins * sizeof(double))
     old[0] = 1
     for column in range(max(first, 0), min(last, costs.width)):
-        memset(new, 0, used * sizeof(double))
-        grown = used
+        farthest = 0
         for base in range(4):
-            move = costs.excess[column][base] // step
-            share = background[base]
-            if move < bins:
-                for i in range(min(used, bins - move)):
-                    new[move + i] += share * old[i]
-                grown = max(grown, min(bins, used + move))
+            moves[base] = min(<size_t>(costs.excess[column][base] // step), bins)
+            farthest = max(farthest, moves[base])
+        grown = min(bins, used + farthest)
+        # Below the farthest move, only some of the bases bring mass. Both loops add in one order.
+        memset(new, 0, farthest * sizeof(double))
+        for base in range(4):
+            for i in range(moves[base], farthest):
+                new[i] += background[base] * old[i - moves[base]]
+        for i in range(farthest, grown):
+            new[i] = a * old[i - moves[0]] + c * old[i - moves[1]] + g * old[i - moves[2]] + t * old[i - moves[3]]
         old, new, used = new, old, grown
     return old

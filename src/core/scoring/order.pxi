@@ -1,0 +1,49 @@
+# Puts the sites of many probes in order of start, and then of probe.
+
+cdef inline void counts_to_places(uint32_t* counts, size_t size) noexcept nogil:
+    cdef uint32_t total = 0
+    cdef size_t i
+    for i in range(size):
+        counts[i], total = total, total + counts[i]
+
+
+cdef const uint64_t* sorted_order(Matches matches, Buffer work) except NULL nogil:
+    """Each word has a site's number in its low half, and its start less the origin in the high one."""
+    cdef const Site* sites = <Site*>matches.found.data
+    cdef size_t count = matches.found.size // sizeof(Site), run_count = matches.runs.size // sizeof(Item), i, first
+    cdef uint32_t origin = matches.origin
+    cdef int bits = (bit_length(matches.end + OVERSHOOT - origin) + 1) // 2
+    cdef size_t digits = 1 << bits
+    cdef uint64_t word, probes = 0
+    cdef uint32_t* place
+    cdef Item run
+    cdef uint64_t* order = <uint64_t*>work.room(16 * count + 8 * digits)
+    cdef uint64_t* halfway = order + count
+    cdef uint32_t* by_low = <uint32_t*>(halfway + count)
+    cdef uint32_t* by_high = by_low + digits
+    memset(by_low, 0, 8 * digits)
+    for i in range(count):
+        word = sites[i].start - origin
+        by_low[word & (digits - 1)] += 1
+        by_high[word >> bits] += 1
+    counts_to_places(by_low, digits)
+    counts_to_places(by_high, digits)
+
+    # Both passes are stable, so taking the runs by probe settles the ties.
+    for i in range(run_count):
+        probes |= (<Item*>matches.runs.data)[i].key
+    cdef Item* runs = sort_items(matches.runs, bit_length(probes))
+    for run in runs[:run_count]:
+        first = run.value >> 32
+        for i in range(first, first + <uint32_t>run.value):
+            word = sites[i].start - origin
+            place = by_low + (word & (digits - 1))
+            halfway[place[0]] = word << 32 | i
+            prefetch(halfway + place[0] + 8)
+            place[0] += 1
+    for word in halfway[:count]:
+        place = by_high + (word >> 32 >> bits)
+        order[place[0]] = word
+        prefetch(order + place[0] + 8)
+        place[0] += 1
+    return order
