@@ -8,12 +8,11 @@ static inline void spread_flanks(const Bucket *bucket, uint8_t planes[FLANK][BUC
     const uint8_t *codes = bucket->codes - FLANK / 4;
     const uint32_t *places = bucket->places;
     size_t count = bucket->count;
-    for (size_t lane = 0; lane < count; lane += 2) {
-        /* Interleaving stays within 16 bytes, so this is where it takes these two lanes from. */
-        uint64_t *two = bases + lane / LANES * LANES + lane % 16 * (LANES / 16) + lane % LANES / 16 * 2;
-        uint32_t early = places[lane], late = places[lane + (lane + 1 < count)];
-        two[0] = load64(codes + early / 4) >> early % 4 * 2;
-        two[1] = load64(codes + late / 4) >> late % 4 * 2;
+    for (size_t first = 0; first < count; first += 16) {
+        /* Interleaving stays within 16 bytes, so it takes 16 lanes from the same part of eight vectors. */
+        uint64_t *part = bases + first / LANES * LANES + first % LANES / 8;
+#pragma GCC unroll 16
+        for (int lane = 0; lane < 16; lane++) part[lane / 2 * (LANES / 8) + lane % 2] = load64(codes + places[first + lane]);
     }
     for (size_t first = 0; first < count; first += LANES) {
         Vector bytes[8], mixed[8];

@@ -8,7 +8,7 @@
 #include "bits.h"
 
 enum {
-    TILE = 8192,             /* window starts filtered at a time; the planes stay in L1 */
+    TILE = 4096,             /* window starts filtered at a time; the planes stay in L1 */
     PLANE = TILE / 4 + 128,  /* bytes in a plane, with room for the widest motif and vector */
     MAX_TERMS = 32,          /* pairs of columns in the widest motif */
     MAX_SIEVES = 12,
@@ -39,14 +39,14 @@ typedef struct {
     const uint8_t *ahead; /* 4 * bytes that will be needed next, to prefetch meanwhile */
 } Tile;
 
-/* Up to BUCKET even positions where one word lies, and the entries of the motifs that it may be part of.
+/* Up to BUCKET places, bytes of `codes` at which one word starts, and the entries of the motifs it may be part of.
  *
  * An entry is row << 12 | first << 8 | limit. The rows after its own hold the costs of the pairs of flanking
  * bases from the first on, and a place survives if they sum to less than the limit. The entries with 2, 4, ...
  * FLANK terms lie between consecutive bounds. */
 typedef struct {
     const uint8_t *codes;
-    const uint32_t *places;
+    const uint32_t *places; /* padded with valid ones to a multiple of 16 */
     size_t count;
     const uint32_t *entries, *bounds;
     const void *rows; /* of 16 bytes */

@@ -12,7 +12,7 @@ cdef struct Slot:  # a probe with the word at one offset in it; this row is foll
 
 cdef struct BucketWork:  # followed by what the kernel needs
     uint8_t counts[BUCKET_WORDS]
-    int64_t gathered  # the position reached
+    int64_t gathered  # the byte reached
     uint32_t places[BUCKET_WORDS][BUCKET]
 
 
@@ -29,9 +29,8 @@ cdef class Buckets(Index):
     cdef size_t most_entries  # of one word
 
     def __cinit__(self, size_t probe_count):
-        # Skipping places costs more entries, which matters only once they outweigh the gathering.
-        self.stride = 4 if probe_count <= 1200 else 2
-        self.name, self.length, self.cycles = "buckets", BUCKET_WORD, CYCLES_PER_PLACE / self.stride
+        # A word at every byte takes more entries than one at every base, but there is far less to gather.
+        self.name, self.length, self.stride, self.cycles = "buckets", BUCKET_WORD, 4, CYCLES_PER_PLACE / 4
         self.rows = Buffer()
 
     cdef bint has_room(self, const Plan* plan) noexcept:
@@ -97,19 +96,18 @@ cdef class Buckets(Index):
     cdef int filter(self, int64_t first, int64_t last, Matches matches) except -1 nogil:
         cdef BucketWork* work = <BucketWork*>matches.index_work
         cdef const uint8_t* codes = matches.codes
-        cdef size_t stride = self.stride, place, word, count
+        cdef size_t byte, word, count
         if matches.end == matches.origin:
             memset(work.counts, 0, BUCKET_WORDS)
             work.gathered = 0
-        place = max((first - OFFSET_BIAS) & ~3, work.gathered)
-        work.gathered = last = (last + WIDTH_LIMIT + OFFSET_BIAS) & ~3
-        while place < <size_t>last:
-            word = load32(codes + place // 4) >> place % 4 * 2 & (BUCKET_WORDS - 1)
+        first = max((first - OFFSET_BIAS) // 4, work.gathered)
+        work.gathered = last = (last + WIDTH_LIMIT + OFFSET_BIAS) // 4
+        for byte in range(<size_t>first, <size_t>last):
+            word = load32(codes + byte) % BUCKET_WORDS
             count = work.counts[word]
-            work.places[word][count], work.counts[word] = place, count + 1
+            work.places[word][count], work.counts[word] = byte, count + 1
             if count + 1 == BUCKET:
                 self.empty(word, matches)
-            place += stride
         return 0
 
     cdef int drain(self, Matches matches) except -1 nogil:
@@ -125,7 +123,7 @@ cdef class Buckets(Index):
     cdef int empty(self, size_t word, Matches matches) except -1 nogil:
         """Queues the candidates among a word's places. Some may start past the scan's end."""
         cdef BucketWork* work = <BucketWork*>matches.index_work
-        cdef const uint32_t* places = work.places[word]
+        cdef uint32_t* places = work.places[word]
         cdef const Slot* slots = <Slot*>self.rows.data
         cdef const Slot* slot
         cdef Queues queues = matches.queues
@@ -139,10 +137,13 @@ cdef class Buckets(Index):
         work.counts[word] = 0
         if bucket.bounds[0] == bucket.bounds[CLASSES]:
             return 0
+        cdef size_t lane
+        for lane in range(bucket.count, (bucket.count + 15) & ~15):
+            places[lane] = places[0]
         cdef size_t count = self.kernel.test_flanks(&bucket, survivors)
         for survivor in survivors[:count]:
             slot = slots + survivor // BUCKET
-            start = places[survivor % BUCKET] - slot.offset
+            start = 4 * places[survivor % BUCKET] - slot.offset
             if enqueue(queues, slot.probe, start, start >= origin):
                 matches.verify_queue(slot.probe)
         return 0

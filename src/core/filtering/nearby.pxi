@@ -38,7 +38,7 @@ cdef class PartnerFinder:
     def __cinit__(self, Gate gate not None, str kernel):
         self.partner = gate.partner
         self.filters = Filters([(self.partner.matrices, self.partner.cutoffs, 3)], kernel, False)
-        self.rule.matrix_count, self.rule.cutoffs[0] = 1, INT64_MAX
+        self.rule.matrix_count = 1
         self.before = gate.reach - gate.rule.width
         self.size = (self.before + gate.reach + 6) // 4
 

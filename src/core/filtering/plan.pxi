@@ -3,7 +3,8 @@
 # Rough CPU cycles, fitted on the benchmark.
 cdef double CYCLES_PER_TERM = 1.2  # for one vector
 cdef double CYCLES_PER_VECTOR = 1.5
-cdef double CYCLES_PER_SURVIVOR = 30
+cdef double CYCLES_PER_SURVIVOR = 70  # of a sweep
+cdef double CYCLES_PER_SIFTED = 30
 cdef double CYCLES_PER_PAIR = 1.5  # of columns, when scoring exactly
 cdef double CYCLES_PER_CANDIDATE = 25  # through an index
 cdef double CYCLES_PER_LOOKUP = 4
@@ -146,7 +147,7 @@ cdef double plan_sieve(const Target* targets, const Kernel* kernel, Sieve* sieve
             for bit in range(32):
                 survivors += ending_in[bit // 8][bit % 8] / 4
             cycles = (CYCLES_PER_VECTOR + count * CYCLES_PER_TERM / 3) / kernel.lanes
-            cycles += survivors * (CYCLES_PER_SURVIVOR + scoring_cycles(targets))
+            cycles += survivors * (CYCLES_PER_SIFTED + scoring_cycles(targets))
             if cycles < cheapest:
                 sieve.column, sieve.count, cheapest = first, count, cycles
                 memcpy(sieve.possible, possible[first], 16 * count)

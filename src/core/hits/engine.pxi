@@ -4,6 +4,7 @@ cdef enum:
     TASK_WINDOWS = 1 << 22
     TASK_CYCLES = 50000000  # keeps an interrupt prompt
     SHORT_CALL = 2048  # letters that take less time to scan than the GIL to hand over
+    ONE_CALL = 1 << 17  # letters that are scanned without the pipeline
     SPAN_GAP = 256  # spans closer than this are filtered as one
     FEW_WINDOWS = 1 << 17  # leave buckets nearly empty
 
@@ -61,7 +62,7 @@ cdef class Engine:
         if chunk.stop - chunk.start >= FEW_WINDOWS or not isinstance(self.filters.index, Buckets):
             return self.filters
         if self.short_work < FEW_WINDOWS:
-            self.short_work += min(chunk.stop - chunk.start, <int64_t>2 * BUCKET_WORDS)
+            self.short_work += min(chunk.stop - chunk.start, <int64_t>4 * BUCKET_WORDS)
             if self.short_work >= FEW_WINDOWS:
                 self.short_filters = self.new_filters(False)
         return self.filters if self.short_filters is None else self.short_filters
@@ -86,7 +87,7 @@ cdef class Engine:
 
     def scan_short(self, letters, bint skip_masked, bint mask):
         """All hits of one sequence, in one call. None if it is too long for one task, or is not all letters."""
-        if len(letters) > min(self.stride, <int64_t>16 * TILE) or not letters.isascii():
+        if len(letters) > min(self.stride, <int64_t>ONE_CALL) or not letters.isascii():
             return None
         cdef View text = View.__new__(View, letters)
         cdef int64_t origin = 0, stop

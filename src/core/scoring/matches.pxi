@@ -47,16 +47,23 @@ cdef inline Item* keep_passing(
 
 cdef inline Site* judge(const Rule* rule, size_t number, const Item* item, const Item* end, Site* site) noexcept nogil:
     """A gate that goes by context gets a site for each matrix that passes, until the spacer is known."""
-    cdef int64_t energy
+    cdef Site blank
+    cdef int64_t energy, best = rule.best[0]
     cdef int chosen, turn
-    cdef int turns = 1 + rule.by_context
     cdef bint is_plain = rule.matrix_count == 1
+    blank.pvalue, blank.model, blank.spacer, blank.detector = 1, number >> 1, NO_SPACER, rule.detectors[0]
+    blank.energy, blank.start, blank.reverse = 0, 0, 0
+    while item < end and is_plain:
+        site[0] = blank
+        site.energy, site.start, site.reverse = best + <uint32_t>item.value, item.key >> 1, (number | item.key) & 1
+        site += 1
+        item += 1
     while item < end:
-        for turn in range(turns):
-            chosen = 0 if is_plain else turn if turns == 2 else lower_matrix(rule, item.value)
-            energy = energy_of(rule, item.value, chosen)
-            site.pvalue, site.energy, site.start, site.model = 1, energy, item.key >> 1, number >> 1
-            site.spacer, site.reverse, site.detector = NO_SPACER, (number | item.key) & 1, rule.detectors[chosen]
+        for turn in range(1 + rule.by_context):
+            chosen = turn if rule.by_context else lower_matrix(rule, item.value)
+            energy, site[0] = energy_of(rule, item.value, chosen), blank
+            site.energy, site.start, site.reverse = energy, item.key >> 1, (number | item.key) & 1
+            site.detector = rule.detectors[chosen]
             site += energy <= rule.cutoffs[chosen]
         item += 1
     return site
