@@ -99,6 +99,10 @@ def expected_hits(scanner, letters, **options):
     return reference.scan(scanner.models, list(scanner.thresholds.values()), letters, **options)
 
 
+def routes(scanner):
+    return {name for name, count in scanner._pipeline.engine.filters.routes().items() if count}
+
+
 def file_hits(scanner, source, **options):
     """[(chrom, hit)]"""
     return [

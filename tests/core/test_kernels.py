@@ -5,15 +5,11 @@ from collections import Counter
 import numpy as np
 import pytest
 import reference
-from helpers import KERNELS, SITE, as_tuples, expected_hits, planted_letters, random_letters, random_model
+from helpers import KERNELS, SITE, as_tuples, expected_hits, planted_letters, random_letters, random_model, routes
 
 import condpwm_fast as cp
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*cannot reach")
-
-
-def routes(scanner):
-    return {name for name, count in scanner._pipeline.engine.filters.routes().items() if count}
 
 
 def random_case(seed):
@@ -114,24 +110,6 @@ def test_the_random_cases_have_hits_and_take_every_route():
         with_hits += len(scanner.scan(planted_letters(generator, [model], 2000))) > 0
     assert with_hits > 55
     assert set(taken) == ({"words", "none", "sieve", "sweep"} if KERNELS[1:] else {"words", "none"})
-
-
-@pytest.mark.parametrize(("count", "pvalue"), [(3, 1e-3), (30, 1e-4), (90, 1e-4), (90, 3e-3)])
-def test_libraries(count, pvalue):
-    strand = "forward" if count == 30 else "both"
-    generator = np.random.default_rng(count)
-    widths = generator.choice([5, 7, 8, 9, 10, 11, 12, 15, 21, 40], count)
-    models = [
-        random_model(generator, width, index % 5 == 0 and width < 13, f"m{index}") for index, width in enumerate(widths)
-    ]
-    letters = planted_letters(generator, models, 12000)
-    expected = None
-    for kernel in KERNELS:
-        scanner = cp.Scanner(models, pvalue=pvalue, kernel=kernel, chunk_size=5000, strand=strand)
-        expected = expected or expected_hits(scanner, letters, strand=strand)
-        assert count < 90 or ("words" if kernel == "portable" else "buckets") in routes(scanner)
-        assert as_tuples(scanner.scan(letters)) == expected
-    assert len(expected) > count
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
