@@ -173,21 +173,18 @@ def test_a_library(race, report, chr2r, jaspar, group, shape, target):
         return cp.Scanner(models, pvalue=1e-4, overlaps="keep", threads=1)
 
     work, hits = peers.queries(scanner()), scanner().scan_many(sequences)
-    ours, found = our_keys(hits, 201 * hits.sequence_index), {}
+    ours = our_keys(hits, 201 * hits.sequence_index)
     rivals = peers.tuned(joined, work)
     # A peer that takes over twice as long as the fastest on a twentieth of the work is left out.
     trials = {
         name: seconds(partial(scan.func, joined[:1_000_000], work, **scan.keywords)) for name, scan in rivals.items()
     }
-    keeping = {
-        name: lambda name=name, scan=scan: found.update({name: scan()})
-        for name, scan in rivals.items()
-        if trials[name] < 2 * min(trials.values())
-    }
-    times = race(lambda: scanner().scan_many(sequences), keeping, 3, warm=False)
+    rivals = {name: scan for name, scan in rivals.items() if trials[name] < 2 * min(trials.values())}
+    for scan in rivals.values():
+        peers.check_agreement(ours, scan(), joined, work)
+    del hits, ours
+    times = race(lambda: scanner().scan_many(sequences), rivals, 3, warm=False)
     report(f"{len(models)} motifs, {shape}", *times, target)
-    for name in keeping:
-        peers.check_agreement(ours, found[name], joined, work)
 
 
 def test_a_library_against_memelite(race, report, chr2r, jaspar):

@@ -57,6 +57,7 @@ include "core/hits/sites.pxi"
 include "core/hits/findings.pxi"
 include "core/hits/engine.pxi"
 include "core/hits/track.pxi"
+include "core/hits/spelling.pxi"
 include "core/hits/rows.pxi"
 include "core/hits/clusters.pxi"
 

@@ -30,6 +30,14 @@ static inline uint32_t load32(const uint8_t *bytes) {
     return word;
 }
 
+static inline void store64(void *bytes, uint64_t word) {
+#ifdef CONDPWM_LITTLE_ENDIAN
+    memcpy(bytes, &word, 8);
+#else
+    for (int i = 0; i < 8; i++) ((uint8_t *)bytes)[i] = (uint8_t)(word >> 8 * i);
+#endif
+}
+
 static inline int count_bits(uint64_t word) {
     word -= word >> 1 & 0x5555555555555555u;
     word = (word & 0x3333333333333333u) + (word >> 2 & 0x3333333333333333u);

@@ -57,6 +57,10 @@ typedef struct {
 typedef struct {
     const char *name;
 
+    /* Copies the first `width` bytes of up to `most` lines, for as long as each ends in LF or CR LF and is `stride`
+     * long. Returns their number. It may read and write 64 bytes past the last. */
+    size_t (*join_lines)(const uint8_t *text, size_t most, size_t width, size_t stride, uint8_t *letters);
+
     /* Packs 64 letters a group into `codes`, two bits a base (A, C, G, T = 0..3). `case_mask` is 0xDF, or
      * 0xFF to make lower case unknown. Returns nonzero if any letter is not a known base. */
     int (*pack)(const uint8_t *letters, size_t groups, uint8_t case_mask, uint8_t *codes);

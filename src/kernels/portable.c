@@ -1,6 +1,10 @@
 /* Plain C99. It has no byte shuffle to sweep with, so it filters through the word index. */
 #include "kernel.h"
 
+#define copy_64(to, from) memcpy(to, from, 64)
+
+#include "lines.h"
+
 /* The loops over letters are branch-free, so that compilers vectorise them with what the target has. */
 static inline uint8_t is_unknown(uint8_t letter) {
     return ((letter & 0xFD) != 'A') & (letter != 'G') & ((letter & 0xFE) != 'T');
@@ -31,4 +35,4 @@ static void flag(const uint8_t *restrict letters, size_t groups, uint8_t case_ma
     }
 }
 
-const Kernel portable_kernel = {"portable", pack, flag, NULL, NULL, NULL, NULL, 1};
+const Kernel portable_kernel = {"portable", join_lines, pack, flag, NULL, NULL, NULL, NULL, 1};

@@ -79,6 +79,11 @@ static size_t list_windows(const Marks *marks, uint32_t origin, uint32_t *starts
     return found;
 }
 
+static inline void copy_64(uint8_t *to, const uint8_t *from) {
+    for (int i = 0; i < 64; i += LANES) store(to + i, load(from + i));
+}
+
 #include "flanks.h"
+#include "lines.h"
 #include "sift.h"
 #include "sweep.h"

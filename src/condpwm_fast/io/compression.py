@@ -5,7 +5,7 @@ import struct
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
-from typing import IO
+from typing import IO, NamedTuple
 
 from ..errors import InputError
 from ..hints import Buffer
@@ -18,12 +18,13 @@ _BGZF_HEADER = _BGZF_START + bytes(5) + b"\xff" + _BGZF_FIELD
 BGZF_HEADER_SIZE = len(_BGZF_HEADER) + 2
 _BGZF_EOF = _BGZF_HEADER + b"\x1b\x00\x03" + bytes(9)
 _BGZF_TEXT = 0xFF00  # bytes in a member, as htslib writes them
-_TASK_MEMBERS = 32
-_TASK_TEXT = _TASK_MEMBERS * _BGZF_TEXT
+_TASK_TEXT = 32 * _BGZF_TEXT
+_RUN_TEXT = 1 << 22  # inflated by one thread at a time
+_LIGHT_TEXT = 1 << 17
 
 
 class _PieceReader(io.RawIOBase):
-    def __init__(self, pieces: Iterable[bytes]) -> None:
+    def __init__(self, pieces: Iterable[bytes | memoryview]) -> None:
         self._pieces = filter(None, pieces)
         self._rest = memoryview(b"")
 
@@ -52,7 +53,7 @@ def _damage_reported(name: str) -> Iterator[None]:
         raise InputError(f"{name}: the gzip archive is corrupt ({error}); download or copy it again") from None
 
 
-def _open_gzip(pieces: Iterable[bytes]) -> IO[bytes]:
+def _open_gzip(pieces: Iterable[bytes | memoryview]) -> IO[bytes]:
     from isal import igzip
 
     return igzip.IGzipFile(fileobj=_PieceReader(pieces), mode="rb")  # type: ignore[no-untyped-call, return-value]
@@ -73,45 +74,50 @@ def inflate_member(member: bytes | memoryview) -> bytes:
     return igzip_lib.decompress(member, igzip_lib.DECOMP_GZIP, bufsize=1 << 16)
 
 
+class _Run(NamedTuple):
+    members: memoryview
+    text_size: int  # as they state it, which damage can make anything
+
+
 class _BgzfSplitter:
-    """Groups the leading BGZF members of a stream, and leaves whatever follows them in `rest`."""
+    """Cuts the leading BGZF members of a stream into runs, and leaves whatever follows them in `rest`."""
 
     def __init__(self, pieces: Iterator[bytes]) -> None:
         self.rest = pieces
 
-    def __iter__(self) -> Iterator[list[memoryview]]:
+    def __iter__(self) -> Iterator[_Run]:
         data, last_size = b"", 0
         for piece in self.rest:
             data += piece
-            members: list[memoryview] = []
-            end = 0
+            start = end = text_size = 0
             while len(data) - end >= BGZF_HEADER_SIZE:
                 if (size := member_size(data, end)) is None:
-                    yield members
+                    yield _Run(memoryview(data)[start:end], text_size)
                     self.rest = chain([data[end:]], self.rest)
                     return
                 if end + size > len(data):
                     break
-                members.append(memoryview(data)[end : end + size])
                 end, last_size = end + size, struct.unpack_from("<I", data, end + size - 4)[0]
-                if len(members) == _TASK_MEMBERS:
-                    yield members
-                    members = []
-            yield members
+                if (text_size := text_size + last_size) >= _RUN_TEXT:
+                    yield _Run(memoryview(data)[start:end], text_size)
+                    start, text_size = end, 0
+            yield _Run(memoryview(data)[start:end], text_size)
             data = data[end:]
         # A file cut between members is valid gzip; only the missing empty member gives it away.
         if data.strip(b"\0") or last_size:
             raise EOFError
 
 
-def _inflate_members(members: list[memoryview]) -> bytes:
-    return b"".join(map(inflate_member, members))
+def _inflate_run(run: _Run) -> bytes:
+    """One read takes every member without the GIL. The second checks the last one's size and checksum."""
+    stream = _open_gzip([run.members])
+    return stream.read(min(run.text_size, 2 * _RUN_TEXT)) + stream.read()
 
 
 def inflate(pieces: Iterator[bytes], name: str, workers: Workers) -> Iterator[bytes]:
     with _damage_reported(name):
         splitter = _BgzfSplitter(pieces)
-        yield from workers.map(_inflate_members, splitter, lambda members: len(members) <= 2)
+        yield from workers.map(_inflate_run, splitter, lambda run: run.text_size <= _LIGHT_TEXT)
         stream = _open_gzip(splitter.rest)
         while text := stream.read(_TASK_TEXT):
             yield text

@@ -105,12 +105,15 @@ class HitColumns:
     @Column
     def strand(self) -> NDArray[np.str_]:
         """'+' or '-'."""
-        return np.array(["+", "-"]).take(self._rows["reverse"])
+        letters = self._rows["reverse"].astype(np.uint32)
+        letters *= ord("-") - ord("+")
+        letters += ord("+")
+        return letters.view("U1")
 
     @Column
     def energy(self) -> NDArray[np.float64]:
         """In nats; lower is better."""
-        return np.asarray(self._rows["energy"] / NAT)
+        return np.multiply(self._rows["energy"], 1 / NAT, dtype=np.float64)
 
     @Column
     def pvalue(self) -> NDArray[np.float64]:

@@ -37,6 +37,7 @@ cdef extern from "kernel.h" nogil:
 
     ctypedef struct Kernel:
         const char* name
+        size_t (*join_lines)(const uint8_t*, size_t, size_t, size_t, uint8_t*) noexcept nogil
         bint (*pack)(const uint8_t*, size_t, uint8_t, uint8_t*) noexcept nogil
         void (*flag)(const uint8_t*, size_t, uint8_t, uint64_t*) noexcept nogil
         void (*spread)(const uint8_t*, size_t, uint8_t*) noexcept nogil
@@ -48,6 +49,7 @@ cdef extern from "kernel.h" nogil:
     const Kernel* usable_kernel(size_t rank)
     uint64_t load64(const uint8_t* bytes)
     uint32_t load32(const uint8_t* bytes)
+    void store64(void* bytes, uint64_t word)
     int count_bits(uint64_t word)
     int lowest_bit(uint64_t word)
     void prefetch(const void* address)

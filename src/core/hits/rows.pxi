@@ -1,4 +1,4 @@
-# Hits to text. Numbers are spelled here, free of the locale and of printf's cost.
+# Hits to rows of text.
 
 cdef enum Layout:
     TSV
@@ -7,7 +7,8 @@ cdef enum Layout:
     FIMO
 
 cdef enum:
-    ROW_ROOM = 320  # for all of a row but its names
+    ROW_ROOM = 384  # for all of a row but its names
+    REMEMBERED = 256
 
 cdef struct Label:
     const char* text
@@ -17,79 +18,38 @@ cdef struct Label:
     bint has_partner
     int64_t neutral  # the energy of a k-mer as likely under the model as under the background
 
+cdef struct Spelled:  # the fields from score to p-value, which many hits share
+    double pvalue
+    int32_t energy
+    uint8_t score_size, size
+    char text[34]
+
+cdef char four_reversed[256][4]
+for _place in range(1024):
+    four_reversed[_place // 4][_place % 4] = ord("TGCA"[_place // 4 >> 6 - _place % 4 * 2 & 3])
+
 cdef uint8_t plain_in_gff3[256]
 for _letter in bytearray(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.:^*$@!+_?-|"):
     plain_in_gff3[_letter] = True
 
-cdef double powers_of_ten[304]
-for _power in range(304):
-    powers_of_ten[_power] = float(f"1e{_power}")
 
-cdef char digit_pairs[200]
-for _pair in range(100):
-    digit_pairs[2 * _pair], digit_pairs[2 * _pair + 1] = 48 + _pair // 10, 48 + _pair % 10
-
-
-cdef inline char* put_bytes(char* out, const char* text, size_t size) noexcept nogil:
-    memcpy(out, text, size)
-    return out + size
-
-
-cdef inline char* put(char* out, const char* text) noexcept nogil:
-    return put_bytes(out, text, strlen(text))
-
-
-cdef inline char* put_digits(char* out, uint64_t number, int digits) noexcept nogil:
-    cdef int left = digits
-    while left >= 2:
-        left -= 2
-        memcpy(out + left, digit_pairs + 2 * (number % 100), 2)
-        number //= 100
-    if left:
-        out[0] = c"0" + number
-    return out + digits
-
-
-cdef inline char* put_integer(char* out, uint64_t number) noexcept nogil:
-    cdef int digits = 1
-    cdef uint64_t limit = 10
-    while number >= limit and digits < 19:
-        digits += 1
-        limit *= 10
-    return put_digits(out, number, digits)
-
-
-cdef inline char* put_decimal(char* out, double value) noexcept nogil:
-    """Like %.4f, but never -0.0000."""
-    cdef uint64_t scaled = <uint64_t>rint(fabs(value) * 10000)
-    out[0] = c"-"
-    out += <int>(value < 0) & <int>(scaled != 0)
-    return put_digits(put(put_integer(out, scaled // 10000), b"."), scaled % 10000, 4)
-
-
-cdef inline char* put_probability(char* out, double value) noexcept nogil:
-    """Like %.3e, for 1e-300 < value <= 1."""
-    cdef int exponent
-    frexp(value, &exponent)
-    cdef int power = min(-exponent * 3 // 10, 300) if exponent < 0 else 0  # never too high
-    while value * powers_of_ten[power + 3] < 999.95 and power < 300:
-        power += 1
-    cdef uint64_t digits = <uint64_t>rint(value * powers_of_ten[power + 3])
-    out = put_digits(put(put_digits(out, digits // 1000, 1), b"."), digits % 1000, 3)
-    return put_digits(put(out, b"e-" if power else b"e+"), power, 2 if power < 100 else 3)
+cdef inline char* put_bases(char* out, uint64_t bases, int count, bint reverse) noexcept nogil:
+    """1 to 32 of them. The strand is a coin toss, so it is applied by arithmetic and not by a branch."""
+    cdef const char* letters = &four_reversed[0][0] if reverse else &four_letters[0][0]
+    cdef int shift = 56 * reverse, step = 8 - 16 * reverse, i
+    bases <<= (64 - 2 * count) * reverse
+    for i in range((count + 3) // 4):
+        memcpy(out + 4 * i, letters + 4 * (bases >> shift & 255), 4)
+        shift += step
+    return out + count
 
 
 cdef inline char* put_site(char* out, const Hit* hit, int width) noexcept nogil:
-    # The strand is a coin toss, so it is applied by arithmetic and not by a branch.
-    cdef const char* alphabet = <const char*>b"ACGTTGCA" + 4 * hit.reverse
-    cdef char* letter = out + hit.reverse * (width - 1)
-    cdef int step = 1 - 2 * hit.reverse, i
-    cdef uint64_t bases = hit.bases[0], later = hit.bases[1]
-    for i in range(width):
-        letter[0] = alphabet[bases & 3]
-        letter += step
-        bases = later if i == 31 else bases >> 2
-    return out + width
+    if width <= 32:
+        return put_bases(out, hit.bases[0], width, hit.reverse)
+    if hit.reverse:
+        return put_bases(put_bases(out, hit.bases[1], width - 32, True), hit.bases[0], 32, True)
+    return put_bases(put_bases(out, hit.bases[0], 32, False), hit.bases[1], width - 32, False)
 
 
 cdef inline char* put_escaped(char* out, const char* text, size_t size) noexcept nogil:
@@ -121,6 +81,17 @@ cdef inline char* put_detector(char* out, const Hit* hit) noexcept nogil:
 
 cdef inline char* put_bits(char* out, const Hit* hit, const Label* label) noexcept nogil:
     return put_decimal(out, <double>(label.neutral - hit.energy) / NAT / 0.6931471805599453)
+
+
+cdef inline const Spelled* spelled_scores(Spelled* remembered, const Hit* hit) noexcept nogil:
+    cdef Spelled* entry = remembered + (<uint32_t>hit.energy * 0x9E3779B1U >> 16) % REMEMBERED
+    cdef char* out
+    if entry.energy != hit.energy or entry.pvalue != hit.pvalue or not entry.size:
+        out = put_score(entry.text, hit)
+        entry.energy, entry.pvalue, entry.score_size = hit.energy, hit.pvalue, out - entry.text
+        out = put_decimal(put_strand(out, hit), <double>hit.energy / NAT)
+        entry.size = put_probability(put(out, b"\t"), hit.pvalue) - entry.text
+    return entry
 
 
 @cython.final
@@ -159,10 +130,12 @@ cdef class RowWriter:
         cdef const Label* label
         cdef const double* qvalue = NULL
         cdef char* out
+        cdef Spelled remembered[REMEMBERED]
         cdef Buffer text = borrow_buffer(spare_text)
         if extra.size and <size_t>extra.size != 8 * count:
             raise ValueError("one q-value a hit expected")
         with nogil:
+            memset(remembered, 0, sizeof(remembered))
             for i in range(count):
                 hit = <Hit*>hits.data + i
                 while first_record < hit.record and name_end != NULL:
@@ -181,7 +154,7 @@ cdef class RowWriter:
                     out = put(put_bytes(out, label.text, label.size), b"\t")
                     out = self.fimo_row(put_bytes(out, name, name_end - name), hit, label, qvalue)
                 else:
-                    out = self.bed_row(put_bytes(out, name, name_end - name), hit, label, qvalue)
+                    out = self.bed_row(put_bytes(out, name, name_end - name), hit, label, qvalue, remembered)
                 if region < regions_end:
                     region_end = <const char*>memchr(region, c"\n", regions_end - region)
                     if region_end == NULL:
@@ -194,15 +167,19 @@ cdef class RowWriter:
         return_buffer(spare_text, text)
         return rows
 
-    cdef inline char* bed_row(self, char* out, const Hit* hit, const Label* label, const double* qvalue) noexcept nogil:
+    cdef inline char* bed_row(
+        self, char* out, const Hit* hit, const Label* label, const double* qvalue, Spelled* remembered
+    ) noexcept nogil:
+        cdef const Spelled* scores = spelled_scores(remembered, hit)
         out = put_integer(put(out, b"\t"), hit.start)
         out = put_integer(put(out, b"\t"), hit.start + label.width)
         out = put_bytes(put(out, b"\t"), label.text, label.size)
-        out = put_strand(put_score(put(out, b"\t"), hit), hit)
+        out = put(out, b"\t")
+        memcpy(out, scores.text, sizeof(scores.text))
+        put_strand(out + scores.score_size, hit)
         if self.layout == BED:
-            return out - 1
-        out = put_decimal(out, <double>hit.energy / NAT)
-        out = put_probability(put(out, b"\t"), hit.pvalue)
+            return out + scores.score_size + 2
+        out += scores.size
         out = put_detector(put(out, b"\t"), hit)
         if hit.spacer != NO_SPACER:
             out = put_integer(put(out, b"\tproximal\t"), hit.spacer)

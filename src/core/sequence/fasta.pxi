@@ -158,20 +158,14 @@ cdef class FastaDecoder:
     cdef inline const uint8_t* copy_lines(self, const uint8_t* text, const uint8_t* stop) noexcept nogil:
         """Copies whole lines like the last one; failing that, the rest of this line."""
         cdef uint8_t* out = self.staging + self.cursor.staged
-        cdef size_t width = self.width, stride = self.stride, i
-        cdef const uint8_t* first = text
+        cdef size_t width = self.width, stride = self.stride, lines
         cdef const uint8_t* line_end
         self.cursor.after_cr = False
         if self.cursor.place == LINE_START and width and <size_t>(stop - text) >= stride + 64:
-            line_end = stop - stride - 64  # copies run over by up to 64 bytes
-            while text <= line_end and text[stride - 1] == c"\n" and (stride == width + 1 or text[width] == c"\r"):
-                prefetch_far(text, 2048)
-                memcpy(out, text, 64)
-                for i in range(64, width, 16):
-                    memcpy(out + i, text + i, 16)
-                out += width
-                text += stride
-            self.cursor.line += (text - first) // stride
+            lines = self.kernel.join_lines(text, (stop - text - 64) // stride, width, stride, out)
+            out += lines * width
+            text += lines * stride
+            self.cursor.line += lines
         if text[0] >= c"A":
             line_end = <const uint8_t*>memchr(text, c"\n", stop - text)
             stride = (line_end if line_end != NULL else stop) - text
