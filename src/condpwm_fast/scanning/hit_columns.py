@@ -113,7 +113,7 @@ class HitColumns:
     @Column
     def energy(self) -> NDArray[np.float64]:
         """In nats; lower is better."""
-        return np.multiply(self._rows["energy"], 1 / NAT, dtype=np.float64)
+        return np.asarray(self._rows["energy"] * (1 / NAT))
 
     @Column
     def pvalue(self) -> NDArray[np.float64]:

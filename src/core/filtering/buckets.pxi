@@ -103,6 +103,8 @@ cdef class Buckets(Index):
         first = max((first - OFFSET_BIAS) // 4, work.gathered)
         work.gathered = last = (last + WIDTH_LIMIT + OFFSET_BIAS) // 4
         for byte in range(<size_t>first, <size_t>last):
+            word = load32(codes + byte + 16) % BUCKET_WORDS
+            prefetch(work.places[word] + work.counts[word])
             word = load32(codes + byte) % BUCKET_WORDS
             count = work.counts[word]
             work.places[word][count], work.counts[word] = byte, count + 1

@@ -23,9 +23,13 @@ cdef struct Cdf:
     size_t head_count
 
 
+cdef inline const uint32_t* bucket_of(const Cdf* cdf, int64_t energy) noexcept nogil:
+    return cdf.directory + ((energy - cdf.lowest) >> cdf.shift)
+
+
 cdef inline size_t level_at(const Cdf* cdf, int64_t energy) noexcept nogil:
     """The last level at or below an energy that lies between the lowest level and the ceiling."""
-    cdef size_t low = cdf.directory[(energy - cdf.lowest) >> cdf.shift], step = cdf.first_step
+    cdef size_t low = bucket_of(cdf, energy)[0], step = cdf.first_step
     while step > 2:
         low += step & -<size_t>(cdf.levels[low + step].energy <= energy)
         step >>= 1

@@ -54,6 +54,7 @@ cdef inline Site* judge(const Rule* rule, size_t number, const Item* item, const
     blank.pvalue, blank.model, blank.spacer, blank.detector = 1, number >> 1, NO_SPACER, rule.detectors[0]
     blank.energy, blank.start, blank.reverse = 0, 0, 0
     while item < end and is_plain:
+        prefetch_far(site, 2048)
         site[0] = blank
         site.energy, site.start, site.reverse = best + <uint32_t>item.value, item.key >> 1, (number | item.key) & 1
         site += 1
@@ -75,9 +76,15 @@ cdef inline void add_pvalues(const Rule* rule, Site* sites, size_t count) noexce
     if rule.by_context:
         for i in range(count):
             sites[i].pvalue = cumulative_at(&rule.cdfs[sites[i].detector != rule.detectors[0]], sites[i].energy)
-    else:
+        return
+    # A library's tables do not fit the cache, so each step is begun for all the sites before the next.
+    if count > 8 and cdf.by_bin == NULL and not cdf.head_count:
         for i in range(count):
-            sites[i].pvalue = cumulative_at(&cdf, sites[i].energy)
+            prefetch(bucket_of(&cdf, sites[i].energy))
+        for i in range(count):
+            prefetch(cdf.levels + bucket_of(&cdf, sites[i].energy)[0] + 1)
+    for i in range(count):
+        sites[i].pvalue = cumulative_at(&cdf, sites[i].energy)
 
 
 @cython.final

@@ -4,11 +4,11 @@ import importlib.util
 import re
 import sqlite3
 from contextlib import closing
+from itertools import chain, islice
 from pathlib import Path
 
 from ...errors import ModelError, needs_extra
 from ...messages import examples, excerpt
-from ...model.counts import BASES
 from .draft import Draft
 
 RELEASE = "2024"  # fixed, so that upgrading pyjaspar changes no result
@@ -34,24 +34,36 @@ def _database(release: str) -> Path:
 def _choose(database: sqlite3.Connection, queries: list[str], source: str) -> dict[int, tuple[str, str]]:
     """Each matrix's number, with its identifier and name. Only an identifier with a version gets an old one."""
     rows = database.execute(_MATRICES).fetchall()
-    latest = {base: number for number, base, *_ in rows}
-    keys: dict[str, dict[int, tuple[str, str]]] = {}
+    latest = {row[1]: row[0] for row in rows}
+    found: dict[str, dict[int, tuple[str, str]]] = {query.lower(): {} for query in queries}
+    known = []
     for number, base, version, name, collection, group in rows:
-        own = [f"{base}.{version}"]
+        keys = [f"{base}.{version}"]
         if latest[base] == number:
-            own += [base, *([name, group or "core", "core"] if collection == "CORE" else [])]
-        for key in own:
-            keys.setdefault(key.lower(), {})[number] = f"{base}.{version}", name
+            keys += [base, name, group or "core", "core"] if collection == "CORE" else [base]
+        known += keys
+        for key in filter(found.__contains__, map(str.lower, keys)):
+            found[key][number] = keys[0], name
     for query in queries:
-        if query.lower() not in keys:
+        if not found[query.lower()]:
             import difflib
 
-            near = difflib.get_close_matches(query.lower(), keys)
+            near = difflib.get_close_matches(query.lower(), set(map(str.lower, known)))
             raise ModelError(
                 f"{source}: JASPAR has no {excerpt(query)}{f' (did you mean {examples(near)}?)' if near else ''}; "
                 "give a group such as insects or vertebrates, an identifier such as MA0022.1, or a factor's name"
             )
-    return {number: names for query in queries for number, names in keys[query.lower()].items()}
+    return {number: names for matrices in found.values() for number, names in matrices.items()}
+
+
+def _fill(database: sqlite3.Connection, drafts: dict[int, Draft]) -> None:
+    """Counts come alone and in the table's own order, since each further column costs as much again."""
+    cells = f"FROM MATRIX_DATA WHERE ID IN ({','.join(map(str, drafts))})"
+    counts = map(float, chain.from_iterable(database.execute(f"SELECT val {cells} ORDER BY ID, row, col")))
+    for number, width in database.execute(f"SELECT ID, count(*) {cells} GROUP BY ID, row ORDER BY ID, row"):
+        drafts[number].add_row(list(islice(counts, width)), 0)
+    for draft in drafts.values():
+        draft.transpose()
 
 
 def fetch(source: str) -> list[Draft]:
@@ -61,14 +73,8 @@ def fetch(source: str) -> list[Draft]:
     try:
         with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)) as database:
             chosen = _choose(database, [query.strip() for query in queries.split(",")], source)
-            cells: dict[int, dict[int, list[float]]] = {number: {} for number in chosen}
-            query = f"SELECT ID, row, col, val FROM MATRIX_DATA WHERE ID IN ({','.join(map(str, chosen))})"
-            for number, base, position, count in database.execute(query):
-                cells[number].setdefault(position, [0.0] * 4)[BASES.index(base)] = float(count)
+            drafts = {number: Draft(source, 0, *names) for number, names in chosen.items()}
+            _fill(database, drafts)
     except sqlite3.Error as error:
         raise ModelError(f"{source}: cannot read pyjaspar's database ({error}); install pyjaspar again") from None
-    drafts = [Draft(source, 0, *names) for names in chosen.values()]
-    for draft, positions in zip(drafts, cells.values(), strict=True):
-        for position in sorted(positions):
-            draft.add_row(positions[position], 0)
-    return drafts
+    return list(drafts.values())
