@@ -39,6 +39,11 @@ typedef struct {
     const uint8_t *ahead; /* 4 * bytes that will be needed next, to prefetch meanwhile */
 } Tile;
 
+/* Afterwards pairs[c % 4] + c / 4 + j is the pair `column + c` bases after byte j's first. */
+static inline void point_at_pairs(const uint8_t *planes, int column, const uint8_t *pairs[4]) {
+    for (int c = 0; c < 4; c++) pairs[c] = planes + (column + c) % 4 * PLANE + (column + c) / 4;
+}
+
 /* Up to BUCKET places, bytes of `codes` at which one word starts, and the entries of the motifs it may be part of.
  *
  * An entry is row << 12 | first << 8 | limit. The rows after its own hold the costs of the pairs of flanking
@@ -72,7 +77,7 @@ typedef struct {
     void (*spread)(const uint8_t *codes, size_t bytes, uint8_t *planes);
 
     /* Writes, in order, the starts of the windows whose bound on either strand is less than REJECT,
-     * and returns their number. It may add windows up to the next whole vector, and write four past
+     * and returns their number. It may add up to 256 windows past the tile, and write four past
      * the last. */
     size_t (*sweep)(const Tile *tile, const Bound bounds[2], uint32_t *starts);
 
@@ -80,10 +85,11 @@ typedef struct {
     size_t (*sift)(const Tile *tile, const Sieve *sieve, uint32_t *starts);
 
     /* Writes row * BUCKET + the place's number for each entry and place that survive, and up to four more.
-     * Returns their number. A kernel may leave these last four NULL. */
+     * Returns their number. A kernel may leave these last two NULL. */
     size_t (*test_flanks)(const Bucket *bucket, uint32_t *survivors);
 
-    int lanes; /* windows that one sweep instruction handles */
+    int lanes;      /* windows that one sweep instruction handles */
+    int most_terms; /* that its sweep takes */
 } Kernel;
 
 /* The kernels that this CPU can run, best first, then NULL. */

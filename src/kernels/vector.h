@@ -28,11 +28,6 @@ static void spread(const uint8_t *codes, size_t bytes, uint8_t *planes) {
     }
 }
 
-/* Afterwards pairs[c % 4] + c / 4 + j is the pair `column + c` bases after byte j's first. */
-static inline void point_at_pairs(const uint8_t *planes, int column, const uint8_t *pairs[4]) {
-    for (int c = 0; c < 4; c++) pairs[c] = planes + (column + c) % 4 * PLANE + (column + c) / 4;
-}
-
 /* Two bytes for each byte of a plane: half of the next tile's letters in all. */
 static ALWAYS_INLINE void prefetch_half(const uint8_t *ahead, size_t j) {
     for (int line = 0; line < 2 * LANES; line += 64) prefetch_far(ahead, 2 * j + line);

@@ -109,7 +109,7 @@ def test_the_random_cases_have_hits_and_take_every_route():
             taken.update(routes(scanner))
         with_hits += len(scanner.scan(planted_letters(generator, [model], 2000))) > 0
     assert with_hits > 55
-    assert set(taken) == ({"words", "none", "sieve", "sweep"} if KERNELS[1:] else {"words", "none"})
+    assert set(taken) == ({"words", "none", "sieve", "sweep"} if KERNELS[1:] else {"words", "none", "sweep"})
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

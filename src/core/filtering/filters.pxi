@@ -139,7 +139,7 @@ cdef class Filters:
         if self.index is not None:
             self.index.filter(first, last, matches)
         matches.end = last
-        if self.direct.size and self.kernel.spread != NULL:
+        if self.direct.size:
             self.kernel.spread(matches.codes + tile.origin // 4, tile.bytes + WIDTH_LIMIT // 4 + 2, planes)
         for i in range(self.direct.size // sizeof(Direct)):
             own, skipped = <Direct*>self.direct.data + i, 0

@@ -3,6 +3,7 @@
 # Rough CPU cycles, fitted on the benchmark.
 cdef double CYCLES_PER_TERM = 1.2  # for one vector
 cdef double CYCLES_PER_VECTOR = 1.5
+cdef double CYCLES_PER_SHIFT = 4  # without vectors, a sweep adds all its terms at once
 cdef double CYCLES_PER_SURVIVOR = 70  # of a sweep
 cdef double CYCLES_PER_SIFTED = 30
 cdef double CYCLES_PER_PAIR = 1.5  # of columns, when scoring exactly
@@ -87,11 +88,11 @@ cdef void plan_sweep(const Target* target, const Kernel* kernel, int parity, Pla
             first = term
     memset(masses, 0, sizeof(masses))
     masses[0] = 1
-    for count in range(terms):
+    for count in range(min(terms, kernel.most_terms)):
         term = first + count
         if count and first and (term == terms or weights[first - 1] > weights[term]):
             term = first = first - 1
-        cycles = (CYCLES_PER_VECTOR + (count + 1) * CYCLES_PER_TERM) / kernel.lanes
+        cycles = (CYCLES_PER_VECTOR + (count + 1) * CYCLES_PER_TERM) / kernel.lanes if kernel.lanes > 1 else CYCLES_PER_SHIFT
         cycles += add_term(masses, costs[term]) * (CYCLES_PER_SURVIVOR + scoring_cycles(target))
         if cycles < plan.direct_cycles:
             plan.bound.column, plan.bound.count, plan.direct_cycles = parity + 2 * first, count + 1, cycles
@@ -101,9 +102,8 @@ cdef void plan_sweep(const Target* target, const Kernel* kernel, int parity, Pla
 cdef void plan_direct(const Target* target, const Kernel* kernel, Plan* plan) noexcept nogil:
     plan.bound.count = 0
     plan.direct_cycles = 3 + scoring_cycles(target)
-    if kernel.sweep != NULL:
-        plan_sweep(target, kernel, 0, plan)
-        plan_sweep(target, kernel, 1, plan)
+    plan_sweep(target, kernel, 0, plan)
+    plan_sweep(target, kernel, 1, plan)
 
 
 cdef uint32_t possible_pairs(const Target* target, int column) noexcept nogil:
