@@ -4,7 +4,7 @@
 set -euo pipefail
 python=$1
 # Emulation is slow, so take a tenth of the random cases, and the tests that are run for each kernel.
-chosen="neon or dense_energies or (random_models and 3]) or (libraries and 3-)"
+chosen="neon or dense_energies or (random_models and 3]) or (libraries and 3-) or buckets_that_fill or (dense_sites and 1-)"
 hits="-m condpwm_fast scan -q examples/twist.fa --specificity 0.01 --background 0.43 --bits"
 
 echo "== The x86 build on a CPU without AVX"
@@ -34,4 +34,4 @@ aarch64-linux-gnu-gcc -shared -fPIC -O3 -ffp-contract=off -fno-strict-aliasing -
 emulated() { PYTHONPATH=$arm/site qemu-aarch64 -L "$arm/root" "$arm/root/usr/bin/python3.11" "$@"; }
 emulated -m condpwm_fast --version | grep neon
 cmp <(emulated $hits) <("$python" $hits)
-emulated -m pytest -q -p no:cacheprovider tests/core/test_kernels.py -k "$chosen"
+emulated -m pytest -q -p no:cacheprovider tests/core/test_{kernels,library_index,partner_search}.py -k "$chosen"

@@ -167,6 +167,16 @@ def test_masking_waits_for_a_chain_of_ever_better_hits():
         assert as_tuples(scanner.scan(letters)) == expected_hits(scanner, letters)
 
 
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("chunk_size", [23, 256, 9000])
+def test_ranked_chains_of_overlaps_across_tasks(kernel, chunk_size):
+    generator = np.random.default_rng(chunk_size)
+    model, letters = cp.Model("m", {"CB": generator.uniform(1, 50, (6, 4))}), random_letters(generator, 20_000)
+    scanner = cp.Scanner(model, pvalue=0.2, kernel=kernel, chunk_size=chunk_size)
+    assert scanner._pipeline.engine.is_ranked
+    assert as_tuples(scanner.scan_many([letters])) == expected_hits(scanner, letters)
+
+
 def test_the_widest_window_reaches_across_chunks():
     dorsal = cp.load_model()
     model = cp.Model("far", dorsal.counts, partner="CACACGTTTG", window=(9_990, 10_000))

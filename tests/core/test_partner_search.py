@@ -1,4 +1,4 @@
-"""Partners found for many sites at once, and masking within a task, held equal to brute force."""
+"""Partners found for many sites at once, held equal to brute force."""
 
 import numpy as np
 import pytest
@@ -35,12 +35,3 @@ def test_every_spacer_on_either_side_of_many_sites(kernel, gate):
     expected = expected_hits(scanner, letters, gate=gate, overlaps="keep")
     assert as_tuples(scanner.scan(letters)) == expected
     assert {hit.spacer for hit in expected} == {-1, *range(31)}
-
-
-@pytest.mark.parametrize("kernel", KERNELS)
-@pytest.mark.parametrize("chunk_size", [61, 256, 1000])
-def test_chains_of_overlaps_across_tasks(kernel, chunk_size):
-    letters = random_letters(np.random.default_rng(chunk_size), 30_000, "AATTCG")
-    scanner = cp.Scanner(specificity=0.01, kernel=kernel, chunk_size=chunk_size)
-    assert scanner._pipeline.engine.is_ranked or kernel == "portable"
-    assert as_tuples(scanner.scan_many([letters])) == expected_hits(scanner, letters)
