@@ -173,7 +173,7 @@ def test_ranked_chains_of_overlaps_across_tasks(kernel, chunk_size):
     generator = np.random.default_rng(chunk_size)
     model, letters = cp.Model("m", {"CB": generator.uniform(1, 50, (6, 4))}), random_letters(generator, 20_000)
     scanner = cp.Scanner(model, pvalue=0.2, kernel=kernel, chunk_size=chunk_size)
-    assert scanner._pipeline.engine.is_ranked
+    assert scanner._pipeline.engine.is_ranked or kernel == "portable"
     assert as_tuples(scanner.scan_many([letters])) == expected_hits(scanner, letters)
 
 

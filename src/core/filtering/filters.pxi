@@ -53,7 +53,8 @@ cdef class Filters:
             if cutoffs:
                 saved += self.plan_without(targets, saved > index.cycles, plans + 2 * model)
                 rates.append((plans[2 * model].candidate_rate, model))
-        if saved > index.cycles:
+        # Alone, a model gains more from finding its matches in order than from an index.
+        if saved > index.cycles and (len(models) > 1 or self.kernel.lanes == 1):
             self.index, self.cycles = index, index.cycles
         # The most selective models get the index's limited room.
         for _, model in sorted(rates):

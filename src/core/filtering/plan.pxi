@@ -4,8 +4,8 @@
 cdef double CYCLES_PER_TERM = 1.2  # for one vector
 cdef double CYCLES_PER_VECTOR = 1.5
 cdef double CYCLES_PER_SHIFT = 4  # without vectors, a sweep adds all its terms at once
-cdef double CYCLES_PER_SURVIVOR = 70  # of a sweep
-cdef double CYCLES_PER_SIFTED = 30
+cdef double CYCLES_PER_SURVIVOR = 30
+cdef double CAUTION = 40  # more for each, in choosing a sweep's length alone: longer ones prove faster
 cdef double CYCLES_PER_PAIR = 1.5  # of columns, when scoring exactly
 cdef double CYCLES_PER_CANDIDATE = 25  # through an index
 cdef double CYCLES_PER_LOOKUP = 4
@@ -23,6 +23,7 @@ cdef struct Plan:
     Bound bound  # with no terms, every window is scored
     Sieve sieve  # for both strands, in the first one's plan; with no tables, unused
     double direct_cycles  # a window, without the index
+    double survivors  # a window, of the sweep
     int offsets[4]  # where in the motif the index word starts, for each phase of the stride
     double candidate_rate  # a window, through the index
     double index_cycles
@@ -81,7 +82,7 @@ cdef void plan_sweep(const Target* target, const Kernel* kernel, int parity, Pla
     cdef int weights[MAX_TERMS]
     cdef float masses[64]
     cdef int terms = (target.matrices[0].width - parity + 1) // 2, first = 0, count, term
-    cdef double cycles
+    cdef double cycles, survivors
     for term in range(terms):
         weights[term] = fill_term(target, parity + 2 * term, costs[term])
         if weights[term] > weights[first]:
@@ -93,14 +94,16 @@ cdef void plan_sweep(const Target* target, const Kernel* kernel, int parity, Pla
         if count and first and (term == terms or weights[first - 1] > weights[term]):
             term = first = first - 1
         cycles = (CYCLES_PER_VECTOR + (count + 1) * CYCLES_PER_TERM) / kernel.lanes if kernel.lanes > 1 else CYCLES_PER_SHIFT
-        cycles += add_term(masses, costs[term]) * (CYCLES_PER_SURVIVOR + scoring_cycles(target))
-        if cycles < plan.direct_cycles:
+        survivors = add_term(masses, costs[term])
+        cycles += survivors * (CYCLES_PER_SURVIVOR + scoring_cycles(target))
+        if cycles + CAUTION * survivors < plan.direct_cycles + CAUTION * plan.survivors:
+            plan.survivors = survivors
             plan.bound.column, plan.bound.count, plan.direct_cycles = parity + 2 * first, count + 1, cycles
             memcpy(plan.bound.costs, costs[first], 16 * (count + 1))
 
 
 cdef void plan_direct(const Target* target, const Kernel* kernel, Plan* plan) noexcept nogil:
-    plan.bound.count = 0
+    plan.bound.count, plan.survivors = 0, 0
     plan.direct_cycles = 3 + scoring_cycles(target)
     plan_sweep(target, kernel, 0, plan)
     plan_sweep(target, kernel, 1, plan)
@@ -147,7 +150,7 @@ cdef double plan_sieve(const Target* targets, const Kernel* kernel, Sieve* sieve
             for bit in range(32):
                 survivors += ending_in[bit // 8][bit % 8] / 4
             cycles = (CYCLES_PER_VECTOR + count * CYCLES_PER_TERM / 3) / kernel.lanes
-            cycles += survivors * (CYCLES_PER_SIFTED + scoring_cycles(targets))
+            cycles += survivors * (CYCLES_PER_SURVIVOR + scoring_cycles(targets))
             if cycles < cheapest:
                 sieve.column, sieve.count, cheapest = first, count, cycles
                 memcpy(sieve.possible, possible[first], 16 * count)
