@@ -147,5 +147,5 @@ cdef class Buckets(Index):
             slot = slots + survivor // BUCKET
             start = 4 * places[survivor % BUCKET] - slot.offset
             if enqueue(queues, slot.probe, start, start >= origin):
-                matches.verify_queue(slot.probe)
+                matches.verify_queue(slot.probe, 1)
         return 0

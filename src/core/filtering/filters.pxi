@@ -112,10 +112,7 @@ cdef class Filters:
     cdef Matches new_matches(self, const Rule* rules, const uint8_t* codes, int64_t origin):
         cdef size_t count = self.probes.size // sizeof(Probe)
         cdef Matches matches = Matches.__new__(Matches)
-        if self.index is None:
-            matches.reserve(WORK_SIZE, 0, 0)
-        else:
-            matches.reserve(WORK_SIZE, self.index.work_size, count)
+        matches.reserve(WORK_SIZE, self.index.work_size if self.index is not None else 0, count)
         if not self.in_order:
             matches.runs = Buffer.__new__(Buffer)
         matches.probes, matches.rules, matches.codes = <Probe*>self.probes.data, rules, codes
@@ -123,12 +120,15 @@ cdef class Filters:
         return matches
 
     cdef inline int drain(self, Matches matches) except -1 nogil:
+        cdef size_t i
+        for i in range(self.direct.size // sizeof(Direct)):
+            matches.verify_queue(2 * (<Direct*>self.direct.data)[i].model, 2)
         return self.index.drain(matches) if self.index is not None else 0
 
     cdef int run(self, int64_t first, int64_t last, const uint8_t* ahead, Matches matches) except -1 nogil:
         """Finds the matches that start in first:last, a tile at most. A tile of bytes from `ahead` on is prefetched.
 
-        An index's may wait for `drain`, and it may add true matches outside the range, but none before the origin.
+        Some wait for `drain`. An index may add true matches outside the range, but none before the origin.
         """
         cdef uint8_t* planes = matches.work
         cdef uint32_t* starts = <uint32_t*>(planes + 4 * PLANE)
@@ -156,5 +156,8 @@ cdef class Filters:
                 found -= 1
             while skipped < found and starts[skipped] < first:
                 skipped += 1
-            matches.verify_both(own.model, starts + skipped, found - skipped)
+            if matches.ranks != NULL:
+                matches.rank(starts + skipped, found - skipped)
+            else:
+                matches.queue_both(own.model, starts + skipped, found - skipped)
         return 0

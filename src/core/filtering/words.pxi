@@ -89,5 +89,5 @@ cdef class WordIndex(Index):
                 for entry in entries[begins[i]:ends[i]]:
                     start = positions[i] + OFFSET_BIAS - (entry & 255)
                     if enqueue(queues, entry >> 8, start, <uint64_t>(start - first) < <uint64_t>(last - first)):
-                        matches.verify_queue(entry >> 8)
+                        matches.verify_queue(entry >> 8, 1)
         return 0

@@ -123,25 +123,26 @@ cdef class Matches:
     cdef inline size_t item_size(self) noexcept nogil:
         return sizeof(Site) if self.ranks == NULL else sizeof(Ranked)
 
-    cdef int verify_queue(self, size_t number) except -1 nogil:
+    cdef inline int verify_queue(self, size_t number, int strands) except -1 nogil:
         cdef size_t count = self.queues.lengths[number]
         self.queues.lengths[number] = 0
-        return self.verify(number, 1, self.queues.starts + number * QUEUE, count)
+        return self.verify(number, strands, self.queues.starts + number * QUEUE, count) if count else 0
 
     cdef int drain(self) except -1 nogil:
         cdef size_t number
         for number in range(self.queues.count):
-            if self.queues.lengths[number]:
-                self.verify_queue(number)
+            self.verify_queue(number, 1)
         return 0
 
-    cdef int verify_both(self, size_t model, const uint32_t* starts, size_t count) except -1 nogil:
-        """Scores both strands, so that candidates in order give matches in order."""
-        cdef size_t part
-        if self.ranks == NULL:
-            for part in range((count + QUEUE - 1) // QUEUE):
-                self.verify(2 * model, 2, starts + part * QUEUE, min(count - part * QUEUE, <size_t>QUEUE))
-            return 0
+    cdef inline int queue_both(self, size_t model, const uint32_t* starts, size_t count) except -1 nogil:
+        """The forward probe's queue holds the candidates for both strands, so those in order give matches in order."""
+        cdef uint32_t start
+        for start in starts[:count]:
+            if enqueue(self.queues, 2 * model, start, True):
+                self.verify_queue(2 * model, 2)
+        return 0
+
+    cdef int rank(self, const uint32_t* starts, size_t count) except -1 nogil:
         cdef Ranked* out = <Ranked*>self.found.room(count * sizeof(Ranked))
         cdef const uint8_t* codes = self.codes
         cdef const uint16_t* ranks = self.ranks
@@ -153,7 +154,7 @@ cdef class Matches:
         self.found.size = <uint8_t*>out - self.found.data
         return 0
 
-    cdef inline int verify(self, size_t number, int strands, const uint32_t* starts, size_t count) except -1 nogil:
+    cdef int verify(self, size_t number, int strands, const uint32_t* starts, size_t count) except -1 nogil:
         """For a queue's worth at most."""
         cdef const Probe* probe = self.probes + number
         cdef const Rule* rule = self.rules + number // 2
