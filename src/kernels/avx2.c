@@ -41,7 +41,9 @@ static inline Vector fours_of(const uint8_t *letters, Vector *seen) {
 static int pack(const uint8_t *letters, size_t groups, uint8_t case_mask, uint8_t *codes) {
     const Vector order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
     Vector seen = splat(0);
-    for (; groups >= 2; groups -= 2, letters += 128, codes += 32) {
+    const uint8_t *ahead = letters + 64 * groups;
+    for (size_t j = 0; groups >= 2; groups -= 2, letters += 128, codes += 32, j += LANES) {
+        prefetch_half(ahead, j);
         Vector early = fours_of(letters, &seen), late = fours_of(letters + 64, &seen);
         store(codes, _mm256_permutevar8x32_epi32(_mm256_packus_epi16(early, late), order));
     }

@@ -46,7 +46,9 @@ static inline Vector fours_of(const uint8_t *letters, Vector *seen) {
 static int pack(const uint8_t *letters, size_t groups, uint8_t case_mask, uint8_t *codes) {
     const Vector order = _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
     Vector seen = splat(0);
-    for (; groups >= 4; groups -= 4, letters += 256, codes += 64) {
+    const uint8_t *ahead = letters + 64 * groups;
+    for (size_t j = 0; groups >= 4; groups -= 4, letters += 256, codes += 64, j += LANES) {
+        prefetch_half(ahead, j);
         Vector early = fours_of(letters, &seen), late = fours_of(letters + 128, &seen);
         store(codes, _mm512_permutexvar_epi32(order, _mm512_packus_epi16(early, late)));
     }

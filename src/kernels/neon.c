@@ -40,7 +40,9 @@ static inline Vector foreign_bits(Vector text) {
 
 static int pack(const uint8_t *letters, size_t groups, uint8_t case_mask, uint8_t *codes) {
     Vector seen = splat(0);
+    const uint8_t *ahead = letters + 64 * groups;
     for (size_t group = 0; group < groups; group++, letters += 64, codes += 16) {
+        prefetch_half(ahead, group * LANES);
         uint8x16x4_t text = vld4q_u8(letters); /* val[r] holds letters r, r + 4, ... */
         Vector packed = splat(0);
         for (int r = 3; r >= 0; r--) {

@@ -9,8 +9,7 @@ sift_tables(const Tile *tile, const Sieve *sieve, int count, Marks *marks) {
     for (int t = 0; t < count; t++) tables[t] = load_table(sieve->possible[t]);
     point_at_pairs(tile->planes, sieve->column, pairs);
     for (size_t j = 0; j < bytes; j += LANES) {
-        prefetch_half(ahead, 2 * j);
-        prefetch_half(ahead, 2 * j + LANES);
+        prefetch_half(ahead, bytes + j);
         Vector possible = look_up(tables[0], load(pairs[0] + j));
 #pragma GCC unroll 16
         for (int t = 1; t < count; t++) possible = both(possible, look_up(tables[t], load(pairs[t % 4] + t / 4 + j)));

@@ -4,14 +4,14 @@
 static ALWAYS_INLINE void
 sweep_terms(const Tile *tile, const Bound *bound, int count, int strand, Marks *marks) {
     Vector tables[MAX_TERMS];
-    const uint8_t *pairs[4], *ahead = (const uint8_t *)((uintptr_t)tile->ahead + 2 * tile->bytes * strand);
+    const uint8_t *pairs[4], *ahead = tile->ahead;
     size_t live = 0, bytes = tile->bytes;
 
     for (int t = 0; t < count; t++) tables[t] = load_table(bound->costs[t]);
     point_at_pairs(tile->planes, bound->column, pairs);
     for (size_t j = 0; j < bytes; j += LANES) {
         Vector sum[4], rejected = splat(0);
-        prefetch_half(ahead, j);
+        prefetch_far(ahead, (2 + strand) * bytes + j);
         /* Windows two apart meet the same pairs one term apart, so each load serves both. */
 #pragma GCC unroll 2
         for (int phase = 0; phase < 2; phase++) {

@@ -28,7 +28,8 @@ static void spread(const uint8_t *codes, size_t bytes, uint8_t *planes) {
     }
 }
 
-/* Two bytes for each byte of a plane: half of the next tile's letters in all. */
+/* Two bytes for each byte of a plane: half of the next tile's letters in all. Few lines can be on their way at
+ * once, so pack() asks for the first half and the filter for the second. */
 static ALWAYS_INLINE void prefetch_half(const uint8_t *ahead, size_t j) {
     for (int line = 0; line < 2 * LANES; line += 64) prefetch_far(ahead, 2 * j + line);
 }
