@@ -36,7 +36,7 @@ typedef struct {
     const uint8_t *planes;
     size_t bytes;
     uint32_t origin;
-    const uint8_t *ahead; /* 4 * bytes that will be needed next, to prefetch meanwhile */
+    const uint8_t *ahead; /* 4 * bytes that will be needed next; the filter prefetches their second half */
 } Tile;
 
 /* Afterwards pairs[c % 4] + c / 4 + j is the pair `column + c` bases after byte j's first. */

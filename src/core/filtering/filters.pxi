@@ -126,7 +126,7 @@ cdef class Filters:
         return self.index.drain(matches) if self.index is not None else 0
 
     cdef int run(self, int64_t first, int64_t last, const uint8_t* ahead, Matches matches) except -1 nogil:
-        """Finds the matches that start in first:last, a tile at most. A tile of bytes from `ahead` on is prefetched.
+        """Finds the matches that start in first:last, a tile at most. `ahead` is where the next tile will be read.
 
         Some wait for `drain`. An index may add true matches outside the range, but none before the origin.
         """
