@@ -34,3 +34,10 @@ def test_a_wrong_size_or_checksum_is_refused(from_end, value, is_last):
     struct.pack_into("<I", data, end - from_end, value)
     with pytest.raises(cp.InputError, match=r"genome\.gz: the gzip archive is corrupt"):
         inflated(bytes(data), end, 2)
+
+
+def test_a_member_that_states_too_few_bytes_is_corrupt_and_not_truncated():
+    data = bytearray(bgzf(TEXT[:600], 200))
+    data[16] -= 1
+    with pytest.raises(cp.InputError, match="corrupt"):
+        inflated(bytes(data), 1 << 20, 1)

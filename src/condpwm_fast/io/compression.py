@@ -111,7 +111,10 @@ class _BgzfSplitter:
 def _inflate_run(run: _Run) -> bytes:
     """One read takes every member without the GIL. The second checks the last one's size and checksum."""
     stream = _open_gzip([run.members])
-    return stream.read(min(run.text_size, 2 * _RUN_TEXT)) + stream.read()
+    try:
+        return stream.read(min(run.text_size, 2 * _RUN_TEXT)) + stream.read()
+    except EOFError:
+        raise OSError("a member is longer than it states") from None
 
 
 def inflate(pieces: Iterator[bytes], name: str, workers: Workers) -> Iterator[bytes]:

@@ -11,7 +11,7 @@ cdef enum:
 
 @cython.final
 cdef class Engine:
-    """Any number of threads may share it: only `filters_for` changes it, and that holds the GIL."""
+    """Any number of threads may share it: its one change is `short_filters`, built by one thread and set when whole."""
 
     cdef readonly list gates
     cdef readonly bytes widths
