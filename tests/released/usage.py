@@ -1,4 +1,4 @@
-"""Commands and calls as a user of release 0.1.0 wrote them. Each gives plain data.
+"""Commands and calls as users of each release wrote them. Each gives plain data.
 
 Run as a script with a release installed, it prints that release's results:
 
@@ -73,6 +73,25 @@ COMMANDS = [
     "show --format meme",
     "show two.jaspar --motif MA2 --format jaspar",
     "train --sites sites.fa --sequences enhancers.fa --partner CACGTG --restarts 20 --seed 3 -o m.json",
+    # Since 0.2.0
+    "scan twist.fa -m dorsoventral --pvalue 1e-3 --regions peaks.bed --best --names --qvalues",
+    "scan twist.fa -m two.jaspar --min-bits 8 --strand reverse --regions peaks.narrowPeak --around 400 --names",
+    "scan twist.fa -m one.motif --relative-score 0.8 --nsites 50 --strict --index --regions peaks.bed --format gff3",
+    "scan cut.fa --genomic-coordinates --names --specificity 1e-3",
+    "scan chip.fa -m format2-peaks.json -m format2-rna.json --pvalue 1e-3",
+    "table twist.fa -m dorsoventral -m ACG --pvalue 1e-3 --regions peaks.bed --regions x:1-9 --order input --names",
+    "table cut.fa --genomic-coordinates --specificity 1e-3",
+    "clusters twist.fa",
+    "clusters twist.fa -m two.jaspar --span 300 --top 5 --skip-repeats --regions peaks.bed -o c.bed < c.bed",
+    "variants twist.fa --vcf snvs.vcf",
+    "variants twist.fa --vcf snvs.vcf -m dorsoventral -m two.jaspar --pvalue 1e-3 -o v.tsv.gz < v.tsv.gz",
+    "plot twist.fa --regions twist_locus:32,001-34,500 --top 1 -o p.svg",
+    "enrich chip.fa -m two.jaspar -m dorsal --seed 2 --pvalue 1e-3",
+    "enrich chip.fa -m two.jaspar --control enhancers.fa --around 60 --keep-repeats",
+    "partners chip.fa -m dorsal --library two.jaspar --flank 30 --evalue 0.5",
+    "train --peaks chip.fa -m dorsal --library two.jaspar --seed 1 -o p.json",
+    "show format2-peaks.json",
+    "show format2-rna.json --format json",
 ]
 
 
@@ -95,6 +114,22 @@ def prepare(folder):
     shutil.copy(ROOT / "examples" / "twist.fa", folder)
     shutil.copy(ROOT / "tests" / "fixtures" / "format1-trained.json", folder)
     (folder / "twist.fa.gz").write_bytes(gzip.compress((folder / "twist.fa").read_bytes()))
+
+    twist = "".join((folder / "twist.fa").read_text().splitlines()[1:]).upper()
+    pairs = (bases(60) + SITE + bases(4) + ("CAGGTAGT" if index % 2 else bases(8)) + bases(50) for index in range(120))
+    texts = {
+        "chip.fa": "".join(f">peak{index}\n{letters}\n" for index, letters in enumerate(pairs)),
+        "cut.fa": f">a::chr2R:100-4100(-)\n{twist[31_000:35_000]}\n>chr3L:11-3010\n{twist[:3000]}\n",
+        "peaks.narrowPeak": "twist_locus\t32000\t35000\tb\t9\t.\t1.5\t2.5\t3.5\t700\n",
+        "snvs.vcf": "".join(
+            f"twist_locus\t{place + 1}\tv{place}\t{twist[place]}\t{'CGTA'['ACGT'.index(twist[place])]}\n"
+            for place in range(32_600, 33_100)
+        ),
+    }
+    for name, text in texts.items():
+        (folder / name).write_text(text)
+    for name in ("format2-peaks.json", "format2-rna.json"):
+        shutil.copy(ROOT / "tests" / "fixtures" / name, folder)
 
 
 def _abridged(lines):
@@ -249,6 +284,70 @@ def call_train_and_evaluate():
     }
 
 
+def _rows(rows):
+    listed = [plain(row._asdict()) for row in rows]
+    return {"count": len(listed), "first": listed[0], "last": listed[-1]}
+
+
+def _frames(result):
+    return {
+        "pandas": _abridged(result.to_pandas().to_csv(float_format="%.9g").splitlines()),
+        "arrow": [f"{field.name} {field.type}" for field in result.to_arrow().schema],
+        "polars": result.to_polars().shape,
+    }
+
+
+def call_hits_by_region():
+    batches = library().scan_file("twist.fa", regions="peaks.bed", around=900, best=True, names=True, qvalues=True)
+    hits = cp.Hits.concatenate(batches).shifted(5)
+    hits.save("hits.gff3", bits=True)
+    return {
+        "columns": [hits, hits.region, hits.motif_name],
+        "rows": _rows(hits.rows()),
+        "frames": _frames(hits),
+        "saved": _abridged(Path("hits.gff3").read_text().splitlines()),
+    }
+
+
+def call_table_as_a_record():
+    table = library().table_file("twist.fa", regions="peaks.bed", names=True, order="input")
+    built = cp.Table(*(getattr(table, name) for name in TABLE_COLUMNS))
+    built.count[0, 0] = 77
+    doubled = dataclasses.replace(built, weight=2 * built.weight)
+    cp.Table.concatenate([built, doubled]).save("table.tsv")
+    return {
+        "labels": [len(table), table.region, table.motif_name, table.reachable],
+        "fields": [field.name for field in dataclasses.fields(table)],
+        "rows": _rows(table.rows()),
+        "frames": _frames(table),
+        "pickled": pickle.loads(pickle.dumps(doubled)),
+        "saved": _abridged(Path("table.tsv").read_text().splitlines()),
+    }
+
+
+def call_analyses():
+    effects = cp.variants("twist.fa", vcf="snvs.vcf", models=cp.Scanner(specificity=1e-3))
+    enriched, partners = cp.enrich("chip.fa", "two.jaspar", seed=1), cp.partners("chip.fa", "dorsal", "two.jaspar")
+    results = {
+        "clusters": cp.clusters("twist.fa", top=9),
+        "variants": effects,
+        "enrich": enriched,
+        "partners": partners,
+    }
+    return {
+        **{name: {"rows": _rows(each[:]), "frames": _frames(each)} for name, each in results.items()},
+        "columns": {name: each.columns for name, each in results.items()},
+        "unpacked": [len(each[0]) for each in results.values()],
+        "counts": [effects.alleles, effects.symbolic, effects.mismatched, enriched.peaks, enriched.controls],
+        "anchor": [partners.anchors, partners.anchor.width, partners.details[0]["spacer"]],
+    }
+
+
+def call_train_from_peaks():
+    model = cp.train(peaks="chip.fa", anchor="dorsal", library="two.jaspar", seed=1)
+    return {"shape": [model.width, model.layout, model.window], "keys": dict.fromkeys(cp.evaluate(model), True)}
+
+
 def call_errors():
     return [
         error_of(lambda: cp.Scanner(gate="xor")),
@@ -279,8 +378,8 @@ def signatures():
         value = getattr(cp, name)
         if inspect.isfunction(value) or name in ("Scanner", "Model", "MatrixPartner", "GenomeResult", "Table"):
             found[name] = _parameters(value)
-        for key, member in vars(value).items() if inspect.isclass(value) else ():
-            if inspect.isfunction(member) and not key.startswith("_"):
+        for key, member in inspect.getmembers(value, inspect.isfunction) if inspect.isclass(value) else ():
+            if member.__module__.startswith("condpwm_fast") and not key.startswith("_"):
                 found[f"{name}.{key}"] = _parameters(member)
     return found
 

@@ -178,16 +178,17 @@ def test_an_output_with_no_summary_is_kept_unless_it_is_the_same(namesakes, tmp_
     assert "\na\t0\t9" in (tmp_path / "out/genomic.tsv.earlier1").read_text()
 
 
-def test_a_released_summary_still_says_whose_the_output_is(namesakes, tmp_path):
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_a_released_summary_still_says_whose_the_output_is(namesakes, tmp_path, release):
     first, second = namesakes
-    summary = json.loads((FIXTURES / "summary-0.1.0.json").read_text())
+    summary = json.loads((FIXTURES / f"summary-{release}.json").read_text())
     summary["run"]["genome"] = str(first)
     (tmp_path / "out").mkdir()
     (tmp_path / "out/genomic.tsv").write_text("as released")
     (tmp_path / "out/genomic.tsv.summary.json").write_text(json.dumps(summary))
     assert status_of(second, tmp_path / "out") == "failed"
     assert [status_of(first, tmp_path / "out") for _ in range(2)] == ["done", "skipped"]
-    assert set(summary) < set(json.loads((tmp_path / "out/genomic.tsv.summary.json").read_text()))
+    assert set(summary) <= set(json.loads((tmp_path / "out/genomic.tsv.summary.json").read_text()))
 
 
 def test_progress_is_shown(run, genomes):
