@@ -57,9 +57,11 @@ include "core/hits/sites.pxi"
 include "core/hits/findings.pxi"
 include "core/hits/engine.pxi"
 include "core/hits/track.pxi"
-include "core/hits/spelling.pxi"
+include "core/hits/number_format.pxi"
 include "core/hits/rows.pxi"
-include "core/hits/clusters.pxi"
+
+# Hits to answers
+include "core/answers/clusters.pxi"
 
 # Training
 include "core/alignment/align.pxi"

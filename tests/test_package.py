@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import typing
+from collections import Counter
 from importlib import import_module
 
 import pytest
@@ -17,9 +18,11 @@ from condpwm_fast.cli import COMMANDS
 
 PACKAGE = ROOT / "src" / "condpwm_fast"
 LAYERS = [
-    "_version", "hints", "_scan", "errors", "messages", "arguments", "cpu_quota", "runtime",
-    "model", "io", "scanning", "analysis", "training", "plotting", "evaluation", "cli", "__main__", "__init__",
+    "_version", "type_aliases", "array_types", "_scan", "errors", "messages", "arguments", "cpu_quota", "runtime",
+    "model", "io", "results", "scanning", "peaks variant_effects loci batch",
+    "training", "plotting", "evaluation", "cli", "__main__", "__init__",
 ]  # fmt: skip
+LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
 
 
 def import_graph(package):
@@ -42,7 +45,16 @@ def import_graph(package):
 def test_imports_point_one_way():
     for module, imports in import_graph(PACKAGE).items():
         for imported in imports:
-            assert LAYERS.index(imported[0]) <= LAYERS.index(module[0]), f"{module} imports {imported}"
+            assert imported[0] == module[0] or LEVELS[imported[0]] < LEVELS[module[0]], f"{module} imports {imported}"
+
+
+def test_no_folder_holds_more_than_16_source_files():
+    sources = [path for path in (ROOT / "src").rglob("*") if path.suffix in (".py", ".pyi", ".pxi", ".c", ".h")]
+    assert max(Counter(path.parent for path in sources).values()) <= 16
+
+
+def test_no_folder_hides_a_public_name():
+    assert not {path.stem for path in PACKAGE.iterdir()} & set(cp.__all__)
 
 
 def test_no_imports_form_a_circle():
@@ -116,6 +128,8 @@ def use(scanner: cp.Scanner, gate: cp.Gate, mapped: mmap.mmap, motif: motifs.Mot
     scanner.scan(Seq("A")), scanner.scan(SeqRecord(Seq("A"))), scanner.scan(mapped), scanner.scan(array.array("B"))
     scanner.scan(np.zeros(3)), scanner.scan_many({"a": "A"}), scanner.scan_many(Seq(each) for each in "AC")
     scanner.table_file("a.fa", regions=frame).to_polars().head()
+    scanner.table_file("a.fa", regions=frame.lazy()), scanner.table_file("a.fa", regions=cp.clusters("ACGT"))
+    scanner.table_file("a.fa", regions=cp.clusters(Seq("ACGT"))[:5])
     cp.scan_genomes(scanner, pathlib.Path().glob("*.fa"), "out", executor=Client())  # type: ignore[no-untyped-call]
     return sum(len(hit) for hit in hits) + sum(row.end for row in hits.rows())
 """

@@ -18,13 +18,25 @@ from .errors import (
 )
 
 if TYPE_CHECKING:
-    from .analysis.clustering import Cluster, Clusters, clusters
-    from .analysis.enrichment import EnrichedMotif, Enrichment, enrich
-    from .analysis.spacing import PartnerMotif, Partners, partners
-    from .analysis.variant_effects import VariantEffect, VariantEffects, variants
+    from .batch.genomes import GenomeResult, scan_genomes
     from .evaluation import evaluate
     from .evaluation.results import Evaluation
-    from .hints import (
+    from .io.background import gc_share
+    from .io.motifs.sources import MotifSource, load_model, read_motifs, save_model
+    from .io.sequences.indexing import index_fasta
+    from .loci.clusters import Cluster, Clusters, clusters
+    from .model.model import Layout, MatrixPartner, Model
+    from .model.training_record import PeakTraining
+    from .peaks.enrichment import EnrichedMotif, Enrichment, enrich
+    from .peaks.partners import PartnerMotif, Partners, partners
+    from .plotting.loci import plot
+    from .results.hit_row import Hit
+    from .results.hits import Hits
+    from .results.table import Table, TableRow
+    from .scanning.encoded import Encoded, encode, encode_file
+    from .scanning.scanner import Scanner
+    from .training import train
+    from .type_aliases import (
         Background,
         Gate,
         HitFormat,
@@ -39,28 +51,17 @@ if TYPE_CHECKING:
         Status,
         Strand,
     )
-    from .io.background import gc_share
-    from .io.motifs.sources import MotifSource, load_model, read_motifs, save_model
-    from .io.sequences.indexing import index_fasta
-    from .model.model import Layout, MatrixPartner, Model
-    from .model.training_record import PeakTraining
-    from .plotting.loci import plot
-    from .scanning.encoded import Encoded, encode, encode_file
-    from .scanning.genomes import GenomeResult, scan_genomes
-    from .scanning.hits import Hit, Hits
-    from .scanning.scanner import Scanner
-    from .scanning.table import Table, TableRow
-    from .training import train
+    from .variant_effects.effects import VariantEffect, VariantEffects, variants
 
 # Imported on first use, so that the command starts without NumPy.
 _HOMES = {
-    "analysis.clustering": ("Cluster", "Clusters", "clusters"),
-    "analysis.enrichment": ("EnrichedMotif", "Enrichment", "enrich"),
-    "analysis.spacing": ("PartnerMotif", "Partners", "partners"),
-    "analysis.variant_effects": ("VariantEffect", "VariantEffects", "variants"),
+    "loci.clusters": ("Cluster", "Clusters", "clusters"),
+    "peaks.enrichment": ("EnrichedMotif", "Enrichment", "enrich"),
+    "peaks.partners": ("PartnerMotif", "Partners", "partners"),
+    "variant_effects.effects": ("VariantEffect", "VariantEffects", "variants"),
     "evaluation": ("evaluate",),
     "evaluation.results": ("Evaluation",),
-    "hints": (
+    "type_aliases": (
         "Background", "Gate", "HitFormat", "Kernel", "Order", "Overlaps", "PeakSource", "Regions", "SequenceFiles",
         "SequenceLike", "Sequences", "Status", "Strand",
     ),
@@ -71,10 +72,11 @@ _HOMES = {
     "model.training_record": ("PeakTraining",),
     "plotting.loci": ("plot",),
     "scanning.encoded": ("Encoded", "encode", "encode_file"),
-    "scanning.genomes": ("GenomeResult", "scan_genomes"),
-    "scanning.hits": ("Hit", "Hits"),
+    "batch.genomes": ("GenomeResult", "scan_genomes"),
+    "results.hit_row": ("Hit",),
+    "results.hits": ("Hits",),
     "scanning.scanner": ("Scanner",),
-    "scanning.table": ("Table", "TableRow"),
+    "results.table": ("Table", "TableRow"),
     "training": ("train",),
 }  # fmt: skip
 

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import final
 
-from .hints import Buffer, Kernel
+from .type_aliases import Buffer, Kernel
 
 UNITS_PER_NAT: int
 MAX_WIDTH: int

@@ -10,7 +10,7 @@ from . import _scan
 from .arguments import whole_number
 from .cpu_quota import quota_in_cores
 from .errors import OptionError
-from .hints import Kernel
+from .type_aliases import Kernel
 
 if TYPE_CHECKING:
     from concurrent.futures import Future, ThreadPoolExecutor

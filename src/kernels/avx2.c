@@ -61,4 +61,4 @@ static void flag(const uint8_t *letters, size_t groups, uint8_t case_mask, uint6
         unknown[group] = nonzero(both(decoded(letters), foreign)) | nonzero(both(decoded(letters + 32), foreign)) << 32;
 }
 
-const Kernel avx2_kernel = {"avx2", join_lines, pack, flag, spread, sweep, sift, test_flanks, LANES, MAX_TERMS};
+const Kernel avx2_kernel = VECTOR_KERNEL("avx2");

@@ -64,4 +64,4 @@ static void flag(const uint8_t *letters, size_t groups, uint8_t case_mask, uint6
         unknown[group] = _mm512_test_epi8_mask(decoded(letters), splat(case_mask & ~3));
 }
 
-const Kernel avx512_kernel = {"avx512", join_lines, pack, flag, spread, sweep, sift, test_flanks, LANES, MAX_TERMS};
+const Kernel avx512_kernel = VECTOR_KERNEL("avx512");

@@ -90,6 +90,7 @@ typedef struct {
 
     int lanes;      /* windows that one sweep instruction handles */
     int most_terms; /* that its sweep takes */
+    double sweep_cycles, term_cycles; /* for the planner: a sweep's cost a window and strand, and what each term adds */
 } Kernel;
 
 /* The kernels that this CPU can run, best first, then NULL. */

@@ -66,4 +66,4 @@ static void flag(const uint8_t *letters, size_t groups, uint8_t case_mask, uint6
     }
 }
 
-const Kernel neon_kernel = {"neon", join_lines, pack, flag, spread, sweep, sift, test_flanks, LANES, MAX_TERMS};
+const Kernel neon_kernel = VECTOR_KERNEL("neon");

@@ -9,8 +9,8 @@ import simulate
 from scipy import stats
 
 import condpwm_fast as cp
-from condpwm_fast.analysis.statistics import auc, channel_information
 from condpwm_fast.evaluation.detection import Trial
+from condpwm_fast.evaluation.statistics import auc, channel_information
 
 QUICK = {"partitions": 20, "shuffles": 20}
 

@@ -8,9 +8,9 @@ from peak_data import ANCHOR, PARTNER, as_fasta, awkward, background, library, p
 from scipy import stats
 
 import condpwm_fast as cp
-from condpwm_fast.analysis.peak_set import PeakSet
+from condpwm_fast.peaks.peak_set import PeakSet
 from condpwm_fast.training import from_peaks
-from condpwm_fast.training.contest import CONTENDERS, Contest
+from condpwm_fast.training.model_selection import CONTENDERS, Contest
 
 
 def trained(sequences, **options):

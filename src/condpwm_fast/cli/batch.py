@@ -7,13 +7,13 @@ from typing import Unpack
 
 import click
 
+from ..batch.executors import DaskClient
+from ..batch.genomes import output_ending, plan_outputs, run_genomes
 from ..errors import InputError, needs_extra
-from ..hints import Untyped
 from ..io.output import protect_inputs
 from ..messages import counted
 from ..runtime import usable_cores
-from ..scanning.executors import DaskClient
-from ..scanning.genomes import output_ending, plan_outputs, run_genomes
+from ..type_aliases import Untyped
 from .console import say, show_warning, stage_progress
 from .options import HitOptions, column_options, scan_options
 from .prepare import hit_request, inputs_of, pipeline_of, request_of

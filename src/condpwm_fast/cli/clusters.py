@@ -2,9 +2,10 @@ from typing import Unpack
 
 import click
 
-from ..analysis.clustering import DEFAULT_PVALUE, Clusters, Ranker
 from ..io.output import open_output, write_text
+from ..loci.clusters import DEFAULT_PVALUE, Clusters, Ranker
 from ..messages import counted
+from ..results.result import under_header, write_parts
 from ..runtime import Workers
 from ..scanning.file_scan import Request
 from .console import say
@@ -35,6 +36,10 @@ def command(
     with file_scan(as_scan_options(options, files, DEFAULT_PVALUE), [output], Request()) as scan:
         ranker = Ranker(scan.pipeline, options["span"], top, skip_repeats)
         with open_output(output) as file, Workers(options["threads"]) as workers:
-            write_text(ranker.text(scan.batches(workers), layout), output, file, workers)
+            if layout == "parquet":
+                write_parts([Clusters(ranker.rows(scan.batches(workers)))], layout, output, file, workers)
+            else:
+                rows = ranker.text(scan.batches(workers), layout)
+                write_text(under_header(Clusters([])._header(layout), rows), output, file, workers)
     if not options["quiet"]:
         say(f"condpwm: {counted(ranker.count, 'cluster')}")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Never
 
-from ..hints import Path, Progress
+from ..type_aliases import Path, Progress
 
 if TYPE_CHECKING:
     from tqdm import tqdm

@@ -40,7 +40,7 @@ def command(peaks: str, output: str, **options: Unpack[EnrichOptions]) -> None:
     condpwm enrich peaks.fa -m jaspar:vertebrates
     condpwm enrich dm6.fa --regions peaks.narrowPeak --around 100 -m jaspar:insects --control other.bed
     """
-    from ..analysis.enrichment import Enrichment, enrich
+    from ..peaks.enrichment import Enrichment, enrich
 
     prepare_peaks(peaks, options, [output], [*options["model"], options["control"]])
     with rows_output(Enrichment, output) as write:

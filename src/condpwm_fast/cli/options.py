@@ -5,11 +5,11 @@ from typing import Protocol, TypedDict, TypeVar
 
 import click
 
-from ..hints import Gate, HitFormat, Overlaps, Strand
 from ..io.hits.layouts import FORMATS
 from ..model.threshold import GATES, STRANDS
 from ..runtime import MAX_THREADS
 from ..scanning.pipeline import OVERLAPS
+from ..type_aliases import Gate, HitFormat, Overlaps, Strand
 
 Command = TypeVar("Command", bound=Callable[..., object])
 

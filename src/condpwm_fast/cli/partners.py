@@ -40,7 +40,7 @@ def command(peaks: str, output: str, figure: str | None, **options: Unpack[Partn
     \b
     condpwm partners oct4.fa -m jaspar:MA1115.1 --library jaspar:vertebrates --figure spacers.svg
     """
-    from ..analysis.spacing import Partners, partners
+    from ..peaks.partners import Partners, partners
 
     prepare_peaks(peaks, options, [output, figure], [options["model"], *options["library"]])
     if figure:

@@ -21,7 +21,7 @@ def command(genome: str, output: str, top: int, **options: Unpack[ClusterOptions
     condpwm plot dm3.fa --regions chr2R:18,932,001-18,934,500 -o twist.svg
     condpwm plot dm3.fa --regions peak.bed --around 500 -m dorsal --specificity 1e-4 -o peak.pdf
     """
-    from ..analysis.clustering import DEFAULT_PVALUE
+    from ..loci.clusters import DEFAULT_PVALUE
     from ..plotting.loci import plot_locus
 
     if not options["regions"]:

@@ -2,30 +2,31 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, cast
 
 from ..errors import OptionError
-from ..hints import Path
 from ..io.background import gc_share, read_background
 from ..io.hits.layouts import choose_format
 from ..io.motifs.sources import read_motifs
-from ..io.output import open_output, protect_inputs, write_text
+from ..io.output import open_output, protect_inputs
 from ..io.sequences.files import as_sources
 from ..messages import counted
 from ..model.counts import is_word
 from ..model.model import Model
 from ..model.naming import may_be_a_factor
 from ..model.threshold import KINDS, Threshold
+from ..results.result import Row, write_parts
 from ..runtime import Workers
 from ..scanning.file_scan import FileScan, Request
 from ..scanning.pipeline import Pipeline, Settings
+from ..type_aliases import Path
 from .console import progress_bar, say, show_warning
 from .options import HitOptions, LibraryOptions, PeakOptions, ScanOptions, SiteOptions, ThresholdOptions
 
 if TYPE_CHECKING:
-    from ..analysis.rows import Row, Rows
+    from ..results.rows import Rows
 
 
 def threshold_of(options: ThresholdOptions) -> Threshold:
@@ -80,11 +81,11 @@ def prepare_peaks(
 
 
 @contextmanager
-def rows_output(kind: "type[Rows[Row]]", path: str) -> "Iterator[Callable[[Iterable[Row]], None]]":
+def rows_output(kind: "type[Rows[Row]]", path: str) -> "Iterator[Callable[[Rows[Row]], None]]":
     """Gives a function that writes the rows, so that a bad name is found before the work is done."""
     layout = kind._format_of(path)
     with open_output(path) as file:
-        yield lambda rows: write_text(kind._lines(rows, layout), path, file, Workers(1))
+        yield lambda rows: write_parts([rows], layout, path, file, Workers(1))
 
 
 def models_of(sources: Sequence[str], options: LibraryOptions) -> list[Model]:

@@ -2,6 +2,7 @@ from typing import Unpack
 
 import click
 
+from ..io.output import open_output
 from .options import HitOptions, column_options, output_option, scan_options
 from .prepare import file_scan, hit_request
 
@@ -25,4 +26,10 @@ def command(output: str, summary: str | None, best: bool, **options: Unpack[HitO
     condpwm scan dm6.fa -m jaspar:insects --regions peaks.xls --around 100 --best --names
     """
     with file_scan(options, [output, summary], hit_request(options, output, best)) as scan:
-        scan.write_hits(output, summary)
+        if summary is None:
+            with open_output(output) as file:
+                scan.write_hits(output, file)
+        else:
+            from ..batch.summary import write_with_summary
+
+            write_with_summary(scan, output, summary, {})

@@ -2,9 +2,9 @@ from typing import Unpack
 
 import click
 
-from ..hints import Order, TableFormat
 from ..io.hits.layouts import TABLE_FORMATS, choose_table_format
 from ..scanning.file_scan import Request
+from ..type_aliases import Order, TableFormat
 from .options import ScanOptions, output_option, scan_options
 from .prepare import file_scan
 

@@ -4,12 +4,12 @@ from typing import Unpack
 import click
 
 from ..errors import OptionError
-from ..hints import Gate
 from ..io.background import read_background
 from ..io.output import write_file
 from ..model.energy import NAT, Energies
 from ..model.threshold import Calibration
 from ..scanning.pipeline import check_reachable
+from ..type_aliases import Gate
 from .console import show_warning
 from .options import ThresholdOptions, threshold_options
 from .prepare import check_words, models_of, threshold_of

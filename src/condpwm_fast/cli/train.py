@@ -3,11 +3,11 @@ from typing import Unpack
 
 import click
 
-from ..hints import Method, Untyped
 from ..io.output import open_json, protect_inputs, write_file
 from ..messages import counted
 from ..model.document import to_json
 from ..model.training_record import CandidateRecord, PeakTraining
+from ..type_aliases import Method, Untyped
 from .console import say, show_warning, stage_progress
 from .options import PeakOptions, control_option, peak_options
 from .prepare import prepare_peaks

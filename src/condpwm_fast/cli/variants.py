@@ -24,7 +24,7 @@ def command(files: tuple[str, ...], vcf: str, output: str, **options: Unpack[Sit
     condpwm variants dm6.fa --vcf strains.vcf.gz -o effects.tsv
     condpwm variants hg38.fa --vcf fine_mapped.vcf -m jaspar:vertebrates --pvalue 1e-5
     """
-    from ..analysis.variant_effects import VariantEffects, variant_effects
+    from ..variant_effects.effects import VariantEffects, variant_effects
 
     protect_inputs([output], read_once([vcf, *files, *options["model"]]))
     with (

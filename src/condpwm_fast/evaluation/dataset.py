@@ -7,10 +7,8 @@ from functools import cached_property
 from itertools import pairwise
 
 from .. import _scan
-from ..analysis.words import WordFinder
 from ..arguments import MAX_SEED, is_number
 from ..errors import InputError, ModelError, warn
-from ..hints import SequenceFiles
 from ..io.sequences.files import read_records
 from ..messages import counted, examples, excerpt
 from ..model.counts import reverse_complement
@@ -18,6 +16,8 @@ from ..model.model import Model
 from ..model.training_record import LocusRecord
 from ..training.align import GIVEN, MAX_RESTARTS, METHODS, Alignment, Classes
 from ..training.loci import Locus, Site, Stretch, loci_in, spacers
+from ..training.word_search import WordFinder
+from ..type_aliases import SequenceFiles
 
 NEIGHBOURHOOD = 2000  # bases on either side of a known site that count as its surroundings
 _LOCUS_FIELDS = {

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.likeness import UNKNOWN, Indices, alike_pairs, base_codes, best_stretches, complemented, families
+from ..array_types import Indices
 from ..errors import OptionError
 from ..messages import examples, excerpt
+from ..peaks.duplicates import UNKNOWN, alike_pairs, base_codes, best_stretches, complemented, families
 from ..training.loci import Locus
 
 FLANK = 100

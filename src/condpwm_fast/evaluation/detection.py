@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.statistics import channel_information, count_at_most
+from ..array_types import Floats
 from ..errors import InputError
-from ..hints import Gate
 from ..model.model import Model
-from ..training.information import Floats
+from ..type_aliases import Gate
 from .results import DetectionCurves
 from .scoring import block_energies, cutoff_at, hit_energies, lowest_energy
+from .statistics import channel_information, count_at_most
 
 COMPARED_GATES: tuple[Gate, ...] = ("or", "cb")
 FPR_LIMIT = 0.1  # of the partial AUC; about where the paper's ROC ends

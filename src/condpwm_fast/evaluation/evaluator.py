@@ -9,13 +9,13 @@ import numpy as np
 from .._version import __version__
 from ..arguments import MAX_SEED, is_number, whole_number
 from ..errors import OptionError, ThresholdError, needs_extra, warn
-from ..hints import Path, Progress, SequenceFiles
 from ..io.motifs.sources import MotifSource, load_model
 from ..io.output import make_folder, protect_inputs
 from ..io.sequences.files import as_sources
 from ..io.spool import rereadable
 from ..model.training_record import PeakTraining
 from ..training.align import GIVEN
+from ..type_aliases import Path, Progress, SequenceFiles
 from .dataset import Dataset, load_dataset
 from .dependence import Dependence, find_dependence
 from .results import Evaluation, Evidence, Overlap

@@ -5,9 +5,9 @@ import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
-from ..hints import Path, Progress
 from ..io.output import make_folder, write_file
 from ..plotting.style import Figure, render, styled
+from ..type_aliases import Path, Progress
 from .figures import FIGURES
 
 _FIGURE_NAMES = {*FIGURES, "spacers"}

@@ -6,17 +6,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis.likeness import Indices
-from ..analysis.statistics import auc
-from ..hints import Gate, Progress
+from ..array_types import Floats, Indices
 from ..model.model import Model
 from ..training.align import GIVEN, align_classes
-from ..training.information import Floats
+from ..type_aliases import Gate, Progress
 from .dataset import Dataset
 from .dependence import shuffled_by_set
 from .detection import COMPARED_GATES, Trial, pooled, run_trial
 from .results import CrossValidation, ShuffleNull
 from .scoring import block_energies, cutoff_at
+from .statistics import auc
 
 MIN_GROUPS = 3
 MAX_FOLDS = 12

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..analysis.statistics import binary_entropy, channel_information, count_at_most, log_odds_test, rank_sum_pvalue
-from ..hints import Progress, SequenceFile
+from ..array_types import Floats
 from ..model.counts import consensus, information
 from ..model.energy import NAT
 from ..model.model import Model
 from ..scanning.scanner import Scanner
 from ..training.align import Classes
-from ..training.information import Floats, class_information, count_bases, entropy, smoothed
+from ..training.information import class_information, count_bases, entropy, smoothed
+from ..type_aliases import Progress, SequenceFile
 from .dataset import Dataset
 from .detection import COMPARED_GATES, pooled, run_trial
 from .results import (
@@ -26,6 +26,7 @@ from .results import (
     ThresholdRow,
 )
 from .scoring import CLASSES, OWN_GATE, calibrate, lowest_energy, site_energies
+from .statistics import binary_entropy, channel_information, count_at_most, log_odds_test, rank_sum_pvalue
 
 SPECIFICITIES = (1e-4, 1e-3, 1e-2)
 PSEUDOCOUNTS = (1e-5, 0.1, 0.2, 0.25, 0.5, 1.0)

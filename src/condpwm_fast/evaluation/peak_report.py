@@ -7,14 +7,14 @@ import numpy as np
 
 from .._version import __version__
 from ..errors import ModelError
-from ..hints import Path, Progress
 from ..messages import excerpt
 from ..model.model import Model
 from ..model.training_record import Estimate, PeakTraining
 from ..plotting.logos import draw_model
 from ..plotting.spacers import draw_spacers
 from ..plotting.style import COLOURS, Figure, new_figure
-from ..training.contest import CONTENDERS
+from ..training.model_selection import CONTENDERS
+from ..type_aliases import Path, Progress
 from .files import write_report
 from .page import html_figure, html_table, page, tag
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..hints import Detector, Gate
+from ..array_types import Floats
 from ..model.energy import NAT, Energies
 from ..model.model import Model
 from ..model.threshold import GATES, Calibration, Threshold
 from ..scanning.scanner import Scanner
-from ..training.information import Floats
+from ..type_aliases import Detector, Gate
 
 OWN_GATE: dict[Detector, Gate] = {"DC": "dc", "DU": "du", "CB": "cb"}
 CLASSES: tuple[Detector, ...] = ("DC", "DU")

@@ -4,11 +4,11 @@ import os
 import re
 
 from ..errors import InputError, OptionError
-from ..hints import Background, Path, SequenceFiles
 from ..messages import excerpt
 from ..model.counts import BASES
 from ..model.energy import GC_RANGE, UNIFORM_GC, gc_of
 from ..runtime import Workers, choose_kernel
+from ..type_aliases import Background, Path, SequenceFiles
 from .sequences.files import as_sources, file_blocks
 from .sequences.reader import Reader
 from .streams import display_name
@@ -74,8 +74,8 @@ def gc_share(source: SequenceFiles, *, skip_masked: bool = False, threads: int |
     """
     known = strong = 0
     with Workers(threads) as workers:
-        reader = Reader(choose_kernel(), workers, skip_masked, warn=lambda _: None)
-        for block in file_blocks(as_sources(source), reader, unique_names=False):
+        reader = Reader(choose_kernel(), workers, skip_masked, warn=lambda _: None, unique_names=False)
+        for block in file_blocks(as_sources(source), reader):
             block_known, block_strong = block.composition()
             known, strong = known + block_known, strong + block_strong
     if not known or not GC_RANGE[0] <= strong / known <= GC_RANGE[1]:

@@ -8,8 +8,8 @@ from itertools import chain
 from typing import IO, NamedTuple
 
 from ..errors import InputError
-from ..hints import Buffer
 from ..runtime import Workers
+from ..type_aliases import Buffer
 
 GZIP_MAGIC = b"\x1f\x8b"
 _BGZF_START = GZIP_MAGIC + b"\x08\x04"

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import TypeVar
 
 from ..errors import OptionError
-from ..hints import Path
+from ..type_aliases import Path
 
 Format = TypeVar("Format", bound=str)
 

@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from typing import IO
 
 from ..errors import OutputError
-from ..hints import Path
 from ..runtime import Workers
+from ..type_aliases import Path
 from .compression import to_bgzf
 from .file_names import format_for, is_compressed
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import IO, TypeVar
 
 from ..errors import OutputError
-from ..hints import SequenceFile
+from ..type_aliases import SequenceFile
 from .streams import Spooled, display_name, open_raw, raw_pieces
 
 Source = TypeVar("Source", bound=SequenceFile)

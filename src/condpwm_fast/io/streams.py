@@ -12,8 +12,8 @@ from itertools import chain
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..hints import Path
 from ..runtime import Workers
+from ..type_aliases import Path
 from . import compression
 
 PIECE_SIZE = 1 << 20

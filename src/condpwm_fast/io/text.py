@@ -3,7 +3,7 @@
 import codecs
 
 from ..errors import InputError
-from ..hints import Path
+from ..type_aliases import Path
 from .streams import Input, open_input
 
 

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from .. import _scan
 from ..errors import InputError
-from ..hints import Path
 from ..messages import excerpt
 from ..runtime import Workers
+from ..type_aliases import Path
 from .streams import open_input
 from .text import decode
 

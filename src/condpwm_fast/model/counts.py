@@ -8,7 +8,7 @@ from typing import cast
 from .. import _scan
 from ..arguments import is_number
 from ..errors import ModelError
-from ..hints import MatrixLike
+from ..type_aliases import MatrixLike
 
 Counts = tuple[tuple[float, ...], ...]
 

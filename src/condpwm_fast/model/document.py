@@ -5,8 +5,8 @@ import re
 
 from ..arguments import is_number
 from ..errors import ModelError
-from ..hints import Json
 from ..messages import examples, excerpt
+from ..type_aliases import Json
 from .counts import Counts
 from .model import MatrixPartner, Model
 

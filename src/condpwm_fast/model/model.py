@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from .. import _scan
 from ..arguments import is_number
 from ..errors import ModelError, warn
-from ..hints import Detector, MatrixLike
 from ..messages import excerpt
+from ..type_aliases import Detector, MatrixLike
 from .counts import PSEUDOCOUNT, Counts, checked_counts, checked_pseudocount, is_word
 
 if TYPE_CHECKING:

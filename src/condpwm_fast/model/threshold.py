@@ -7,8 +7,8 @@ from typing import NamedTuple
 from .. import _scan
 from ..arguments import is_number
 from ..errors import OptionError, ThresholdError
-from ..hints import Detector, Gate, Strand
 from ..messages import excerpt
+from ..type_aliases import Detector, Gate, Strand
 from .counts import from_word, is_word
 from .energy import NAT, UNIFORM_GC, Energies, partner_search, to_units
 from .model import DETECTORS, Model

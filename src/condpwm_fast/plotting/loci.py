@@ -4,17 +4,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..analysis.clustering import DEFAULT_PVALUE, DEFAULT_SPAN
-from ..analysis.locus import Lane, Locus, read_locus
-from ..analysis.pipelines import pipeline_from
-from ..arguments import as_list, whole_number
+from ..arguments import whole_number
 from ..errors import warn
-from ..hints import Path, Regions, SequenceFiles
 from ..io.motifs.sources import MotifSource
 from ..io.output import protect_inputs
+from ..io.sequences.files import genome_sources
+from ..loci.clusters import DEFAULT_PVALUE, DEFAULT_SPAN
+from ..loci.locus import Lane, Locus, read_locus
 from ..messages import counted
+from ..scanning.models_or_scanner import pipeline_from
 from ..scanning.pipeline import Pipeline
 from ..scanning.scanner import Scanner
+from ..type_aliases import Genome, Path, Regions
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -112,7 +113,7 @@ def draw_locus(locus: Locus) -> "Figure":
 
 def plot_locus(
     pipeline: Pipeline,
-    genome: SequenceFiles,
+    genome: Genome,
     regions: Regions,
     output: Path | None,
     around: int | None,
@@ -123,7 +124,7 @@ def plot_locus(
 
     if output is not None:
         figure_type(output)
-        protect_inputs([output], [*as_list(genome), regions])
+        protect_inputs([output], [*genome_sources(genome), regions])
     locus = read_locus(pipeline, genome, regions, around, span, whole_number("top", top, 0, 1000))
     with styled():
         figure = draw_locus(locus)
@@ -133,7 +134,7 @@ def plot_locus(
 
 
 def plot(
-    genome: SequenceFiles,
+    genome: Genome,
     regions: Regions,
     models: MotifSource | Scanner = "dorsoventral",
     *,
@@ -147,8 +148,8 @@ def plot(
     """Draws the sites of one locus. Needs the report extra.
 
     Args:
-        genome, regions, around: as `Scanner.scan_file` takes them, with just one region.
-        models, span, pvalue, threads: as `clusters` takes them.
+        regions, around: as `Scanner.scan_file` takes them, with just one region.
+        genome, models, span, pvalue, threads: as `clusters` takes them.
         output: a name that ends in .svg, .pdf or .png. Without it nothing is written.
         top: how many of the locus's best clusters to shade.
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import needs_extra
-from ..hints import Path
 from ..model.counts import BASES
 from ..model.model import Model
 from ..training.information import entropy, smoothed
+from ..type_aliases import Path
 from .style import BASE_COLOURS, new_figure, write_figure
 
 with needs_extra("report", "drawing"):

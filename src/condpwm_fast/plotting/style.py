@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..errors import OptionError, needs_extra
-from ..hints import Path
 from ..io.output import write_file
+from ..type_aliases import Path
 
 with needs_extra("report", "drawing"):
     import matplotlib

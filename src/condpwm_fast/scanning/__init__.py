@@ -1,1 +1,1 @@
-"""From blocks of sequence to hits, tables and files."""
+"""From blocks of sequence to hits: the Scanner, its pipeline, regions and q-values."""

@@ -5,13 +5,13 @@ from typing import cast
 
 from .. import _scan
 from ..errors import OptionError
-from ..hints import Buffer, SequenceFiles, Sequences
 from ..io.sequences.blocks import blocks_from_letters
 from ..io.sequences.files import as_sources, file_blocks
 from ..io.sequences.objects import as_letters, flatten
 from ..io.sequences.reader import Reader
+from ..results.packed_hits import name_list
 from ..runtime import Workers, choose_kernel
-from .packed_hits import name_list
+from ..type_aliases import Buffer, SequenceFiles, Sequences
 
 
 class Encoded:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from .. import _scan
 from ..arguments import whole_number
 from ..errors import OptionError, ThresholdError, Warn
-from ..hints import Detector, Gate, Kernel, Overlaps, SequenceFile, Strand
 from ..io.hits.layouts import MotifLabel
 from ..io.sequences.blocks import letter_parts
 from ..io.sequences.files import file_blocks
@@ -19,11 +18,12 @@ from ..model.counts import is_word
 from ..model.energy import NAT, UNIFORM_GC, Energies
 from ..model.model import Model
 from ..model.threshold import STRANDS, Calibration, Threshold
+from ..results.packed_hits import PackedHits
 from ..runtime import MAX_THREADS, Workers, choose_kernel
-from .packed_hits import PackedHits
+from ..type_aliases import Detector, Gate, Kernel, Overlaps, SequenceFile, Strand
 
 if TYPE_CHECKING:
-    from .selection import Selection
+    from .region_selection import Selection
 
 OVERLAPS = ("mask", "keep")
 MAX_CHUNK_SIZE = 1 << 28
@@ -86,6 +86,23 @@ def _check_words(settings: Settings, warn: Warn) -> None:
             warn(f"a background ranks the spellings of {examples(words)}; leave it out to find all exact matches")
 
 
+def stitched(blocks: Iterable[_scan.Block], reach: int) -> Iterator[_scan.Chunk]:
+    stitcher = _scan.Stitcher(reach)
+    for block in blocks:
+        yield stitcher.add(block, False)
+    yield stitcher.add(_scan.Block(0), True)
+
+
+def read_chunks(
+    sources: Sequence[SequenceFile], selection: "Selection | None", reader: Reader, reach: int, widths: Sequence[int]
+) -> Iterator[_scan.Chunk]:
+    """With `reach` bases of context. `widths` are those of the motifs sought."""
+    if selection is None:
+        return stitched(file_blocks(sources, reader), reach)
+    blocks = file_blocks(sources, reader._replace(wanted=partial(selection.stretches, reach)))
+    return selection.narrow(stitched(blocks, reach), widths, reader.warn)
+
+
 class Pipeline:
     """Read-only once built. Each scan keeps its state in its own generators."""
 
@@ -117,12 +134,6 @@ class Pipeline:
     def reader(self, workers: Workers) -> Reader:
         return Reader(self.kernel, workers, self.settings.skip_masked, self.settings.chunk_size)
 
-    def stitch(self, blocks: Iterable[_scan.Block]) -> Iterator[_scan.Chunk]:
-        stitcher = _scan.Stitcher(self.engine.reach)
-        for block in blocks:
-            yield stitcher.add(block, False)
-        yield stitcher.add(_scan.Block(0), True)
-
     def letter_chunks(self, letters: Letters, starts: "array[int]") -> Iterator[_scan.Chunk]:
         """A chunk that is one task is left for its scan to pack. Use them within `letters_checked`."""
         stride, reach = self.engine.stride, self.engine.reach
@@ -144,12 +155,8 @@ class Pipeline:
         whole_headers: bool,
     ) -> Iterator[_scan.Chunk]:
         reader = self.reader(workers)._replace(warn=warn, whole_headers=whole_headers)
-        if selection is None:
-            return self.stitch(file_blocks(sources, reader))
-        chunks = self.stitch(
-            file_blocks(sources, reader._replace(wanted=partial(selection.stretches, self.engine.reach)))
-        )
-        return selection.narrow(chunks, [label.width for label in self.labels if label.reachable], warn)
+        widths = [label.width for label in self.labels if label.reachable]
+        return read_chunks(sources, selection, reader, self.engine.reach, widths)
 
     def batches(
         self, chunks: Iterable[_scan.Chunk], workers: Workers, qvalues: bool = False, pvalues: bool = True

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from .. import _scan
 from ..io.spool import spool
-from .hit_arrays import HIT, pair_keys
-from .packed_hits import PackedHits
+from ..results.hit_arrays import HIT, pair_keys
+from ..results.packed_hits import PackedHits
 
 
 class Ranking:

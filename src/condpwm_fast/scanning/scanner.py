@@ -10,7 +10,20 @@ from numpy.typing import NDArray
 
 from .. import _scan
 from ..errors import InputError, OptionError, warn
-from ..hints import (
+from ..io.background import read_background
+from ..io.motifs.sources import MotifSource, read_motifs
+from ..io.sequences.blocks import letters_checked
+from ..io.sequences.files import as_sources
+from ..io.sequences.objects import as_letters, checked_names, flatten, name_of
+from ..io.sequences.reader import Letters
+from ..model.model import Model
+from ..model.threshold import Threshold
+from ..results.hit_arrays import Motifs
+from ..results.hit_columns import Names
+from ..results.hits import Hits, gathered_hits, named_hits
+from ..results.table import Table
+from ..runtime import Workers
+from ..type_aliases import (
     Background,
     Detector,
     Gate,
@@ -24,23 +37,10 @@ from ..hints import (
     Strand,
     Untyped,
 )
-from ..io.background import read_background
-from ..io.motifs.sources import MotifSource, read_motifs
-from ..io.sequences.blocks import letters_checked
-from ..io.sequences.files import as_sources
-from ..io.sequences.objects import as_letters, checked_names, flatten, name_of
-from ..io.sequences.reader import Letters
-from ..model.model import Model
-from ..model.threshold import Threshold
-from ..runtime import Workers
 from .encoded import Encoded
 from .file_scan import FileScan, Request
-from .hit_arrays import Motifs
-from .hit_columns import Names
-from .hits import Hits, gathered_hits, named_hits
-from .peaks import best_of_each
-from .pipeline import Pipeline, Settings
-from .table import Table
+from .pipeline import Pipeline, Settings, stitched
+from .region_hits import best_of_each
 from .tabulator import Tabulator
 
 # A short call takes under two microseconds, so each step in Python counts.
@@ -159,7 +159,7 @@ class Scanner:
     def _many(self, sequences: Sequences | Encoded, names: Iterable[object] | None) -> _Source:
         if not isinstance(sequences, Encoded):
             return self._from_letters(*flatten(sequences, names))
-        chunks = self._pipeline.stitch(sequences._copies(self._pipeline.settings.skip_masked))
+        chunks = stitched(sequences._copies(self._skip_masked), self._pipeline.engine.reach)
         listed = checked_names(names, len(sequences)) or sequences._names
         return _Source(chunks, listed, sum(map(len, sequences._blocks)), nullcontext())
 

@@ -10,10 +10,10 @@ from .. import _scan
 from ..errors import InputError
 from ..messages import excerpt
 from ..model.energy import NAT
-from .hit_arrays import HIT, HitRows, Motifs
-from .packed_hits import PackedHits, name_list
-from .peaks import PLACE, SortedRegions, hits_inside
-from .table import NOT_SCANNED, Table
+from ..results.hit_arrays import HIT, HitRows, Motifs
+from ..results.packed_hits import PackedHits, name_list
+from ..results.table import NOT_SCANNED, Table
+from .region_hits import PLACE, SortedRegions, hits_inside
 
 _CELL = np.dtype([("count", "i8"), ("best", "f8"), ("weight", "f8")])
 _PART_CELLS = 1 << 20

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Final, Literal, NamedTuple, TypeVar
 
 from .. import _scan
+from ..array_types import Floats
 from ..model.counts import Counts
-from .information import Floats, class_information, count_bases, entropy, smoothed
+from .information import class_information, count_bases, entropy, smoothed
 from .loci import Locus, Site
 
 Item = TypeVar("Item")

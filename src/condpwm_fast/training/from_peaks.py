@@ -9,22 +9,22 @@ import numpy as np
 
 from .. import _scan
 from .._version import __version__
-from ..analysis.enrichment import DEFAULT_PVALUE, enrichment
-from ..analysis.likeness import Indices
-from ..analysis.peak_input import PeakOptions, check_matched, check_room, read_with_control
-from ..analysis.peak_set import PeakSet
-from ..analysis.sites import pipeline_for, plain, trimmed
-from ..analysis.spacing import DEFAULT_EVALUE, FEWEST_ANCHORS, PartnerSearch, anchored_flanks, flank_for
+from ..array_types import Indices
 from ..errors import InputError
-from ..hints import PeakSource, Progress, Regions
 from ..io.sequences.files import is_path
 from ..messages import counted, excerpt
 from ..model.model import Model
 from ..model.naming import factor_name
 from ..model.threshold import Threshold
 from ..model.training_record import Contender, PartnerRecord, PeakTraining
-from .contest import CONTENDERS, Contest
+from ..peaks.best_sites import pipeline_for, plain, trimmed
+from ..peaks.enrichment import DEFAULT_PVALUE, enrichment
+from ..peaks.partners import DEFAULT_EVALUE, FEWEST_ANCHORS, PartnerSearch, anchored_flanks, flank_for
+from ..peaks.peak_input import PeakOptions, check_matched, check_room, read_with_control
+from ..peaks.peak_set import PeakSet
+from ..type_aliases import PeakSource, Progress, Regions
 from .mixture import fit_span, layout_of, retrained, site_count
+from .model_selection import CONTENDERS, Contest
 
 FOLDS = 5
 FEWEST_PEAKS = 50

@@ -9,7 +9,6 @@ from .. import _scan
 from .._version import __version__
 from ..arguments import MAX_SEED, as_list, is_number, whole_number
 from ..errors import InputError, ModelError, OptionError, ThresholdError, warn
-from ..hints import Method, Path, Regions, SequenceFiles
 from ..io.motifs.sources import OneSource, load_model
 from ..io.sequences.files import is_path
 from ..io.streams import display_name
@@ -18,6 +17,7 @@ from ..model.energy import NAT, Energies
 from ..model.model import MatrixPartner, Model, Partner, Window, checked_partner, checked_window
 from ..model.threshold import Calibration, Threshold
 from ..model.training_record import AlignmentSettings, CandidateRecord, LocusRecord, TrainingRecord
+from ..type_aliases import Method, Path, Regions, SequenceFiles
 from .align import GIVEN, MAX_RESTARTS, METHODS, Alignment, Classes, align_classes
 from .locate import locate, read_aligned, weighted
 from .loci import Locus, Site, spacers

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from ..array_types import Floats
 from ..model.counts import BASES
 from .loci import Site
-
-Floats = NDArray[np.float64]
 
 ENUMERATED_WIDTH = 12
 SAMPLES = 200_000  # for each class past that width; the standard error is then at most 0.002 bit

@@ -5,10 +5,8 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from ..analysis.words import WordFinder
 from ..arguments import is_number
 from ..errors import InputError, OptionError, warn
-from ..hints import Path, Regions, SequenceFiles
 from ..io.regions.sources import read_regions
 from ..io.sequences.diagnose import first_text
 from ..io.sequences.files import is_path, read_records
@@ -16,7 +14,9 @@ from ..io.spool import rereadable
 from ..io.streams import display_name, open_input
 from ..io.text import read_lines, split_fields
 from ..messages import counted, examples, excerpt
+from ..type_aliases import Path, Regions, SequenceFiles
 from .loci import Locus, Stretch, loci_in, without_overlaps
+from .word_search import WordFinder
 
 MAX_LOCI = 1_000_000
 MAX_WEIGHT = 1e6

@@ -5,15 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis.likeness import Codes
-from ..analysis.peak_set import PeakSet
-from ..analysis.sites import best_sites, plain
-from ..analysis.tails import Floats
+from ..array_types import Codes, Floats
 from ..model.counts import Counts, probabilities
 from ..model.energy import NAT, Energies
 from ..model.model import Layout, MatrixPartner, Model
 from ..model.threshold import Calibration, Threshold
 from ..model.training_record import PartnerRecord
+from ..peaks.best_sites import best_sites, plain
+from ..peaks.peak_set import PeakSet
 
 TRAINING_SITE = Threshold("pvalue", 1e-3)
 PARTNER_PVALUE = 0.01  # at its one place, for a hit's context

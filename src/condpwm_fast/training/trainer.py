@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 
 from ..arguments import MAX_SEED, whole_number
 from ..errors import OptionError
-from ..hints import MatrixLike, Method, Path, PeakSource, Progress, Regions, SequenceFiles
 from ..io.motifs.sources import MotifSource, load_model, read_motifs
 from ..model.counts import PSEUDOCOUNT
 from ..model.model import MatrixPartner, Model
+from ..type_aliases import MatrixLike, Method, Path, PeakSource, Progress, Regions, SequenceFiles
 from .from_sites import PartnerSource, WindowLike, partner_sources, train_from_sites
 
 
@@ -94,7 +94,7 @@ def train(
             *(sites, sequences, partner, window, width, dc, du, name, method, restarts, seed),
             *(weights, pseudocount, partner_pvalue, partner_energy),
         )
-    from ..analysis.peak_input import PeakOptions
+    from ..peaks.peak_input import PeakOptions
     from .from_peaks import Candidates, train_from_peaks
 
     _refuse("known sites", sites=sites, sequences=sequences, window=window, width=width, dc=dc, du=du, weights=weights)

@@ -27,6 +27,8 @@ cdef inline uint32_t cheapest_of(
         cost = 0
         for term in range(terms):
             cost += table[term][store[candidates[candidate].pairs + 2 * term]]
+        # With the cost above the number, one minimum finds the cheapest and gives a tie to the first. Costs must fit 32
+        # bits.
         cheapest = min(cheapest, cost << 32 | candidate)
     return <uint32_t>cheapest
 
@@ -136,6 +138,8 @@ cdef class Aligner:
                     for base in range(4):
                         count = max(self.counts[column][base], 0.0) + self.pseudocount
                         gain = (self.x_log_x(count + weight) - self.x_log_x(count)) / weight
+                        # The gain in information becomes a cost from 0 up, so that the same search serves. 64 columns
+                        # of it fit 32 bits.
                         self.costs[column][base] = <int32_t>(min(max(32 - gain, 0.0), 64.0) * NAT / 4)
                 self.pair_up(table)
                 chosen[i] = self.cheapest_window(i, table)

@@ -45,6 +45,7 @@ cdef extern from "kernel.h" nogil:
         size_t (*sift)(const Tile*, const Sieve*, uint32_t*) noexcept nogil
         size_t (*test_flanks)(const Bucket*, uint32_t*) noexcept nogil
         int lanes, most_terms
+        double sweep_cycles, term_cycles
 
     const Kernel* usable_kernel(size_t rank)
     uint64_t load64(const uint8_t* bytes)

@@ -16,6 +16,7 @@ cdef inline int bit_length(uint64_t number) noexcept nogil:
 cdef Item* sort_items(Buffer items, int key_bits) except NULL nogil:
     """Sorts by the low `key_bits` of the key. The result lies somewhere in the buffer."""
     cdef size_t count = items.size // sizeof(Item), i, total, here
+    # The buffer is doubled, and each pass moves the items between its halves. `room` may move it, so it comes first.
     cdef Item* target = <Item*>items.room(items.size)
     cdef Item* source = <Item*>items.data
     cdef uint32_t places[2048]

@@ -17,6 +17,7 @@ cdef struct BucketWork:  # followed by what the kernel needs
 
 
 cdef inline int flank_column(int offset, int plane) noexcept nogil:
+    # The planes hold the pairs before the word and then those after it, so the later half skips the word.
     return offset - FLANK + 2 * plane + (BUCKET_WORD if plane >= FLANK // 2 else 0)
 
 
@@ -64,6 +65,8 @@ cdef class Buckets(Index):
         for i in range(2):
             if scaled.budgets[i] >= 0:
                 scaled.budgets[i] = whole - 1
+        # Only pairs that touch the motif can reject. Their number is made even, since the kernel has a loop for each
+        # even count.
         while first < FLANK and flank_column(offset, first) < -1:
             first += 1
         while last > first and flank_column(offset, last - 1) >= target.matrices[0].width:
@@ -71,6 +74,8 @@ cdef class Buckets(Index):
         terms = max(2, (last - first + 1) & ~1)
         first = min(first, FLANK - terms)
 
+        # The high half is the sort key: the word, then the class. The low half is the entry, whose last byte is the
+        # budget that the word leaves. That is rounded up and the costs down, so no match is lost.
         entry = <uint64_t>(terms // 2 - 1) << 32 | self.rows.size // 16 << 12 | first << 8
         cdef uint8_t* rows = self.rows.room(16 * (1 + terms))
         self.rows.size += 16 * (1 + terms)
@@ -103,6 +108,7 @@ cdef class Buckets(Index):
         first = max((first - OFFSET_BIAS) // 4, work.gathered)
         work.gathered = last = (last + WIDTH_LIMIT + OFFSET_BIAS) // 4
         for byte in range(<size_t>first, <size_t>last):
+            # The buckets exceed the first-level cache, so the slot needed 16 steps on is fetched now.
             word = load32(codes + byte + 16) % BUCKET_WORDS
             prefetch(work.places[word] + work.counts[word])
             word = load32(codes + byte) % BUCKET_WORDS
@@ -112,7 +118,7 @@ cdef class Buckets(Index):
                 self.empty(word, matches)
         return 0
 
-    cdef int drain(self, Matches matches) except -1 nogil:
+    cdef int flush(self, Matches matches) except -1 nogil:
         cdef BucketWork* work = <BucketWork*>matches.index_work
         cdef size_t eight, word
         for eight in range(BUCKET_WORDS // 8 if matches.end > matches.origin else 0):
@@ -120,7 +126,7 @@ cdef class Buckets(Index):
                 for word in range(8 * eight, 8 * eight + 8):
                     if work.counts[word]:
                         self.empty(word, matches)
-        return matches.drain()
+        return 0
 
     cdef int empty(self, size_t word, Matches matches) except -1 nogil:
         """Queues the candidates among a word's places. Some may start past the scan's end."""
@@ -140,6 +146,7 @@ cdef class Buckets(Index):
         if bucket.bounds[0] == bucket.bounds[CLASSES]:
             return 0
         cdef size_t lane
+        # The kernel loads 16 places at a time, so the spare lanes need a valid one. It masks out their results.
         for lane in range(bucket.count, (bucket.count + 15) & ~15):
             places[lane] = places[0]
         cdef size_t count = self.kernel.test_flanks(&bucket, survivors)
@@ -147,5 +154,5 @@ cdef class Buckets(Index):
             slot = slots + survivor // BUCKET
             start = 4 * places[survivor % BUCKET] - slot.offset
             if enqueue(queues, slot.probe, start, start >= origin):
-                matches.verify_queue(slot.probe, 1)
+                matches.verify(slot.probe)
         return 0

@@ -53,8 +53,8 @@ cdef class Filters:
             if cutoffs:
                 saved += self.plan_without(targets, saved > index.cycles, plans + 2 * model)
                 rates.append((plans[2 * model].candidate_rate, model))
-        # Alone, a model gains more from finding its matches in order than from an index.
-        if saved > index.cycles and (len(models) > 1 or self.kernel.lanes == 1):
+        # Alone, a model gains more from finding its matches in order, unless even a bare sweep costs more than an index.
+        if saved > index.cycles and (len(models) > 1 or 2 * self.kernel.sweep_cycles > index.cycles):
             self.index, self.cycles = index, index.cycles
         # The most selective models get the index's limited room.
         for _, model in sorted(rates):
@@ -66,7 +66,8 @@ cdef class Filters:
     cdef double plan_without(self, const Target* targets, bint is_indexing, Plan* plans) noexcept:
         """Plans a model's own filter, a sweep or a sieve. Returns the cycles that the index would save."""
         cdef double indexed = plans[0].index_cycles + plans[1].index_cycles, sweeping, sifting
-        if is_indexing and indexed < CYCLES_PER_VECTOR / self.kernel.lanes:
+        # No filter of its own could beat the index, so planning one is put off until `route` finds the index full.
+        if is_indexing and indexed < self.kernel.sweep_cycles:
             plans[0].direct_cycles = INFINITY
             return 0
         plan_direct(targets, self.kernel, plans)
@@ -96,6 +97,7 @@ cdef class Filters:
             self.plan_without(targets, False, plans)
         self.cycles += plans[0].direct_cycles + plans[1].direct_cycles
         own.model, own.sieve = model, plans.sieve
+        (<Probe*>self.probes.data)[2 * model].strands = 2
         own.bounds[0], own.bounds[1] = plans[0].bound, plans[1].bound
         self.direct.append(&own, sizeof(Direct))
 
@@ -120,10 +122,9 @@ cdef class Filters:
         return matches
 
     cdef inline int drain(self, Matches matches) except -1 nogil:
-        cdef size_t i
-        for i in range(self.direct.size // sizeof(Direct)):
-            matches.verify_queue(2 * (<Direct*>self.direct.data)[i].model, 2)
-        return self.index.drain(matches) if self.index is not None else 0
+        if self.index is not None:
+            self.index.flush(matches)
+        return matches.drain()
 
     cdef int run(self, int64_t first, int64_t last, const uint8_t* ahead, Matches matches) except -1 nogil:
         """Finds the matches that start in first:last, a tile at most. `ahead` is where the next tile will be read.
@@ -135,6 +136,7 @@ cdef class Filters:
         cdef const Direct* own
         cdef Tile tile
         cdef size_t i, skipped, found
+        # Kernels start at a whole byte and end at a whole vector. The starts outside first:last are trimmed below.
         tile.planes, tile.origin, tile.ahead = planes, first & ~3, ahead
         tile.bytes = (last - tile.origin + 3) // 4
         if self.index is not None:

@@ -39,6 +39,7 @@ cdef class Index:
         cdef uint32_t* entries = <uint32_t*>self.entries.zeros(4 * count)
         with nogil:
             for i in range(count):
+                # A counting sort. Each bound is first its key's end, and filling backwards leaves it at its start.
                 bounds[pending[i] >> 32] += 1
             for key in range(keys):
                 bounds[key + 1] += bounds[key]
@@ -62,6 +63,6 @@ cdef class Index:
         """Sees to the windows that start in first:last. Each call's range lies after the last one's."""
         raise NotImplementedError
 
-    cdef int drain(self, Matches matches) except -1 nogil:
-        """Scores all the candidates that still wait."""
-        return matches.drain()
+    cdef int flush(self, Matches matches) except -1 nogil:
+        """Queues any candidates that it still holds."""
+        return 0

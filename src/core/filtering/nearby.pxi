@@ -38,7 +38,7 @@ cdef class PartnerFinder:
     def __cinit__(self, Gate gate not None, str kernel):
         self.partner = gate.partner
         self.filters = Filters([(self.partner.matrices, self.partner.cutoffs, 3)], kernel, False)
-        self.rule.matrix_count = 1
+        self.rule.matrix_count, self.rule.cutoffs[0] = 1, INT64_MAX
         self.before = gate.reach - gate.rule.width
         self.size = (self.before + gate.reach + 6) // 4
 
@@ -81,6 +81,7 @@ cdef class PartnerFinder:
             place = partners[i].start if order == NULL else order[i] >> 32
             while places[site + 1] <= place:
                 site += 1
+            # Back from the joined sequence to the block. A neighbourhood starts at a whole byte in both.
             starts[listed] = start = ((sites[site].start - self.before) & ~3) + place - places[site]
             # One that runs out of its neighbourhood is an accident of the joining.
             if place + width <= places[site] + 4 * self.size and start + width <= block.end:
@@ -100,6 +101,8 @@ cdef class PartnerFinder:
             fresh, previous = min(size, byte - previous), byte
             end += fresh
             places[i] = 4 * (end - size)
+            # A copy of fixed size is one or two instructions. What it copies too much is overwritten, or lies in the
+            # margin.
             if size <= COPIED:
                 memcpy(joined + end - size, codes + byte, COPIED)
             elif byte + size - fresh < readable:

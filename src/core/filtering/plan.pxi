@@ -1,9 +1,6 @@
 # Chooses each probe's filter. Every filter is lossless, so a poor choice costs only time.
 
-# Rough CPU cycles, fitted on the benchmark.
-cdef double CYCLES_PER_TERM = 1.2  # for one vector
-cdef double CYCLES_PER_VECTOR = 1.5
-cdef double CYCLES_PER_SHIFT = 4  # without vectors, a sweep adds all its terms at once
+# Rough CPU cycles, fitted on the benchmark. Each kernel states those of its own sweep.
 cdef double CYCLES_PER_SURVIVOR = 30
 cdef double CAUTION = 40  # more for each, in choosing a sweep's length alone: longer ones prove faster
 cdef double CYCLES_PER_PAIR = 1.5  # of columns, when scoring exactly
@@ -35,6 +32,7 @@ cdef inline double scoring_cycles(const Target* target) noexcept nogil:
 
 cdef int fill_term(const Target* target, int column, uint8_t* costs) noexcept nogil:
     """Scales each budget to just under REJECT and takes the lower cost, rounded down. Returns the costs' sum."""
+    # Rounding down keeps the sum a lower bound, so a window that reaches REJECT cannot pass either matrix.
     cdef int pair, i, total = 0
     cdef uint64_t cost
     for pair in range(16):
@@ -93,7 +91,7 @@ cdef void plan_sweep(const Target* target, const Kernel* kernel, int parity, Pla
         term = first + count
         if count and first and (term == terms or weights[first - 1] > weights[term]):
             term = first = first - 1
-        cycles = (CYCLES_PER_VECTOR + (count + 1) * CYCLES_PER_TERM) / kernel.lanes if kernel.lanes > 1 else CYCLES_PER_SHIFT
+        cycles = kernel.sweep_cycles + (count + 1) * kernel.term_cycles
         survivors = add_term(masses, costs[term])
         cycles += survivors * (CYCLES_PER_SURVIVOR + scoring_cycles(target))
         if cycles + CAUTION * survivors < plan.direct_cycles + CAUTION * plan.survivors:
@@ -130,12 +128,15 @@ cdef double plan_sieve(const Target* targets, const Kernel* kernel, Sieve* sieve
     if kernel.sift == NULL:
         return cheapest
     memset(possible, 0, sizeof(possible))
+    # A byte of sequence starts four windows on each strand, and a pair lies at another column in each. So a table has a
+    # bit for each of the eight, and ANDing the tables rules out all eight at once.
     for column in range(-3, tables):
         for bit in range(0, 8, 4):
             pairs = possible_pairs(targets + bit // 4, column)
             for first in range(max(column, 0), min(column + 4, tables)):
                 for pair in range(16):
                     possible[first][pair] |= (pairs >> pair & 1) << (bit + first - column)
+    # Neighbouring pairs share a base, so the share that survives is followed base by base, as a Markov chain.
     for first in range(max(1, tables - MAX_SIEVES + 3)):
         for bit in range(32):
             ending_in[bit // 8][bit % 8] = 0.25
@@ -149,7 +150,7 @@ cdef double plan_sieve(const Target* targets, const Kernel* kernel, Sieve* sieve
             survivors = 0
             for bit in range(32):
                 survivors += ending_in[bit // 8][bit % 8] / 4
-            cycles = (CYCLES_PER_VECTOR + count * CYCLES_PER_TERM / 3) / kernel.lanes
+            cycles = kernel.sweep_cycles + count * kernel.term_cycles / 3
             cycles += survivors * (CYCLES_PER_SURVIVOR + scoring_cycles(targets))
             if cycles < cheapest:
                 sieve.column, sieve.count, cheapest = first, count, cycles
@@ -187,6 +188,7 @@ cdef void place_words(const Target* target, int length, int stride, int flank, P
     for column in range(width):
         totals[column + 1] = totals[column]
         for base in range(4):
+            # A cost past the budget rejects no more than one just past it, so it counts no more.
             totals[column + 1] += min(<int64_t>target.matrices[roomier].excess[column][base], target.budgets[roomier] + 1)
     plan.candidate_rate = 0
     for phase in range(stride):

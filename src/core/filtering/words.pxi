@@ -19,6 +19,7 @@ cdef inline size_t find_listed(
         bases = load32(codes + byte)
         for phase in range(4 // stride):
             word = bases >> 2 * phase * stride & (1 << 2 * word_length(stride)) - 1
+            # Always stored, and counted only if listed. A byte for each word fits the cache where the bounds would not.
             out[count] = 4 * byte + phase * stride
             count += listed[word]
     return count
@@ -88,6 +89,7 @@ cdef class WordIndex(Index):
             for i in range(count):
                 for entry in entries[begins[i]:ends[i]]:
                     start = positions[i] + OFFSET_BIAS - (entry & 255)
+                    # One unsigned comparison tests both ends of the range, since a start before `first` wraps round.
                     if enqueue(queues, entry >> 8, start, <uint64_t>(start - first) < <uint64_t>(last - first)):
-                        matches.verify_queue(entry >> 8, 1)
+                        matches.verify(entry >> 8)
         return 0

@@ -122,9 +122,11 @@ cdef class Engine:
         while span < spans_end and max(start, span.first) < stop:
             start = max(start, span.first)
             last = min(stop, (start & ~3) + self.tile)
+            # Short spans that lie close share a tile. Windows between them are dropped when the sites are listed.
             while span.last < last and span + 1 < spans_end and span[1].first < min(last, span.last + SPAN_GAP):
                 span += 1
             last = min(last, span.last)
+            # Filters and indexes read past the tile's last window, so packing stays that far ahead.
             chunk.block.pack_up_to(last + 4 * WIDTH_LIMIT)
             ahead = chunk.block.unpacked if chunk.block.unpacked != NULL else matches.codes + start // 4
             if not chunk.block.is_all_unknown(start, last):
@@ -147,6 +149,7 @@ cdef class Engine:
         cdef Matches partners = None
         if self.finder is not None and self.finder.pays_off(count, 1.0 / len(self.gates), stop - matches.origin):
             partners = self.finder.new_matches()
+        # The same call with and without the GIL: for a few hits, releasing it costs more than the work.
         if count > FEW_HITS:
             with nogil:
                 self.list_sites(matches, partners, widths, work, findings)

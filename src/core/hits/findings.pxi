@@ -19,6 +19,7 @@ cdef class Findings:
         """The next hits, and the position before which all have now been given."""
         cdef const Site* sites = <Site*>self.sites.data
         cdef size_t last = min(self.count, self.taken + BATCH_HITS)
+        # A batch ends between positions, so that all hits before the one returned have been given.
         while last < self.count and sites[last].start == sites[last - 1].start:
             last += 1
         return self.hits_up_to(last), sites[last].start if last < self.count else self.stop
@@ -48,5 +49,6 @@ cdef void write_hits(Chunk chunk, const Site* sites, size_t count, const uint8_t
         while span.last <= start:
             span += 1
         copy_bases(codes, start, widths[sites[i].model], hits[i].bases)
+        # A Site has the layout of a Hit's end, so one copy moves it. Its start lands on the record, which is set next.
         memcpy(&hits[i].pvalue, sites + i, sizeof(Site))
         hits[i].start, hits[i].record = start + span.shift, span.record

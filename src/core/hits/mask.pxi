@@ -11,6 +11,7 @@ cdef size_t mask_ranked(Ranked* found, size_t count, int width, int64_t origin, 
     cdef size_t first = 0, last = count, stacked, kept, i
     cdef uint32_t end = origin + width - 1, level = 0, chosen
     cdef Ranked match
+    # A chain that touches either edge may go on in another task, so it is left whole for the Masker.
     while first < count and found[first].start < end:
         end = found[first].start + width
         first += 1
@@ -20,6 +21,7 @@ cdef size_t mask_ranked(Ranked* found, size_t count, int width, int64_t origin, 
     stacked, end = first, 0
     for i in range(first, last):
         found[stacked] = match = found[i]
+        # `chosen` is all ones or all zeros, and x ^= (x ^ y) & chosen sets x to y only if it is ones.
         chosen = -<uint32_t>((match.start >= end) | (match.rank // 4 < level))
         end ^= (end ^ (match.start + width)) & chosen
         level ^= (level ^ match.rank // 4) & chosen
@@ -53,6 +55,7 @@ cdef size_t mask_hits(
     # The engine may have masked them already.
     while models == 1 and first + 1 < count[0] and not overlaps(hits + first, hits + first + 1, widths[0]):
         first += 1
+    # A made-up hit that overlaps none stands in for each model's first rival, so the loop needs no test for it.
     edge.record, edge.start, edge.energy = 0, -WIDTH_LIMIT, 0
     for i in range(models):
         rivals[i] = <uintptr_t>&edge
@@ -66,6 +69,7 @@ cdef size_t mask_hits(
     # A chain that reaches the edge must wait. Until it ends, its hits take the edge's place.
     edge.record, edge.start = record, coordinate
     for i in range(models):
+        # Hits are aligned, so an address's low bit is free. It marks a rival that is itself undecided.
         rivals[i] = <uintptr_t>&edge | 1
     for i in range(height, 0, -1):
         hit = hits + stack[i - 1]

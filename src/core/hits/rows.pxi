@@ -18,7 +18,7 @@ cdef struct Label:
     bint has_partner
     int64_t neutral  # the energy of a k-mer as likely under the model as under the background
 
-cdef struct Spelled:  # the fields from score to p-value, which many hits share
+cdef struct ScoreText:  # the fields from score to p-value, which many hits share
     double pvalue
     int32_t energy
     uint8_t score_size, size
@@ -37,6 +37,8 @@ cdef inline char* put_bases(char* out, uint64_t bases, int count, bint reverse) 
     """1 to 32 of them. The strand is a coin toss, so it is applied by arithmetic and not by a branch."""
     cdef const char* letters = &four_reversed[0][0] if reverse else &four_letters[0][0]
     cdef int shift = 56 * reverse, step = 8 - 16 * reverse, i
+    # The reverse strand reads bytes from the top down, so its last base is moved there. Up to three letters too many
+    # are written, and then overwritten.
     bases <<= (64 - 2 * count) * reverse
     for i in range((count + 3) // 4):
         memcpy(out + 4 * i, letters + 4 * (bases >> shift & 255), 4)
@@ -72,6 +74,7 @@ cdef inline char* put_score(char* out, const Hit* hit) noexcept nogil:
 
 
 cdef inline char* put_strand(char* out, const Hit* hit) noexcept nogil:
+    # The strand picks three bytes of one string, with no branch.
     return put_bytes(out, <const char*>b"\t+\t-\t" + 2 * hit.reverse, 3)
 
 
@@ -83,8 +86,9 @@ cdef inline char* put_bits(char* out, const Hit* hit, const Label* label) noexce
     return put_decimal(out, <double>(label.neutral - hit.energy) / NAT / 0.6931471805599453)
 
 
-cdef inline const Spelled* spelled_scores(Spelled* remembered, const Hit* hit) noexcept nogil:
-    cdef Spelled* entry = remembered + (<uint32_t>hit.energy * 0x9E3779B1U >> 16) % REMEMBERED
+cdef inline const ScoreText* score_text(ScoreText* remembered, const Hit* hit) noexcept nogil:
+    # A direct-mapped cache by energy: a narrow motif has few distinct scores, and formatting one costs a logarithm.
+    cdef ScoreText* entry = remembered + (<uint32_t>hit.energy * 0x9E3779B1U >> 16) % REMEMBERED
     cdef char* out
     if entry.energy != hit.energy or entry.pvalue != hit.pvalue or not entry.size:
         out = put_score(entry.text, hit)
@@ -130,7 +134,7 @@ cdef class RowWriter:
         cdef const Label* label
         cdef const double* qvalue = NULL
         cdef char* out
-        cdef Spelled remembered[REMEMBERED]
+        cdef ScoreText remembered[REMEMBERED]
         cdef Buffer text = borrow_buffer(spare_text)
         if extra.size and <size_t>extra.size != 8 * count:
             raise ValueError("one q-value a hit expected")
@@ -168,13 +172,14 @@ cdef class RowWriter:
         return rows
 
     cdef inline char* bed_row(
-        self, char* out, const Hit* hit, const Label* label, const double* qvalue, Spelled* remembered
+        self, char* out, const Hit* hit, const Label* label, const double* qvalue, ScoreText* remembered
     ) noexcept nogil:
-        cdef const Spelled* scores = spelled_scores(remembered, hit)
+        cdef const ScoreText* scores = score_text(remembered, hit)
         out = put_integer(put(out, b"\t"), hit.start)
         out = put_integer(put(out, b"\t"), hit.start + label.width)
         out = put_bytes(put(out, b"\t"), label.text, label.size)
         out = put(out, b"\t")
+        # A copy of fixed size is quickest, and ROW_ROOM allows for it. The cached text may have the other strand.
         memcpy(out, scores.text, sizeof(scores.text))
         put_strand(out + scores.score_size, hit)
         if self.layout == BED:

@@ -14,6 +14,7 @@ cdef inline size_t keep_inside(
     cdef const Site* sites = <Site*>matches.found.data
     cdef const Site* site
     cdef size_t count = matches.found.size // sizeof(Site), kept = 0, i
+    # An index may find sites past the task's end. They belong to the next task, and sort last.
     while order != NULL and count and sites[<uint32_t>order[count - 1]].start >= matches.end:
         count -= 1
     for i in range(count):
@@ -29,10 +30,12 @@ cdef inline size_t keep_inside(
 cdef size_t ranked_sites(const Rule* rule, Block block, const Span* span, Matches matches, int64_t stop, Site* out) noexcept nogil:
     """The sites of a rank table's matches, less those that masking is sure to drop."""
     cdef Ranked* found = <Ranked*>matches.found.data
+    # A rank holds its level plus one.
     cdef const Level* levels = rule.cdfs[0].levels - 1
     cdef Ranked match
     cdef size_t total = matches.found.size // sizeof(Ranked), count = 0, i
     cdef int width = rule.width
+    # The matches are in order, so if the first and last lie in one span of known bases, all do.
     if not block.has_unknown and found[0].start >= span.first and found[total - 1].start + width <= span.last:
         count = total
     for match in found[count:total]:

@@ -70,6 +70,7 @@ cdef class Track:
         cdef int group, lane, matrix = 0
         for i in range(count // 4 + self.groups + 1):
             for lane in range(4):
+                # Each position gets a byte with its next four bases, which is then a row of the table.
                 storage[4 * i + lane] = (codes[i] | codes[i + 1] << 8) >> 2 * lane
         if rule.by_context:
             for i in range(count):

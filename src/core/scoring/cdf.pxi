@@ -29,6 +29,8 @@ cdef inline const uint32_t* bucket_of(const Cdf* cdf, int64_t energy) noexcept n
 
 cdef inline size_t level_at(const Cdf* cdf, int64_t energy) noexcept nogil:
     """The last level at or below an energy that lies between the lowest level and the ceiling."""
+    # The directory leaves a few levels to search, and a fixed number of masked steps does that with no branch to
+    # mispredict. The levels must be padded with INT64_MAX as far as the first step reaches.
     cdef size_t low = bucket_of(cdf, energy)[0], step = cdf.first_step
     while step > 2:
         low += step & -<size_t>(cdf.levels[low + step].energy <= energy)
@@ -40,6 +42,7 @@ cdef inline size_t level_at(const Cdf* cdf, int64_t energy) noexcept nogil:
 
 cdef inline double mass_of(const Item* item) noexcept nogil:
     cdef double mass
+    # An Item carries a double's bits as its value, so that one sort serves hits and energies.
     memcpy(&mass, &item.value, 8)
     return mass
 
@@ -51,6 +54,8 @@ cdef inline double cumulative_at(const Cdf* cdf, int64_t energy) noexcept nogil:
         return cdf.by_bin[<uint64_t>(energy - cdf.lowest) // FINE_STEP]
     if not cdf.head_count:
         return cdf.levels[level_at(cdf, energy)].cumulative
+    # Columns are independent, so the mass is the sum, over the first columns' words, of each one's chance times the
+    # chance that the last columns fit what it leaves.
     for i in range(cdf.head_count):
         if energy - <int64_t>cdf.heads[i].key >= cdf.lowest:
             total += mass_of(cdf.heads + i) * cdf.levels[level_at(cdf, energy - cdf.heads[i].key)].cumulative
@@ -76,6 +81,7 @@ def ceiling_for(Matrix matrix not None, double gc, double probability):
     while total <= probability * (1 + 1e-9) and i + 1 < bins:
         i += 1
         total += masses[i]
+    # Each column was rounded down by less than a step, so a step for each restores an upper bound.
     return costs.best + min(costs.range, <int64_t>(i + costs.width) * COARSE_STEP)
 
 
@@ -200,6 +206,7 @@ cdef class Distribution:
         walk_words(&walk, 0, 0, self.ceiling - first.best, self.ceiling - second.best, items)
         cdef Item* words = <Item*>items.data
         for i in range(items.size // sizeof(Item)):
+            # A word's chance depends only on how many G and C it has: the bases whose two bits differ.
             strong = count_bits((words[i].value ^ words[i].value >> 1) & EVEN_BITS)
             words[i].key = self.ceiling - <int64_t>words[i].key - self.lowest
             memcpy(&words[i].value, &mass_by_gc[strong], 8)
@@ -211,6 +218,7 @@ cdef class Distribution:
             costs, 0, costs.width, background, FINE_STEP, bins, <double*>work.room(16 * bins)
         )
         cdef double* by_bin = <double*>self.levels.room(9 * bins)
+        # A byte for each bin follows the doubles. It marks the bins that hold a k-mer, since a cutoff must be one.
         cdef uint8_t* is_reached = <uint8_t*>(by_bin + bins)
         cdef double total = 0
         for i in range(bins):

@@ -1,6 +1,6 @@
 # One model's decision on a window, and the record of a hit.
 
-cdef struct Hit:  # scanning/hit_arrays.py gives NumPy the same layout
+cdef struct Hit:  # results/hit_arrays.py gives NumPy the same layout
     int64_t start
     uint64_t bases[2]  # on the forward strand, two bits each
     double pvalue
@@ -79,6 +79,7 @@ cdef inline int spacer_for(const Rule* rule, Block block, const Span* span, int6
 
 
 cdef inline int64_t energy_of(const Rule* rule, uint64_t excess, int matrix) noexcept nogil:
+    # The first matrix's excess is the low half of the word, and the second's the high one; see Probe.
     return rule.best[matrix] + <int64_t>(excess >> 32 * matrix & 0xFFFFFFFFULL)
 
 

@@ -16,55 +16,50 @@ cdef struct Ranked:
 cdef inline bint enqueue(Queues queues, size_t number, uint32_t start, bint wanted) noexcept nogil:
     """Returns whether the probe's queue is now full."""
     cdef size_t length = queues.lengths[number]
+    # Always stored, and counted only if wanted, which needs no branch. A full queue must be emptied at once.
     queues.starts[number * QUEUE + length] = start
     queues.lengths[number] = length = length + wanted
     return length == QUEUE
 
 
 cdef inline Item* keep_passing(
-    const Probe* probes, int strands, int pairs, const uint8_t* codes, const uint32_t* starts, size_t count, Item* out
+    const Probe* probes, int pairs, const uint8_t* codes, const uint32_t* starts, size_t count, Item* out
 ) noexcept nogil:
     """An item's key is twice the start plus the probe; its value, the two excesses. Inlined, for constant counts."""
-    cdef Probe forward = probes[0], reverse = probes[strands - 1]
+    cdef Probe forward = probes[0], reverse = probes[forward.strands - 1]
     cdef uint64_t key, excess, reverse_excess, bases
     cdef uint32_t start
     cdef int i
     for start in starts[:count]:
         key, bases, excess, reverse_excess = 2 * <uint64_t>start, bases_at(codes, start), 0, 0
+        # One load holds 29 bases or more, so 14 pairs come from a register. Each look-up adds two columns of both
+        # matrices.
         for i in range(min(pairs, 14)):
             excess += forward.pair_costs[16 * i + (bases >> 4 * i & 15)]
             reverse_excess += reverse.pair_costs[16 * i + (bases >> 4 * i & 15)]
         if pairs > 14:
             excess += excess_at(forward.pair_costs + 16 * 14, pairs - 14, codes, start + 28)
             reverse_excess += excess_at(reverse.pair_costs + 16 * 14, pairs - 14, codes, start + 28)
+        # Always stored, and kept by moving on. `out` needs room for every candidate on each strand.
         out.key, out.value = key, excess
         out += passes(&forward, excess)
-        if strands == 2:
+        if forward.strands == 2:
             out.key, out.value = key + 1, reverse_excess
             out += passes(&reverse, reverse_excess)
     return out
 
 
 cdef inline Site* judge(const Rule* rule, size_t number, const Item* item, const Item* end, Site* site) noexcept nogil:
-    """A gate that goes by context gets a site for each matrix that passes, until the spacer is known."""
-    cdef Site blank
-    cdef int64_t energy, best = rule.best[0]
+    """A gate that goes by context gets a site for each matrix that passes, until the spacer is knrule."""
+    cdef int64_t energy
     cdef int chosen, turn
-    cdef bint is_plain = rule.matrix_count == 1
-    blank.pvalue, blank.model, blank.spacer, blank.detector = 1, number >> 1, NO_SPACER, rule.detectors[0]
-    blank.energy, blank.start, blank.reverse = 0, 0, 0
-    while item < end and is_plain:
-        prefetch_far(site, 2048)
-        site[0] = blank
-        site.energy, site.start, site.reverse = best + <uint32_t>item.value, item.key >> 1, (number | item.key) & 1
-        site += 1
-        item += 1
     while item < end:
+        prefetch_far(site, 2048)
         for turn in range(1 + rule.by_context):
             chosen = turn if rule.by_context else lower_matrix(rule, item.value)
-            energy, site[0] = energy_of(rule, item.value, chosen), blank
-            site.energy, site.start, site.reverse = energy, item.key >> 1, (number | item.key) & 1
-            site.detector = rule.detectors[chosen]
+            site.energy = energy = energy_of(rule, item.value, chosen)
+            site.pvalue, site.model, site.spacer, site.detector = 1, number >> 1, NO_SPACER, rule.detectors[chosen]
+            site.start, site.reverse = item.key >> 1, (number | item.key) & 1
             site += energy <= rule.cutoffs[chosen]
         item += 1
     return site
@@ -123,15 +118,11 @@ cdef class Matches:
     cdef inline size_t item_size(self) noexcept nogil:
         return sizeof(Site) if self.ranks == NULL else sizeof(Ranked)
 
-    cdef inline int verify_queue(self, size_t number, int strands) except -1 nogil:
-        cdef size_t count = self.queues.lengths[number]
-        self.queues.lengths[number] = 0
-        return self.verify(number, strands, self.queues.starts + number * QUEUE, count) if count else 0
-
     cdef int drain(self) except -1 nogil:
         cdef size_t number
         for number in range(self.queues.count):
-            self.verify_queue(number, 1)
+            if self.queues.lengths[number]:
+                self.verify(number)
         return 0
 
     cdef inline int queue_both(self, size_t model, const uint32_t* starts, size_t count) except -1 nogil:
@@ -139,7 +130,7 @@ cdef class Matches:
         cdef uint32_t start
         for start in starts[:count]:
             if enqueue(self.queues, 2 * model, start, True):
-                self.verify_queue(2 * model, 2)
+                self.verify(2 * model)
         return 0
 
     cdef int rank(self, const uint32_t* starts, size_t count) except -1 nogil:
@@ -148,29 +139,34 @@ cdef class Matches:
         cdef const uint16_t* ranks = self.ranks
         cdef uint32_t kmer_mask = self.kmer_mask, start, rank
         for start in starts[:count]:
+            # One load gives the k-mer, which must have at most 13 bases. A rank of 0 is no hit, and is overwritten.
             rank = ranks[load32(codes + start // 4) >> 2 * (start % 4) & kmer_mask]
             out.start, out.rank = start, rank
             out += rank != 0
         self.found.size = <uint8_t*>out - self.found.data
         return 0
 
-    cdef int verify(self, size_t number, int strands, const uint32_t* starts, size_t count) except -1 nogil:
-        """For a queue's worth at most."""
+    cdef int verify(self, size_t number) except -1 nogil:
+        """Empties one probe's queue."""
         cdef const Probe* probe = self.probes + number
+        cdef const uint32_t* starts = self.queues.starts + number * QUEUE
+        cdef size_t count = self.queues.lengths[number]
         cdef const Rule* rule = self.rules + number // 2
         cdef Item passing[2 * QUEUE]
         cdef Item* end
         cdef Item run
+        self.queues.lengths[number] = 0
+        # A constant width lets the compiler unroll the sum, so the common ones get a copy each.
         if probe.pairs == 3:
-            end = keep_passing(probe, strands, 3, self.codes, starts, count, passing)
+            end = keep_passing(probe, 3, self.codes, starts, count, passing)
         elif probe.pairs == 4:
-            end = keep_passing(probe, strands, 4, self.codes, starts, count, passing)
+            end = keep_passing(probe, 4, self.codes, starts, count, passing)
         elif probe.pairs == 5:
-            end = keep_passing(probe, strands, 5, self.codes, starts, count, passing)
+            end = keep_passing(probe, 5, self.codes, starts, count, passing)
         elif probe.pairs == 6:
-            end = keep_passing(probe, strands, 6, self.codes, starts, count, passing)
+            end = keep_passing(probe, 6, self.codes, starts, count, passing)
         else:
-            end = keep_passing(probe, strands, probe.pairs, self.codes, starts, count, passing)
+            end = keep_passing(probe, probe.pairs, self.codes, starts, count, passing)
         if end == passing:
             return 0
         cdef Site* sites = <Site*>self.found.room(2 * (end - passing) * sizeof(Site))
@@ -178,6 +174,7 @@ cdef class Matches:
         if self.pvalues:
             add_pvalues(rule, sites, count)
         if self.runs is not None:
+            # Sites of one probe come in runs. order.pxi sorts the few runs by probe, and not the many sites.
             run.key, run.value = number, self.found.size // sizeof(Site) << 32 | count
             self.runs.append(&run, sizeof(Item))
         self.found.size += count * sizeof(Site)

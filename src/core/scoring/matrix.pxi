@@ -84,6 +84,7 @@ cdef int walk_words(
         if inside:
             next0 = left0 - walk.matrices[0].excess[column][base]
             next1 = left1 - walk.matrices[1].excess[column][base]
+        # An excess is never negative, so no word that starts this way can get back within a budget.
         if next0 < 0 and next1 < 0:
             continue
         item.value = word | <uint64_t>base << 2 * depth

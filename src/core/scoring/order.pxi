@@ -12,6 +12,7 @@ cdef const uint64_t* sorted_order(Matches matches, Buffer work) except NULL nogi
     cdef const Site* sites = <Site*>matches.found.data
     cdef size_t count = matches.found.size // sizeof(Site), run_count = matches.runs.size // sizeof(Item), i, first
     cdef uint32_t origin = matches.origin
+    # A task's starts span at most 23 bits, so two counting passes sort them. They move 8-byte words, not 24-byte sites.
     cdef int bits = (bit_length(matches.end + OVERSHOOT - origin) + 1) // 2
     cdef size_t digits = 1 << bits
     cdef uint64_t word, probes = 0

@@ -41,6 +41,7 @@ cdef class Partner:
             for column in range(matrix.costs.width):
                 for base in range(4):
                     allowed[strand][column] ^= (target.matrices[0].excess[column][base] > target.budgets[0]) << base
+        # Sift on the run of columns that lets the fewest words through.
         for first in range(matrix.costs.width):
             total = 0
             for strand in range(2):
@@ -67,6 +68,8 @@ cdef inline uint64_t sift_cell(const PartnerSearch* search, const uint8_t* codes
     """A bit for each of the CELL starts from `first` on that the sifted columns leave possible."""
     cdef uint64_t early = bases_at(codes, first + search.column)
     cdef uint64_t late = bases_at(codes, first + search.column + CELL // 2)
+    # The two bits of each base are split into two words, so that one AND tests a column at all 48 starts. A shift by
+    # two moves on one base in both halves at once.
     cdef uint64_t low = early & EVEN_BITS | (late & EVEN_BITS) << 1, high = early >> 1 & EVEN_BITS | late & ~EVEN_BITS
     cdef uint64_t holds[16]  # the places whose base is in each set
     cdef uint64_t forward = (1ULL << CELL) - 1, reverse = forward
@@ -99,6 +102,7 @@ cdef inline int64_t steps_to_partner(
     cdef int64_t done = 0, found = most + 1, first, position, steps
     cdef uint64_t possible
     cdef int bit
+    # A cell's bits are not in order of distance, so all of it is checked before the search stops.
     while done < found:
         first = origin + done if direction > 0 else origin - done - (CELL - 1)
         possible = sift_cell(search, block.codes, first)

@@ -8,6 +8,7 @@ cdef struct Probe:
     const uint64_t* pair_costs  # 16 for each pair of columns
     uint64_t bias
     int pairs
+    int strands  # that its queue's candidates are scored on: its own, or with 2, the next probe's too
 
 cdef struct Target:
     # What a probe is built from. A lone matrix stands twice, the second time with no budget.
@@ -39,7 +40,7 @@ cdef Buffer build_probe(const Target* target, Probe* probe):
     """Returns the memory that the probe points into."""
     cdef Buffer table = Buffer()
     cdef int i, pair
-    probe.pairs = (target.matrices[0].width + 1) // 2
+    probe.pairs, probe.strands = (target.matrices[0].width + 1) // 2, 1
     probe.bias = <uint64_t>(0x7FFFFFFF - target.budgets[0]) | <uint64_t>(0x7FFFFFFF - target.budgets[1]) << 32
     cdef uint64_t* costs = <uint64_t*>table.room(128 * probe.pairs)
     for i in range(probe.pairs):
@@ -66,4 +67,5 @@ cdef inline uint64_t excess_at(const uint64_t* costs, int pairs, const uint8_t* 
 
 
 cdef inline bint passes(const Probe* probe, uint64_t excess) noexcept nogil:
+    # One add tests both budgets. No carry crosses the halves, as Matrix keeps each range below 2^31.
     return (excess + probe.bias) & BOTH_FAIL != BOTH_FAIL

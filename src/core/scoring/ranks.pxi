@@ -31,11 +31,13 @@ cdef Buffer rank_table(Gate gate, const Probe* forward):
         for column in range(8):
             codes[column] = word.value >> 8 * column
         for column in range(rule.width):
+            # The reverse complement: inverting a base's two bits complements it.
             turned = turned << 2 | ~word.value >> 2 * column & 3
         excess = excess_at(forward.pair_costs, forward.pairs, codes, 0)
         rank = lower_matrix(rule, excess)
         rank += 4 * (level_at(&rule.cdfs[0], energy_of(rule, excess, rank)) + 1)
         for strand in range(2):
+            # A lower rank is a lower energy, and then the forward strand, which is how masking breaks a tie.
             if gate.strands >> strand & 1 and (not ranks[word.value] or rank < ranks[word.value]):
                 ranks[word.value] = rank
             word.value, rank = turned, rank + 2

@@ -31,6 +31,7 @@ class BadLetter(ValueError):
 
 cdef inline uint64_t bases_at(const uint8_t* codes, size_t position) noexcept nogil:
     """At least 29 bases from `position` on, the first in the lowest bits."""
+    # One unaligned load in place of a loop over bases. TAILROOM keeps it inside the block.
     return load64(codes + (position >> 2)) >> 2 * (position & 3)
 
 
@@ -104,6 +105,7 @@ cdef class Block:
                 if self.end - position < 32:
                     flags &= (1ULL << (self.end - position)) - 1
                 word = load64(self.codes + (position >> 2))
+                # C is 01 and G is 10, so a base is G or C exactly when its two bits differ.
                 word = (word ^ word >> 1) & EVEN_BITS
                 known += count_bits(flags)
                 if flags == 0xFFFFFFFFULL:
@@ -126,6 +128,7 @@ cdef class Block:
         cdef int64_t position = first, byte
         with nogil:
             while position < last:
+                # A byte of codes looks up four letters at once, where 32 aligned bases are all known.
                 if not position & 31 and position + 32 <= last and self.is_known(position, 32):
                     for byte in range(8):
                         memcpy(out + position - first + 4 * byte, four_letters[self.codes[(position >> 2) + byte]], 4)
@@ -159,6 +162,8 @@ cdef class Block:
             return True
         cdef const uint64_t* flags = self.unknown + (position >> 6)
         cdef int shift = position & 63
+        # The window's flags may span two words. Shifting the second in two steps avoids an undefined shift by 64; the
+        # last shift drops the flags past the window, so width must be 1 to 64.
         return (flags[0] >> shift | flags[1] << 1 << (63 - shift)) << (64 - width) == 0
 
     cdef inline bint is_all_unknown(self, int64_t first, int64_t last) noexcept nogil:
@@ -196,6 +201,7 @@ cdef class Block:
     ) noexcept nogil:
         """Packs letters at a multiple of 64. Returns the kinds of letter met, or-ed together."""
         cdef size_t whole = count // 64, group, i
+        # Lower case differs by bit 5 alone: clearing it folds case, and keeping it makes lower case unknown.
         cdef uint8_t case_mask = 0xFF if skip_masked else 0xDF
         cdef uint8_t* codes = self.codes + position // 4
         cdef uint64_t* unknown = self.unknown + position // 64
@@ -203,9 +209,11 @@ cdef class Block:
         cdef int kinds = 0
         cdef bint found = kernel.pack(letters, whole, case_mask, codes)
         if count % 64:
+            # Kernels take whole groups of 64, so the last letters are padded with a known base.
             memset(padded, c"A", 64)
             memcpy(padded, letters + 64 * whole, count % 64)
             found |= kernel.pack(padded, 1, case_mask, codes + 16 * whole)
+        # Most stretches have no unknown base. Only those that do pay for flags, and for a look at each letter.
         if found:
             self.start_flagging(position)
             kernel.flag(letters, whole, case_mask, unknown)

@@ -65,6 +65,7 @@ cdef class Chunk:
             if number < 0:
                 continue
             interval, last = intervals.edge(number), intervals.edge(number + 1)
+            # Binary search for the first interval that ends after the span begins. They must be sorted and apart.
             count = last - interval
             while count:
                 if interval[count // 2].end <= whole.first + whole.shift:
@@ -92,6 +93,7 @@ cdef class Chunk:
                 position = span.first
                 while position < span.last:
                     run_end = self.next_unknown(position, span.limit)
+                    # A run of known bases gives its count for every width at once, with no look at single windows.
                     for width in range(1, min(<int64_t>WIDTH_LIMIT, run_end - position) + 1):
                         counts[width] += min(span.last, run_end - width + 1) - position
                     position = run_end + 1
@@ -174,6 +176,7 @@ cdef class Stitcher:
             spans[i].last = spans[i].limit = spans[i].ceiling = spans[i + 1].first if i + 1 < count else block.end
         if count:
             if not final:
+                # The last windows lack their context until the next block comes, so the next chunk scans them.
                 spans[count - 1].last = max(spans[count - 1].first, block.end - self.reach)
             chunk.start, chunk.stop = spans[0].first, spans[count - 1].last
         self.previous = chunk
@@ -183,6 +186,7 @@ cdef class Stitcher:
         """Copies the open record's last bases in front of `block`, and describes them there."""
         cdef Block source = self.previous.block
         cdef Span span = (<Span*>(self.previous.records.data + self.previous.records.size) - 1)[0]
+        # Every block starts at HEADROOM, so these bases fit in front of it and the block itself never moves.
         cdef int64_t moved = HEADROOM - source.end, position, origin
         span.first = span.last + moved
         span.floor = max(span.floor, span.last - self.reach) + moved

@@ -116,6 +116,7 @@ cdef class FastaDecoder:
                 if self.fault != NULL:
                     return 0
                 self.pack_staged()
+            # Packing starts at multiples of 64, so the letters past the last one stay staged and are packed again.
             whole = self.cursor.staged // 64 * 64
             memmove(self.staging, self.staging + whole, self.cursor.staged - whole)
             self.cursor.staged -= whole
@@ -130,6 +131,8 @@ cdef class FastaDecoder:
         cdef Cursor* at = &self.cursor
         cdef uint8_t byte
         while text < stop and self.fault == NULL:
+            # Headers, comments and line ends all start below 'A'. The order of Place matters: the first two are
+            # sequence.
             if trusting and at.place <= IN_SEQUENCE and at.in_record and text[0] >= c"A":
                 text = self.copy_lines(text, stop)
                 if text == stop:
@@ -161,6 +164,8 @@ cdef class FastaDecoder:
         cdef size_t width = self.width, stride = self.stride, lines
         cdef const uint8_t* line_end
         self.cursor.after_cr = False
+        # Nearly all lines are as long as the last, so the kernel checks only where it should end. It may read 64 bytes
+        # past a line.
         if self.cursor.place == LINE_START and width and <size_t>(stop - text) >= stride + 64:
             lines = self.kernel.join_lines(text, (stop - text - 64) // stride, width, stride, out)
             out += lines * width

@@ -81,6 +81,7 @@ cdef class Intervals:
                 raise ValueError("region out of range")
             items[i].key, items[i].value = firsts[i], i
             highest, self.narrowest = max(highest, firsts[i]), min(self.narrowest, lasts[i] - firsts[i])
+        # The sort is stable, so sorting by start and then by chromosome orders by both.
         items = sort_items(work, bit_length(highest))
         memmove(work.data, items, work.size)
         items = <Item*>work.data
@@ -95,6 +96,7 @@ cdef class Intervals:
                 merged[used].start, merged[used].end = firsts[region], lasts[region]
                 used += 1
             bounds[chroms[region] + 1] = used
+        # A chromosome with no interval begins and ends where the one before it ends.
         for i in range(<size_t>count):
             bounds[i + 1] = max(bounds[i + 1], bounds[i])
 

@@ -10,6 +10,7 @@ cdef Chunk cut_chunk(
     cdef int64_t moved = HEADROOM - low
     cdef Span* spans
     chunk.block = Block.__new__(Block, high - low)
+    # Packing waits until the scan nears each letter, so that the letters are read from memory only once.
     chunk.block.defer(text, low, high, kernel, skip_masked)
     chunk.names, chunk.first_record, chunk.record_count = b"", first_record, count
     chunk.start, chunk.stop = start + moved, stop + moved

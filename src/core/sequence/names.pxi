@@ -27,6 +27,7 @@ cdef class NameSet:
         for i in range(len(lines)):
             digest = (digest ^ digest >> 29 ^ text[i]) * 0x9E3779B97F4A7C15ULL + 1
             if text[i] == c"\n":
+                # 0 marks an empty slot, so a hash is made odd. Two names that share 63 bits cost only a false warning.
                 slot = self.slot_for(digest | 1)
                 if slot[0]:
                     self.repeats += 1

@@ -103,6 +103,7 @@ cdef class VcfParser:
     cdef int add_allele(self, Allele* allele, const char* name, const char* ref, const char* alt, size_t size) except -1:
         cdef uint32_t most = min(allele.ref_size, <uint32_t>size), prefix = 0, suffix = 0
         cdef uint8_t base
+        # Setting bit 5 folds the case of a letter. Both alleles must be letters already.
         while suffix < most and ref[allele.ref_size - 1 - suffix] | 32 == alt[size - 1 - suffix] | 32:
             suffix += 1
         while prefix + suffix < most and ref[prefix] | 32 == alt[prefix] | 32:

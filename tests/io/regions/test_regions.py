@@ -14,7 +14,7 @@ BED = "chr1\t100\t2000\nchr1\t1500\t2600\nchrM\t0\t400\n"
 @pytest.mark.filterwarnings("ignore:.*narrower than")
 @pytest.mark.parametrize("seed", range(24))
 def test_random_regions_on_every_format(seed, write, records, monkeypatch):
-    monkeypatch.setattr("condpwm_fast.scanning.selection.SKIPPED_BASES", 0)
+    monkeypatch.setattr("condpwm_fast.scanning.region_selection.SKIPPED_BASES", 0)
     generator = np.random.default_rng(seed)
     regions = []
     for name in generator.choice(["chr1", "chr1", "chr2", "chrM"], generator.choice([1, 8, 80])):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from ... import _scan
 from ...errors import OptionError, OutputError
-from ...hints import Buffer, HitFormat, Path, TableFormat
 from ...messages import excerpt
 from ...model.naming import factor_name
 from ...model.threshold import Calibration
+from ...type_aliases import Buffer, HitFormat, Path, TableFormat
 from ..file_names import format_for
 
 # Each format's file name ending.
@@ -20,15 +20,11 @@ FORMATS: dict[HitFormat, str] = {
     "fimo": ".fimo.tsv",
     "parquet": ".parquet",
 }
-COLUMNS = (
-    "chrom", "start", "end", "motif", "score", "strand",
-    "energy", "pvalue", "detector", "context", "spacer", "site",
-)  # fmt: skip
-NAME_COLUMNS = ("region", "motif_name")
-_FIMO_COLUMNS = (
-    "motif_id", "motif_alt_id", "sequence_name", "start", "stop",
-    "strand", "score", "p-value", "q-value", "matched_sequence",
-)  # fmt: skip
+HEADERS = {  # but for TSV, whose columns vary
+    "bed": b"",
+    "gff3": b"##gff-version 3\n",
+    "fimo": b"motif_id\tmotif_alt_id\tsequence_name\tstart\tstop\tstrand\tscore\tp-value\tq-value\tmatched_sequence\n",
+}
 TABLE_FORMATS: tuple[TableFormat, ...] = ("tsv", "parquet")
 
 
@@ -53,17 +49,6 @@ def checked_field(name: str) -> str:
     if "\t" in name or "\n" in name or "\r" in name:
         raise OutputError(f"the name {excerpt(name)} would break its row; remove the tab or line end, or write Parquet")
     return name
-
-
-def header(layout: HitFormat, with_bits: bool, with_qvalues: bool, with_names: bool) -> bytes:
-    columns = [*COLUMNS, *["bits"] * with_bits, *["qvalue"] * with_qvalues, *NAME_COLUMNS * with_names]
-    lines = {
-        "tsv": "#" + "\t".join(columns) + "\n",
-        "bed": "",
-        "gff3": "##gff-version 3\n",
-        "fimo": "\t".join(_FIMO_COLUMNS) + "\n",
-    }
-    return lines[layout].encode()
 
 
 class MotifLabel(NamedTuple):
@@ -97,7 +82,7 @@ def _gff3_escaped(text: str) -> str:
 
 
 class RowWriter:
-    def __init__(self, layout: HitFormat, labels: Sequence[MotifLabel], with_bits: bool) -> None:
+    def __init__(self, layout: str, labels: Sequence[MotifLabel], with_bits: bool) -> None:
         def spelled(label: MotifLabel) -> tuple[bytes, bytes]:
             if layout == "gff3":
                 return _gff3_escaped(label.name).encode(), f";motif_name={_gff3_escaped(label.factor)}".encode()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import IO
 
 from ...errors import needs_extra
-from ...hints import Untyped
+from ...type_aliases import Untyped
 
 GROUP_ROWS = 1 << 16
 

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ...errors import InputError, ModelError
-from ...hints import Path
 from ...model.document import from_json
+from ...type_aliases import Path
 from ..streams import ZIP_MAGIC, Input, decoded_input, display_name, open_input, open_raw, raw_pieces, reading
 from ..text import decode_lines, read_content
 from . import meme, meme_xml, tables, transfac, uniprobe

@@ -1,8 +1,8 @@
 """Motifs that are Python objects: arrays and Bio.motifs."""
 
 from ...arguments import is_number
-from ...hints import Untyped
 from ...model.counts import BASES
+from ...type_aliases import Untyped
 from .draft import Draft, base_order
 
 

@@ -7,10 +7,10 @@ from typing import SupportsBytes, TypeAlias
 
 from ...arguments import as_list, is_number
 from ...errors import ModelError, OptionError
-from ...hints import Array, BioMotif, MatrixLike, Path
 from ...model.counts import MAX_COUNT, from_word, is_word
 from ...model.dorsal import dorsal
 from ...model.model import Model
+from ...type_aliases import Array, BioMotif, MatrixLike, Path
 from ..output import open_json
 from .library import Entry, assemble
 

@@ -5,8 +5,8 @@ from urllib.parse import unquote
 
 from ... import _scan
 from ...errors import InputError, warn
-from ...hints import Path
 from ...messages import excerpt
+from ...type_aliases import Path
 from ..streams import open_input
 from ..text import decode, decode_lines, read_content, split_fields
 from .fields import coordinate, is_coordinate, parse_place, split_line

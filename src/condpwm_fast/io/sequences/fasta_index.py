@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ... import _scan
 from ...errors import InputError
-from ...hints import Untyped
+from ...type_aliases import Untyped
 from ..compression import GZIP_MAGIC
 from ..random_access import BgzfText, PlainText, WrongIndex
 from .reader import BLOCK_BASES, Piece, Wanted, wanted_pieces

@@ -7,14 +7,15 @@ from typing import TypeGuard, cast
 
 from ... import _scan
 from ...errors import InputError
-from ...hints import Path, SequenceFile, SequenceFiles
 from ...messages import RISKY_NAMES, counted, excerpt
 from ...runtime import Workers, choose_kernel
+from ...type_aliases import Genome, Path, SequenceFile, SequenceFiles
 from ..streams import HEAD_SIZE, display_name, open_input, open_raw
 from ..text import decode
 from .blocks import blocks_from_pieces
 from .diagnose import check_head, first_text
 from .fasta import fasta_blocks
+from .objects import InMemory, is_in_memory, is_one_sequence
 from .reader import Reader
 from .twobit import is_twobit, twobit_blocks
 
@@ -41,6 +42,16 @@ def as_sources(sources: SequenceFiles) -> list[SequenceFile]:
     return listed
 
 
+def genome_sources(genome: Genome) -> list[SequenceFile]:
+    """As `as_sources`, but sequences in memory may stand in for the files."""
+    if isinstance(genome, str):  # a missing file's name may be a few IUPAC letters, such as "dm"
+        is_file = not re.fullmatch("(?i)[ACGTUN]+|[A-Z-]{30,}", genome) or os.path.exists(genome)
+    else:
+        genome = list(genome) if isinstance(genome, Iterator) and not hasattr(genome, "read") else genome
+        is_file = not (is_in_memory(genome) or is_one_sequence(genome))
+    return as_sources(cast(SequenceFiles, genome)) if is_file else [cast(SequenceFile, InMemory(genome))]
+
+
 def _path_blocks(path: Path, reader: Reader) -> Iterator[_scan.Block]:
     ranges, name = None, os.fspath(path)
     if reader.wanted and os.path.isfile(name) and os.path.isfile(name + ".fai"):
@@ -60,6 +71,8 @@ def _path_blocks(path: Path, reader: Reader) -> Iterator[_scan.Block]:
 
 
 def _source_blocks(source: SequenceFile, reader: Reader) -> tuple[str, Iterator[_scan.Block]]:
+    if isinstance(source, InMemory):
+        return "the sequences", source.blocks(reader)
     if not isinstance(source, str | os.PathLike):
         from . import pyfaidx_objects
 
@@ -85,7 +98,7 @@ def _empty(name: str) -> InputError:
     return InputError(f"{name} is empty: it holds no sequence record; check the step that wrote it")
 
 
-def file_blocks(sources: Sequence[SequenceFile], reader: Reader, unique_names: bool = True) -> Iterator[_scan.Block]:
+def file_blocks(sources: Sequence[SequenceFile], reader: Reader) -> Iterator[_scan.Block]:
     """The records of all sources in order, with names in UTF-8. Warnings come once, at the end."""
     seen = _scan.NameSet()
     with_gaps = with_repeats = risky = ""
@@ -97,7 +110,7 @@ def file_blocks(sources: Sequence[SequenceFile], reader: Reader, unique_names: b
             if not block.names.isascii():
                 block.names = "\n".join(map(decode, block.names.split(b"\n"))).encode()
             has_records = has_records or bool(block.names)
-            if unique_names:
+            if reader.unique_names:
                 seen.add(block.names)
             if not risky and (found := re.search(rb"\n([#=+@-].*)", b"\n" + block.names)):
                 risky = f"{name} has the record name {excerpt(found[1].decode())}"
@@ -125,7 +138,7 @@ def file_blocks(sources: Sequence[SequenceFile], reader: Reader, unique_names: b
 def read_records(path: SequenceFiles, unique_names: bool = True) -> Iterator[tuple[str, str]]:
     """One whole record at a time, as its name and its upper-case letters, with N for every unknown base."""
     name, parts = None, []
-    for block in file_blocks(as_sources(path), Reader(choose_kernel(), Workers(1)), unique_names):
+    for block in file_blocks(as_sources(path), Reader(choose_kernel(), Workers(1), unique_names=unique_names)):
         letters = block.letters().decode()
         bounds = [*block.record_starts(), len(letters)]
         parts.append(letters[: bounds[0]])

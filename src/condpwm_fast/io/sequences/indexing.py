@@ -6,9 +6,9 @@ from itertools import chain
 
 from ... import _scan
 from ...errors import InputError
-from ...hints import Path
 from ...messages import excerpt
 from ...runtime import Workers
+from ...type_aliases import Path
 from ..compression import GZIP_MAGIC
 from ..output import write_file
 from ..random_access import WrongIndex, gzi_of

@@ -1,13 +1,17 @@
 """Python objects as letters: one sequence, or many joined into one run."""
 
+import os
+import re
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
 from typing import TypeGuard, cast
 
+from ... import _scan
 from ...errors import InputError, OptionError
-from ...hints import Buffer, SequenceLike, Sequences, Untyped
-from .reader import Letters
+from ...type_aliases import Buffer, SequenceLike, Sequences, Untyped
+from .blocks import blocks_from_letters
+from .reader import Letters, Reader
 
 
 def as_letters(sequence: SequenceLike) -> Letters:
@@ -103,3 +107,32 @@ def flatten(sequences: Sequences, names: Iterable[object] | None) -> "tuple[Lett
             names = [name_of(each) or index for index, each in enumerate(sequences)]
     letters, starts = _join_sequences(sequences)
     return letters, starts, checked_names(names, len(starts))
+
+
+def is_one_sequence(source: object) -> bool:
+    if hasattr(source, "ndim") and hasattr(source, "dtype"):
+        return source.ndim == 1 and source.dtype.kind in "iu"
+    is_record = hasattr(source, "seq") or type(source).__name__ in ("Seq", "MutableSeq", "FastaRecord")
+    return is_record or isinstance(source, str | bytes | bytearray | memoryview)
+
+
+def is_in_memory(source: object) -> bool:
+    """Whether it holds sequences, and not the paths of files."""
+    if isinstance(source, list | tuple) and source:
+        if isinstance(first := source[0], str):
+            return first != "-" and not os.path.exists(first) and bool(re.fullmatch("[A-Za-z-]*", first))
+        return not isinstance(first, os.PathLike) and not hasattr(first, "faidx")
+    return isinstance(source, Mapping | list | tuple) or hasattr(source, "__array__")
+
+
+class InMemory:
+    """One or more sequences, read as a file's records would be. A nameless one is called by its index."""
+
+    def __init__(self, source: Untyped) -> None:
+        self._letters, self._starts, self._names = flatten([source] if is_one_sequence(source) else source, None)
+
+    def blocks(self, reader: Reader) -> Iterator[_scan.Block]:
+        names = (" ".join(str(name).split()) for name in self._names or range(len(self._starts)))
+        for block in blocks_from_letters(self._letters, self._starts, reader.kernel, reader.skip_masked):
+            block.names = "".join(next(names) + "\n" for _ in block.record_starts()).encode(errors="replace")
+            yield block

@@ -7,8 +7,8 @@ from functools import partial
 import pyfaidx
 
 from ...errors import InputError
-from ...hints import Untyped
 from ...messages import excerpt
+from ...type_aliases import Untyped
 from ..text import decode
 from .reader import BLOCK_BASES, Piece, Reader, wanted_pieces
 

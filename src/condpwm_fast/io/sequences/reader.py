@@ -24,6 +24,7 @@ class Reader(NamedTuple):
     wanted: Wanted | None = None  # the rest may be skipped
     warn: Warn = warn
     whole_headers: bool = False  # as names
+    unique_names: bool = True  # warn of a repeated one
 
 
 def wanted_pieces(

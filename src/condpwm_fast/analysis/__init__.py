@@ -1,1 +1,0 @@
-"""Questions asked of sequences through the scanner, and the statistics that answer them."""

@@ -1,0 +1,1 @@
+"""Many genomes: executors, summaries and resuming."""

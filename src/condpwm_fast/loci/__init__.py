@@ -1,0 +1,1 @@
+"""Clusters of sites, and the sites of one locus."""

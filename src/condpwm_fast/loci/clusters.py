@@ -1,0 +1,123 @@
+"""Candidate enhancers: the windows with the most and best sites."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import TYPE_CHECKING, Annotated, NamedTuple
+
+from .. import _scan
+from ..arguments import whole_number
+from ..errors import OptionError, warn
+from ..io.motifs.sources import MotifSource
+from ..io.sequences.files import genome_sources
+from ..io.sorting import sorted_blocks
+from ..results.packed_hits import PackedHits
+from ..results.rows import Rows
+from ..runtime import Workers
+from ..scanning.file_scan import FileScan, Request
+from ..scanning.models_or_scanner import pipeline_from
+from ..scanning.pipeline import Pipeline
+from ..type_aliases import Genome, Regions
+
+if TYPE_CHECKING:
+    from ..scanning.scanner import Scanner
+
+DEFAULT_PVALUE = 1e-3
+DEFAULT_SPAN = 1000
+MAX_SPAN = 1_000_000
+
+
+class Cluster(NamedTuple):
+    """The first six fields are BED: `score` is ten times `weight`, up to 1000. `motifs` counts the sites by model."""
+
+    chrom: str
+    start: int
+    end: int
+    name: str
+    score: int
+    strand: str
+    sites: int
+    weight: Annotated[float, ".4f"]
+    tandem: bool
+    motifs: dict[str, int]
+
+
+class Clusters(Rows[Cluster], row_type=Cluster):
+    """Best first. `save` also writes BED."""
+
+    _formats = ("tsv", "bed", "parquet")
+
+
+class Ranker:
+    def __init__(self, pipeline: Pipeline, span: int, top: int | None, skip_repeats: bool) -> None:
+        if pipeline.settings.overlaps != "mask":
+            raise OptionError("clusters count each site once, so they need overlaps='mask'")
+        self._labels, self._span, self._skip = pipeline.labels, whole_number("span", span, 1, MAX_SPAN), skip_repeats
+        self._top = None if top is None else whole_number("top", top, 1, 2**62)
+        self.count = 0
+
+    def _blocks(self, batches: Iterable[PackedHits], texts: Sequence[str]) -> Iterator[list[bytes]]:
+        labels = [(text.encode(), each.width, each.neutral) for text, each in zip(texts, self._labels, strict=True)]
+        clusterer = _scan.Clusterer(labels, self._span, self._skip)
+
+        def found() -> Iterator[bytes]:
+            for batch in batches:
+                yield clusterer.feed(batch.hits, batch.names, batch.first_record)
+            yield clusterer.finish()
+
+        return sorted_blocks(found(), _scan.best_first, self._top)
+
+    def text(self, batches: Iterable[PackedHits], layout: str) -> Iterator[bytes]:
+        """The rows that `Clusters.save` would write, with no object made for a row."""
+        for lines in self._blocks(batches, [each.name for each in self._labels]):
+            yield _scan.ranked_rows(lines, self.count + 1, layout == "bed")
+            self.count += len(lines)
+
+    def rows(self, batches: Iterable[PackedHits]) -> Iterator[Cluster]:
+        blocks = self._blocks(batches, [str(index) for index in range(len(self._labels))])
+        for rank, line in enumerate(chain.from_iterable(blocks), 1):
+            chrom, start, end, _, score, strand, sites, _, tandem, counts = (
+                line[_scan.CLUSTER_KEY :].decode().split("\t")
+            )
+            weight = (2**64 - 1 - int(line[:16], 16)) / _scan.CLUSTER_UNIT
+            pairs = (pair.split(":") for pair in counts.split(","))
+            motifs = {self._labels[int(index)].name: int(count) for index, count in pairs}
+            self.count, place = rank, (chrom, int(start), int(end), f"cluster_{rank}")
+            yield Cluster(*place, int(score), strand, int(sites), weight, tandem == "yes", motifs)
+
+
+def clusters(
+    genome: Genome,
+    models: "MotifSource | Scanner" = "dorsoventral",
+    *,
+    span: int = DEFAULT_SPAN,
+    top: int | None = None,
+    skip_repeats: bool = False,
+    regions: Regions | None = None,
+    around: int | None = None,
+    pvalue: float | None = None,
+    threads: int | None = None,
+) -> Clusters:
+    """Ranks windows by their sites, as a shortlist of candidate enhancers.
+
+    Args:
+        genome: files, as `Scanner.scan_file` takes them; or one or more sequences in memory.
+        regions, around: as `Scanner.scan_file` takes them.
+        models: anything that `read_motifs` takes; or a Scanner, for its other settings.
+        span: a cluster's sites start within this many bases.
+        top: keep just so many.
+        skip_repeats: leave out the tandem repeats.
+        pvalue: of a site. The default is 1e-3.
+        threads: the default is every core that the process may use.
+
+    Returns:
+        The clusters, best first. No two share a site.
+
+    Raises:
+        InputError: a file cannot be read, or no region matches a record.
+        OptionError: an argument is out of range, or at odds with another.
+    """
+    pipeline = pipeline_from(models, pvalue, DEFAULT_PVALUE, threads)
+    ranker = Ranker(pipeline, span, top, bool(skip_repeats))
+    scan = FileScan(pipeline, genome_sources(genome), Request().within(regions, around), warn)
+    with Workers(pipeline.settings.threads) as workers:
+        return Clusters(ranker.rows(scan.batches(workers)))

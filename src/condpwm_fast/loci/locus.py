@@ -1,0 +1,93 @@
+"""All that a figure of one locus shows: sites, their partners, and clusters."""
+
+from array import array
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, OptionError, warn
+from ..io.regions.sources import read_regions
+from ..io.sequences.files import genome_sources
+from ..messages import counted, excerpt
+from ..model.model import Model
+from ..results.hit_arrays import HIT, HitRows, Motifs
+from ..results.packed_hits import PackedHits
+from ..runtime import Workers
+from ..scanning.extract import joined, stretches
+from ..scanning.pipeline import Pipeline
+from ..scanning.region_selection import Selection
+from ..scanning.scanner import Scanner
+from ..type_aliases import Genome, Regions
+from .clusters import Cluster, Ranker
+
+LONGEST_LOCUS = 50_000_000
+FEWEST_CLUSTERED = 3
+
+
+class Lane(NamedTuple):
+    model: Model
+    title: str
+    hits: HitRows
+    partners: NDArray[np.int64]  # a row for each hit that has one: the hit's index, and the partner's start and end
+
+
+class Locus(NamedTuple):
+    chrom: str
+    start: int
+    end: int
+    lanes: list[Lane]
+    clusters: list[Cluster]
+
+
+def _partners(model: Model, hits: HitRows, letters: bytearray, origin: int) -> NDArray[np.int64]:
+    indexes = np.flatnonzero(hits["spacer"] >= 0)
+    if model.partner is None or not len(indexes):
+        return np.empty((0, 3), np.int64)
+    partner, starts, spacers = model.partner, hits["start"][indexes], hits["spacer"][indexes]
+    width = len(partner if isinstance(partner, str) else partner.counts)
+    if model.layout:
+        first, last = model.layout.partner
+        places = starts + np.where(hits["reverse"][indexes], model.width - last, first)
+    else:
+        if isinstance(partner, str):
+            finder = Scanner(partner, energy=0, overlaps="keep", strand="both")
+        else:
+            matrix = Model("partner", {"CB": partner.counts}, pseudocount=partner.pseudocount)
+            finder = Scanner(matrix, energy=partner.energy, overlaps="keep")
+        found, leftmost = finder.scan(letters).start + origin, starts - spacers - width
+        # It lies that far to the left, or overlaps, or else lies that far to the right.
+        nearest = found[np.searchsorted(found, leftmost)]
+        places = np.where((nearest == leftmost) | (spacers == 0), nearest, starts + model.width + spacers)
+    return np.stack([indexes, places, places + width], axis=1)
+
+
+def read_locus(pipeline: Pipeline, genome: Genome, locus: Regions, around: int | None, span: int, top: int) -> Locus:
+    """The hits are those of a whole scan that lie inside it."""
+    regions, ranker = read_regions(locus, around), Ranker(pipeline, span, max(top, 1), False)
+    if len(regions) > 1:
+        raise OptionError(f"a figure shows one locus, but {counted(len(regions), 'region')} were given; give one")
+    ((chrom, start, end),) = regions
+    margin = 2 * pipeline.engine.reach + 1000
+    regions.starts[0], regions.ends[0] = max(0, start - margin), min(end, start + LONGEST_LOCUS + 1) + margin
+    with Workers(pipeline.settings.threads) as workers:
+        selection = Selection(regions)
+        parts = list(joined(stretches(genome_sources(genome), selection, pipeline.reader(workers), lambda _: None)))
+        if start >= min(end, length := selection.lengths[chrom]):
+            raise InputError(f"the locus holds no base of {excerpt(chrom)}, which has {length:,}; check its place")
+        if min(end, length) - start > LONGEST_LOCUS:
+            raise OptionError(f"the locus is over {LONGEST_LOCUS:,} bases long; give a part of it")
+        if end > length:
+            warn(f"the locus reaches past the end of {excerpt(chrom)}, and is cut at {length:,}")
+        end, (_, _, origin, letters) = min(end, length), parts[0]
+        batches = pipeline.batches(pipeline.letter_chunks(letters, array("q", [0])), workers)
+        hits = np.frombuffer(bytearray().join(batch.hits for batch in batches), HIT)
+    hits["start"] += origin
+    hits = hits[(hits["start"] >= start) & (hits["start"] + Motifs(pipeline.labels).widths[hits["model"]] <= end)]
+    lanes = []
+    for index, (model, label) in enumerate(zip(pipeline.settings.models, pipeline.labels, strict=True)):
+        own = hits[hits["model"] == index]
+        title = label.name if label.factor.lower() in label.name.lower() else f"{label.factor} ({label.name})"
+        lanes.append(Lane(model, title, own, _partners(model, own, letters, origin)))
+    found = ranker.rows([PackedHits(bytearray(hits.tobytes()), chrom.encode() + b"\n", 0, (1, 0))])
+    return Locus(chrom, start, end, lanes, [each for each in found if each.sites >= FEWEST_CLUSTERED][:top])

@@ -1,0 +1,1 @@
+"""Peak sets and their controls: repeats and duplicates, enrichment, partners."""

@@ -1,0 +1,1 @@
+"""Hits, tables and the rows of analyses: their columns, printing, data frames and files."""

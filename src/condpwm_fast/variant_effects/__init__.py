@@ -1,0 +1,1 @@
+"""Alleles in their context, and what they do to sites."""

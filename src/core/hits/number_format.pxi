@@ -1,0 +1,67 @@
+# Numbers as text, free of the locale and of printf's cost. Each function may write 8 bytes past its result.
+
+cdef double powers_of_ten[304]
+for _power in range(304):
+    powers_of_ten[_power] = float(f"1e{_power}")
+
+cdef char digit_pairs[200]
+for _pair in range(100):
+    digit_pairs[2 * _pair], digit_pairs[2 * _pair + 1] = 48 + _pair // 10, 48 + _pair % 10
+
+
+cdef inline char* put_bytes(char* out, const char* text, size_t size) noexcept nogil:
+    memcpy(out, text, size)
+    return out + size
+
+
+cdef inline char* put(char* out, const char* text) noexcept nogil:
+    return put_bytes(out, text, strlen(text))
+
+
+cdef inline char* put_digits(char* out, uint64_t number, int digits) noexcept nogil:
+    cdef int left = digits
+    while left >= 2:
+        left -= 2
+        memcpy(out + left, digit_pairs + 2 * (number % 100), 2)
+        number //= 100
+    if left:
+        out[0] = c"0" + number
+    return out + digits
+
+
+cdef inline char* put_integer(char* out, uint64_t number) noexcept nogil:
+    if number >= 100000000:
+        return put_digits(put_integer(out, number // 100000000), number % 100000000, 8)
+    # Halving the number three times over leaves a digit in each byte, and no branch on how many there are.
+    cdef uint64_t digits = number // 10000 | number % 10000 << 32
+    # Multiplying and shifting divides each lane at once: by 100 below 10,000, and then by 10 below 100.
+    cdef uint64_t high = digits * 10486 >> 20 & 0x0000007F0000007FULL
+    digits = high | (digits - 100 * high) << 16
+    high = digits * 103 >> 10 & 0x000F000F000F000FULL
+    digits = high | (digits - 10 * high) << 8
+    # The first digit is in the lowest byte, so leading zeros are low zero bytes. The set bit keeps the last digit of 0.
+    cdef int zeros = lowest_bit(digits | 1ULL << 56) // 8
+    store64(out, (digits | 0x3030303030303030ULL) >> 8 * zeros)
+    return out + 8 - zeros
+
+
+cdef inline char* put_decimal(char* out, double value) noexcept nogil:
+    """Like %.4f, but never -0.0000."""
+    cdef uint64_t scaled = <uint64_t>rint(fabs(value) * 10000)
+    # The sign is always written, and kept by moving past it.
+    out[0] = c"-"
+    out += <int>(value < 0) & <int>(scaled != 0)
+    return put_digits(put(put_integer(out, scaled // 10000), b"."), scaled % 10000, 4)
+
+
+cdef inline char* put_probability(char* out, double value) noexcept nogil:
+    """Like %.3e, for 1e-300 < value <= 1."""
+    cdef int exponent
+    # The binary exponent times 0.3 is close to the decimal one, which saves a logarithm.
+    frexp(value, &exponent)
+    cdef int power = min(-exponent * 3 // 10, 300) if exponent < 0 else 0  # never too high
+    while value * powers_of_ten[power + 3] < 999.95 and power < 300:
+        power += 1
+    cdef uint64_t digits = <uint64_t>rint(value * powers_of_ten[power + 3])
+    out = put_digits(put(put_digits(out, digits // 1000, 1), b"."), digits % 1000, 3)
+    return put_digits(put(out, b"e-" if power else b"e+"), power, 2 if power < 100 else 3)
