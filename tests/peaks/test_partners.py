@@ -100,3 +100,47 @@ def test_the_command_and_its_figure(run, write, tmp_path):
     assert run(*words, "--flank", "90").refused(1, "shorter than the anchor")
     assert run(*words[:3], "GCGCGTTAGCCG", *words[4:]).refused(1, "have a site of the anchor", "enrich")
     assert run(*words[:5], "AC").refused(1, "7 bits")
+
+
+@pytest.mark.parametrize(("side", "strand"), list(itertools.product(["upstream", "downstream"], "+-")))
+def test_the_details_count_spacers_outward_and_turn_the_partner_to_the_anchors_strand(side, strand):
+    (details,) = cp.partners(peaks(1, spacer=5, side=side, strand=strand), soft(ANCHOR), soft(PARTNER)).details
+    fullest = np.unravel_index(np.argmax(details["spacers"]), np.shape(details["spacers"]))
+    assert fullest == (2 * (side == "downstream") + (strand == "-"), 5)
+    as_seen = PARTNER if strand == "+" else reference.reverse_complement(PARTNER)
+    assert "".join("ACGT"[base] for base in np.argmax(details["counts"], axis=1)) == as_seen
+
+
+def test_anchors_with_copied_flanks_count_once():
+    """These copies are too short for their peaks to be duplicates."""
+    generator = np.random.default_rng(0)
+    core = background(generator, 10) + ANCHOR + "TT" + PARTNER + "G"
+    sequences = [background(generator, 30) + core + background(generator, 30) for _ in range(30)]
+    sequences += [background(generator, 40) + ANCHOR + background(generator, 40) for _ in range(60)]
+    found = cp.partners(sequences, soft(ANCHOR), soft(PARTNER), flank=10)
+    assert (found.anchors, len(found)) == (61, 0)
+
+
+def test_a_motif_whose_place_holds_the_leaders_hits_joins_its_family():
+    """The partner has two places. One motif's fullest is the second, but its hits there are the leader's too."""
+    generator = np.random.default_rng(0)
+    pairs = [background(generator, 3) + PARTNER] * 60 + [background(generator, 20) + PARTNER + "GGAT"] * 30
+    sequences = [(background(generator, 55) + ANCHOR + pair + background(generator, 60))[:120] for pair in pairs]
+    sequences = [each[:64] + background(generator, 3) + each[67:] for each in sequences[:60]] + [
+        each[:64] + background(generator, 20) + each[84:] for each in sequences[60:]
+    ]
+    (row,) = cp.partners(sequences, soft(ANCHOR), [soft(PARTNER), soft(PARTNER[3:] + "GGAT")], flank=50)
+    assert (row.partner, row.spacer, row.similar) == (PARTNER, 3, (PARTNER[3:] + "GGAT",))
+
+
+def test_an_anchor_needs_its_whole_flank_known():
+    generator = np.random.default_rng(0)
+    sides = [(10, 10)] * 25 + [(9, 11), (11, 9)]
+    sequences = [f"ACGN{background(generator, a)}{ANCHOR}{background(generator, b)}NACG" for a, b in sides]
+    assert cp.partners(sequences, soft(ANCHOR), PARTNER, flank=10).anchors == 25
+
+
+def test_weak_ends_are_trimmed_before_spacers_are_counted():
+    padded = cp.Model("padded", {"CB": [[8] * 4, *soft(ANCHOR).matrix(), [8] * 4, [8] * 4]})
+    found = cp.partners(peaks(1, spacer=5), padded, soft(PARTNER))
+    assert (found.anchor.matrix(), found[0].spacer) == (soft(ANCHOR).matrix(), 5)

@@ -106,3 +106,10 @@ def test_every_kind_of_source_gives_the_same_peaks(write):
     ):
         assert read_peaks(source, PLAIN, 1).sequences() == sequences
     assert read_peaks(path, PLAIN._replace(around=20), 1).sequences() == [each[59:100] for each in sequences]
+
+
+def test_losing_a_fifth_of_the_peaks_is_warned_of():
+    sequences = peak_data.peaks(0, 40)
+    assert len(read_peaks(sequences + sequences[:10], PLAIN, 1)) == 40
+    with pytest.warns(cp.CondpwmWarning, match="11 of 51 sequences"):
+        read_peaks(sequences + sequences[:11], PLAIN, 1)

@@ -193,3 +193,12 @@ def test_refusals(run, write, tmp_path):
     assert run("train", "--sites", "peaks.fa", "--library", "dorsal", "-o", "m.json").refused(2, "--library", "peaks")
     assert run("evaluate", "dorsal", "-o", "report").refused(2, "--sequences")
     assert not (tmp_path / "m.json").exists()
+
+
+def test_a_partner_too_far_off_for_one_model_leaves_a_plain_pwm():
+    anchor = ANCHOR + "GGTCATTGAC"
+    sequences = peaks(0, 60, sites=0, length=200)
+    sequences = [each[:70] + anchor + each[89:129] + PARTNER + each[136:] for each in sequences]
+    model = trained(sequences, anchor=soft(anchor), partner=soft(PARTNER))
+    assert model.width == 19
+    assert "too far off for a model of 64 positions" in model.training["peaks"]["verdict"]

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import reference
 from helpers import SITE, as_tuples, bgzf, fasta_text, planted_letters, random_letters, random_model, tool, twobit
+from peak_data import soft
 
 import condpwm_fast as cp
 
@@ -228,3 +229,49 @@ def test_a_vcf_with_no_rows_gives_a_header(run, write):
     result = run("variants", write("g.fa", ">c\nA\n"), "--vcf", write("v.vcf", HEADER))
     assert (result.code, result.out.count("\n")) == (0, 1)
     assert "no allele" in result.err
+
+
+def effects_of(write, letters, variants, scanner):
+    found = cp.variants(write("g.fa", f">c\n{letters}\n"), write("v.vcf", vcf_text(variants)), scanner)
+    return [(row.effect, row.start, row.end, row.ref_site, row.alt_site) for row in found]
+
+
+def test_a_site_that_ends_at_a_deletion_does_not_reach_across_it(write):
+    """It is unmasked, and so takes the place of the site that overlapped it, not of a better one further on."""
+    best, second, third = "ACGGTCATTGAC", "ACGGTCATAGAC", "ACGGACTTTGAC"
+    gone = second[2:] + "TTTT" + best + "G"
+    letters, scanner = "T" * 20 + third + gone + "T" * 20, cp.Scanner(soft(best), energy=7)
+    assert [row[:4] for row in effects_of(write, letters, [("c", 32, "C" + gone, "C")], scanner)] == [
+        ("changed", 30, 42, second),
+        ("lost", 46, 58, best),
+    ]
+
+
+def test_sites_at_either_end_of_one_replacement_are_one_site(write):
+    ref, alt = "GGAAATTCC" + "T" * 20 + "A", "C" + "T" * 20 + "GGAAAATCC"
+    assert effects_of(write, "T" * 20 + ref + "T" * 20, [("c", 21, ref, alt)], cp.Scanner()) == [
+        ("changed", 20, 29, "GGAAATTCC", "GGAAAATCC")
+    ]
+
+
+def test_the_best_miss_is_on_a_strand_that_is_scanned(write):
+    letters, scanner = "C" * 20 + "AAAAGTTTT" + "C" * 20, cp.Scanner(soft("AAAAGTTTT"), energy=0, strand="forward")
+    assert effects_of(write, letters, [("c", 25, "G", "C")], scanner) == [("lost", 20, 29, "AAAAGTTTT", "AAAACTTTT")]
+
+
+def test_of_records_with_one_name_the_first_is_taken(write):
+    with pytest.warns(cp.CondpwmWarning, match="repeated name"):
+        found = effects_of(write, f"{LOCUS}\n>c\n{LOCUS}", [("c", 22, "G", "C")], cp.Scanner())
+    assert [row[0] for row in found] == ["lost"]
+
+
+def test_a_few_variants_that_all_disagree_are_the_wrong_assembly(write):
+    with pytest.raises(cp.InputError, match="2 of 2 variants"):
+        effects_of(write, LOCUS, [("c", 2, "G", "C"), ("c", 3, "G", "C")], cp.Scanner())
+
+
+def test_a_scanner_that_keeps_overlaps_still_counts_each_site_once(write):
+    scanners = [cp.Scanner(specificity=1e-3, overlaps=each) for each in ("keep", "mask")]
+    kept, masked = (effects_of(write, LOCUS, [("c", 22, "G", "C")], each) for each in scanners)
+    assert len(scanners[0].scan(LOCUS)) > len(scanners[1].scan(LOCUS))
+    assert kept == masked != []

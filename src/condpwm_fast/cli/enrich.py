@@ -5,7 +5,7 @@ import click
 from ..messages import counted
 from .console import say
 from .options import LibraryOptions, PeakOptions, control_option, library_options, output_option, peak_options
-from .prepare import models_of, prepare_peaks, rows_output
+from .prepare import arguments_of, models_of, prepare_peaks, rows_output
 
 
 class EnrichOptions(PeakOptions, LibraryOptions):
@@ -44,18 +44,7 @@ def command(peaks: str, output: str, **options: Unpack[EnrichOptions]) -> None:
 
     prepare_peaks(peaks, options, [output], [*options["model"], options["control"]])
     with rows_output(Enrichment, output) as write:
-        found = enrich(
-            peaks,
-            models_of(options["model"], options),
-            control=options["control"],
-            regions=options["regions"] or None,
-            around=options["around"],
-            pvalue=options["pvalue"],
-            keep_repeats=options["keep_repeats"],
-            seed=options["seed"],
-            threads=options["threads"],
-        )
-        write(found)
+        write(found := enrich(peaks, models_of(options["model"], options), **arguments_of(options, enrich)))
     if not options["quiet"]:
         say(
             f"condpwm: {counted(found.peaks, 'distinct peak')}, {counted(found.controls, 'control')}; "

@@ -30,39 +30,37 @@ class ThresholdOptions(LibraryOptions):
     background: str | None
 
 
-class SiteOptions(ThresholdOptions):
+class RunOptions(TypedDict):
     threads: int | None
     quiet: bool
 
 
-class ClusterOptions(SiteOptions):
+class RegionOptions(RunOptions):
     regions: tuple[str, ...]
     around: int | None
     index: bool
+
+
+class SiteOptions(ThresholdOptions, RunOptions): ...
+
+
+class ClusterOptions(SiteOptions, RegionOptions):
     skip_masked: bool
     span: int
 
 
-class ScanOptions(SiteOptions):
+class ScanOptions(SiteOptions, RegionOptions):
     files: tuple[str, ...]
     gate: Gate
     overlaps: Overlaps
     strand: Strand | None
-    regions: tuple[str, ...]
-    around: int | None
-    index: bool
     names: bool
     genomic_coordinates: bool
     skip_masked: bool
 
 
-class PeakOptions(TypedDict):
-    regions: tuple[str, ...]
-    around: int | None
-    index: bool
+class PeakOptions(RegionOptions):
     keep_repeats: bool
-    threads: int | None
-    quiet: bool
 
 
 class HitOptions(ScanOptions):

@@ -6,7 +6,7 @@ from ..io.motifs.sources import load_model, read_motifs
 from ..messages import counted
 from .console import say, show_warning
 from .options import LibraryOptions, PeakOptions, library_options, output_option, peak_options
-from .prepare import models_of, prepare_peaks, rows_output
+from .prepare import arguments_of, models_of, prepare_peaks, rows_output
 
 
 class PartnerOptions(PeakOptions, LibraryOptions):
@@ -50,18 +50,8 @@ def command(peaks: str, output: str, figure: str | None, **options: Unpack[Partn
         figure_type(figure)
     anchors = models_of([options["model"]], options)
     with rows_output(Partners, output) as write:
-        found = partners(
-            peaks,
-            load_model(anchors),
-            read_motifs(options["library"], nsites=options["nsites"], strict=options["strict"]),
-            regions=options["regions"] or None,
-            around=options["around"],
-            flank=options["flank"],
-            evalue=options["evalue"],
-            keep_repeats=options["keep_repeats"],
-            threads=options["threads"],
-        )
-        write(found)
+        library = read_motifs(options["library"], nsites=options["nsites"], strict=options["strict"])
+        write(found := partners(peaks, load_model(anchors), library, **arguments_of(options, partners)))
     if figure and found:
         write_figure(figure, lambda: draw_spacers(found.anchor.name, found.anchor.matrix(), found.details[0]))
     elif figure:

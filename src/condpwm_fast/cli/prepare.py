@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, cast
 
@@ -21,7 +21,7 @@ from ..results.result import Row, write_parts
 from ..runtime import Workers
 from ..scanning.file_scan import FileScan, Request
 from ..scanning.pipeline import Pipeline, Settings
-from ..type_aliases import Path
+from ..type_aliases import Path, Untyped
 from .console import progress_bar, say, show_warning
 from .options import HitOptions, LibraryOptions, PeakOptions, ScanOptions, SiteOptions, ThresholdOptions
 
@@ -70,6 +70,13 @@ def build_indexes(files: Sequence[str], threads: int | None) -> None:
 
     for path in files:
         index_fasta(path, threads=threads)
+
+
+def arguments_of(options: Mapping[str, object], function: Callable[..., object]) -> dict[str, Untyped]:
+    """The options that a function has keyword arguments for."""
+    return {
+        key: None if value == () else value for key, value in options.items() if key in (function.__kwdefaults__ or ())
+    }
 
 
 def prepare_peaks(

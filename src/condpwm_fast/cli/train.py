@@ -7,10 +7,10 @@ from ..io.output import open_json, protect_inputs, write_file
 from ..messages import counted
 from ..model.document import to_json
 from ..model.training_record import CandidateRecord, PeakTraining
-from ..type_aliases import Method, Untyped
+from ..type_aliases import Method
 from .console import say, show_warning, stage_progress
 from .options import PeakOptions, control_option, peak_options
-from .prepare import prepare_peaks
+from .prepare import arguments_of, prepare_peaks
 
 
 class TrainOptions(PeakOptions):
@@ -124,12 +124,10 @@ def command(output: str, name: str | None, **options: Unpack[TrainOptions]) -> N
     else:
         prepare_peaks(options["peaks"], options, [output], inputs)
     quiet = options["quiet"]
-    arguments: Untyped = {
-        key: None if value == () else value for key, value in options.items() if key not in ("index", "quiet")
-    }
     with open_json(output, "a model") as write, stage_progress(quiet) as progress:
         stem = "model" if output == "-" or os.path.dirname(output) == "/dev" else file_stem(output)
-        model = train(name=name or stem, progress=progress, **arguments)
+        known = options["sites"], options["sequences"]
+        model = train(*known, name=name or stem, progress=progress, **arguments_of(options, train))
         write(to_json(model))
     record = model.training
     assert record is not None

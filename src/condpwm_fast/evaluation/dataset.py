@@ -9,11 +9,11 @@ from itertools import pairwise
 from .. import _scan
 from ..arguments import MAX_SEED, is_number
 from ..errors import InputError, ModelError, warn
-from ..io.sequences.files import read_records
 from ..messages import counted, examples, excerpt
 from ..model.counts import reverse_complement
 from ..model.model import Model
 from ..model.training_record import LocusRecord
+from ..scanning.extract import read_records
 from ..training.align import GIVEN, MAX_RESTARTS, METHODS, Alignment, Classes
 from ..training.loci import Locus, Site, Stretch, loci_in, spacers
 from ..training.word_search import WordFinder

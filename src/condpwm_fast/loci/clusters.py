@@ -14,7 +14,6 @@ from ..results.packed_hits import PackedHits
 from ..results.rows import Rows
 from ..runtime import Workers
 from ..scanning.file_scan import FileScan, Request
-from ..scanning.models_or_scanner import pipeline_from
 from ..scanning.pipeline import Pipeline
 from ..type_aliases import Genome, Regions
 
@@ -116,6 +115,8 @@ def clusters(
         InputError: a file cannot be read, or no region matches a record.
         OptionError: an argument is out of range, or at odds with another.
     """
+    from ..scanning.scanner import pipeline_from
+
     pipeline = pipeline_from(models, pvalue, DEFAULT_PVALUE, threads)
     ranker = Ranker(pipeline, span, top, bool(skip_repeats))
     scan = FileScan(pipeline, genome_sources(genome), Request().within(regions, around), warn)

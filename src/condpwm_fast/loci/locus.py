@@ -72,7 +72,7 @@ def read_locus(pipeline: Pipeline, genome: Genome, locus: Regions, around: int |
     regions.starts[0], regions.ends[0] = max(0, start - margin), min(end, start + LONGEST_LOCUS + 1) + margin
     with Workers(pipeline.settings.threads) as workers:
         selection = Selection(regions)
-        parts = list(joined(stretches(genome_sources(genome), selection, pipeline.reader(workers), lambda _: None)))
+        parts = list(joined(stretches(genome_sources(genome), selection, pipeline.reader(workers, lambda _: None))))
         if start >= min(end, length := selection.lengths[chrom]):
             raise InputError(f"the locus holds no base of {excerpt(chrom)}, which has {length:,}; check its place")
         if min(end, length) - start > LONGEST_LOCUS:

@@ -92,8 +92,11 @@ def _read(source: PeakSource, role: str, options: PeakOptions) -> PeakSet:
         if regions and max(map(int.__sub__, regions.ends, regions.starts)) > LONGEST_PEAK:
             raise _too_long(source_name(options.regions, "regions"), "a region")
         with Workers(options.threads) as workers:
-            files, reader = as_sources(cast(SequenceFiles, source)), Reader(choose_kernel(), workers)
-            parts = stretches(files, Selection(regions) if regions else None, reader, warn)
+            files, reader = (
+                as_sources(cast(SequenceFiles, source)),
+                Reader(choose_kernel(), workers, unique_names=bool(regions)),
+            )
+            parts = stretches(files, Selection(regions) if regions else None, reader)
             if regions:
                 return PeakSet.of(_cut_out(joined(parts), regions))
             sequences = [part.letters.decode() for part in joined(_short_records(parts, name))]

@@ -12,9 +12,8 @@ from ..io.sequences.files import genome_sources
 from ..loci.clusters import DEFAULT_PVALUE, DEFAULT_SPAN
 from ..loci.locus import Lane, Locus, read_locus
 from ..messages import counted
-from ..scanning.models_or_scanner import pipeline_from
 from ..scanning.pipeline import Pipeline
-from ..scanning.scanner import Scanner
+from ..scanning.scanner import Scanner, pipeline_from
 from ..type_aliases import Genome, Path, Regions
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from ..results.packed_hits import PackedHits
 from ..results.result import under_header, write_parts
 from ..runtime import Workers
 from ..type_aliases import HitFormat, Order, Path, Regions, SequenceFile, TableFormat
-from .pipeline import Pipeline
+from .pipeline import Pipeline, read_chunks
 
 if TYPE_CHECKING:
     from ..io.regions.region_list import RegionList
@@ -73,7 +73,9 @@ class FileScan:
 
     def _chunks(self, workers: Workers) -> Iterator[_scan.Chunk]:
         pipeline = self.pipeline
-        chunks = pipeline.file_chunks(self.sources, self._selection, workers, self._warn, self._origins is not None)
+        reader = pipeline.reader(workers, self._warn)._replace(whole_headers=self._origins is not None)
+        widths = [label.width for label in pipeline.labels if label.reachable]
+        chunks = read_chunks(self.sources, self._selection, reader, pipeline.engine.reach, widths)
         for chunk in self._origins.watch(chunks) if self._origins else chunks:
             yield chunk
             self.bases += chunk.bases
@@ -91,16 +93,14 @@ class FileScan:
             from ..results.hit_arrays import Motifs
             from . import region_hits
 
-            widths, regions = (
-                Motifs(self.pipeline.labels).widths,
-                request.regions and region_hits.SortedRegions(request.regions),
-            )
+            widths = Motifs(self.pipeline.labels).widths
+            regions = region_hits.SortedRegions(request.regions) if request.regions else None
             if request.best:
-                batches = region_hits.best_of_each(batches, regions or None, widths)
+                batches = region_hits.best_of_each(batches, regions, widths)
             if self._origins:
                 batches = self._origins.move_hits(batches, widths, request.names)
             if request.names:
-                batches = region_hits.named(batches, regions or None, widths)
+                batches = region_hits.named(batches, regions, widths)
         return self._counted(batches)
 
     def tables(self, workers: Workers, order: Order) -> "Iterator[Table]":

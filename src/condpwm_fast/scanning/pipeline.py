@@ -131,8 +131,8 @@ class Pipeline:
             for each in self.calibrations
         }
 
-    def reader(self, workers: Workers) -> Reader:
-        return Reader(self.kernel, workers, self.settings.skip_masked, self.settings.chunk_size)
+    def reader(self, workers: Workers, warn: Warn) -> Reader:
+        return Reader(self.kernel, workers, self.settings.skip_masked, self.settings.chunk_size, warn=warn)
 
     def letter_chunks(self, letters: Letters, starts: "array[int]") -> Iterator[_scan.Chunk]:
         """A chunk that is one task is left for its scan to pack. Use them within `letters_checked`."""
@@ -145,18 +145,6 @@ class Pipeline:
             if stop - start > stride:
                 chunk.pack()
             yield chunk
-
-    def file_chunks(
-        self,
-        sources: Sequence[SequenceFile],
-        selection: "Selection | None",
-        workers: Workers,
-        warn: Warn,
-        whole_headers: bool,
-    ) -> Iterator[_scan.Chunk]:
-        reader = self.reader(workers)._replace(warn=warn, whole_headers=whole_headers)
-        widths = [label.width for label in self.labels if label.reachable]
-        return read_chunks(sources, selection, reader, self.engine.reach, widths)
 
     def batches(
         self, chunks: Iterable[_scan.Chunk], workers: Workers, qvalues: bool = False, pvalues: bool = True

@@ -351,3 +351,14 @@ class Scanner:
         if isinstance(motif, int | np.integer) and 0 <= motif < len(names):
             return int(motif)
         raise OptionError(f"motif must be the name or index of one of the {len(names):,} models, not {motif!r}")
+
+
+def pipeline_from(
+    models: MotifSource | Scanner, pvalue: float | None, default: float | None, threads: int | None
+) -> Pipeline:
+    """The scan behind an analysis that takes either models or a Scanner. `default` is its usual p-value."""
+    if not isinstance(models, Scanner):
+        return Scanner(models, pvalue=default if pvalue is None else pvalue, threads=threads)._pipeline
+    if pvalue is not None or threads is not None:
+        raise OptionError("a Scanner has its own threshold and threads; give them to it")
+    return models._pipeline

@@ -9,11 +9,12 @@ from ..arguments import is_number
 from ..errors import InputError, OptionError, warn
 from ..io.regions.sources import read_regions
 from ..io.sequences.diagnose import first_text
-from ..io.sequences.files import is_path, read_records
+from ..io.sequences.files import is_path
 from ..io.spool import rereadable
 from ..io.streams import display_name, open_input
 from ..io.text import read_lines, split_fields
 from ..messages import counted, examples, excerpt
+from ..scanning.extract import read_records
 from ..type_aliases import Path, Regions, SequenceFiles
 from .loci import Locus, Stretch, loci_in, without_overlaps
 from .word_search import WordFinder

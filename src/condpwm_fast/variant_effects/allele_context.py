@@ -127,11 +127,11 @@ class AlleleContext:
         edits = Edits(genome, self._pool, indexes, *changes, floor, ceiling, shift)
         return edits if agrees.all() else edits.chosen(agrees)
 
-    def edits(self, sources: Sequence[SequenceFile], reader: Reader, warn: Warn) -> Iterator[Edits]:
+    def edits(self, sources: Sequence[SequenceFile], reader: Reader) -> Iterator[Edits]:
         """Those whose REF agrees with the genome. Of records with one name, the first is taken."""
         genome, records = bytearray(), dict[str, int]()
         pieces: list[list[int]] = []
-        for record, name, start, letters in stretches(sources, self._selection, reader, warn):
+        for record, name, start, letters in stretches(sources, self._selection, reader):
             if records.setdefault(name, record) != record:
                 continue
             if not pieces or (pieces[-1][0], pieces[-1][3]) != (self._numbers[name], start):

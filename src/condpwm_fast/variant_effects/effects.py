@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from .. import _scan
 from ..errors import InputError, OptionError, warn
@@ -16,14 +16,11 @@ from ..model.threshold import Calibration
 from ..results.columns import Energy, Probability
 from ..results.rows import Rows
 from ..runtime import Workers
-from ..scanning.models_or_scanner import pipeline_from
 from ..scanning.pipeline import Pipeline
+from ..scanning.scanner import Scanner, pipeline_from
 from ..type_aliases import Genome, Path
 from .allele_context import AlleleContext
 from .site_changes import Change, Comparer, Effect, Site
-
-if TYPE_CHECKING:
-    from ..scanning.scanner import Scanner
 
 Context = Literal["proximal", "distal"]
 
@@ -113,7 +110,7 @@ def variant_effects(pipeline: Pipeline, genome: Genome, vcf: Path) -> VariantEff
             return VariantEffects([], 0, alleles.symbolic, 0)
         comparer = Comparer(pipeline)
         context = AlleleContext(alleles, comparer.flank)
-        changes = list(comparer.changes(context.edits(sources, pipeline.reader(workers), warn), workers))
+        changes = list(comparer.changes(context.edits(sources, pipeline.reader(workers, warn)), workers))
     judged, mismatched = context.judged(warn)
     rows = [
         (allele, model, row)
@@ -127,7 +124,7 @@ def variant_effects(pipeline: Pipeline, genome: Genome, vcf: Path) -> VariantEff
 def variants(
     genome: Genome,
     vcf: Path,
-    models: "MotifSource | Scanner" = "dorsal",
+    models: MotifSource | Scanner = "dorsal",
     *,
     pvalue: float | None = None,
     threads: int | None = None,

@@ -8,7 +8,6 @@ from typing import TypeGuard, cast
 from ... import _scan
 from ...errors import InputError
 from ...messages import RISKY_NAMES, counted, excerpt
-from ...runtime import Workers, choose_kernel
 from ...type_aliases import Genome, Path, SequenceFile, SequenceFiles
 from ..streams import HEAD_SIZE, display_name, open_input, open_raw
 from ..text import decode
@@ -133,18 +132,3 @@ def file_blocks(sources: Sequence[SequenceFile], reader: Reader) -> Iterator[_sc
             f"{with_gaps} has alignment gaps ('-' or '.'); each counts as a position and no site spans one, "
             "so remove them to scan the ungapped sequence"
         )
-
-
-def read_records(path: SequenceFiles, unique_names: bool = True) -> Iterator[tuple[str, str]]:
-    """One whole record at a time, as its name and its upper-case letters, with N for every unknown base."""
-    name, parts = None, []
-    for block in file_blocks(as_sources(path), Reader(choose_kernel(), Workers(1), unique_names=unique_names)):
-        letters = block.letters().decode()
-        bounds = [*block.record_starts(), len(letters)]
-        parts.append(letters[: bounds[0]])
-        for next_name, start, stop in zip(block.names.decode().split("\n"), bounds, bounds[1:], strict=False):
-            if name is not None:
-                yield name, "".join(parts)
-            name, parts = next_name, [letters[start:stop]]
-    if name is not None:
-        yield name, "".join(parts)
