@@ -3,14 +3,15 @@
 """The compiled core of condpwm_fast. Private: its names may change in any release."""
 
 cimport cython
-from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytearray cimport PyByteArray_AsString, PyByteArray_FromStringAndSize, PyByteArray_Resize
 from cpython.exc cimport PyErr_CheckSignals, PyErr_SetFromErrno
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.math cimport INFINITY, NAN, exp, fabs, frexp, log, log10, rint
-from libc.stdint cimport INT64_MAX, SIZE_MAX, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
-from libc.stdlib cimport free, realloc
-from libc.string cimport memchr, memcmp, memcpy, memmove, memset, strlen
+from libc.stdint cimport INT32_MAX, INT64_MAX, SIZE_MAX, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
+from libc.stdio cimport snprintf
+from libc.stdlib cimport atoi, free, realloc
+from libc.string cimport memchr, memcmp, memcpy, memmove, memset, strchr, strlen
 from posix.unistd cimport pread
 
 from math import fsum
@@ -21,16 +22,17 @@ include "core/base/buffers.pxi"
 include "core/base/sort.pxi"
 include "core/base/random.pxi"
 
+# Regions
+include "core/regions/columns.pxi"
+include "core/regions/index.pxi"
+
 # Letters to packed bases
 include "core/sequence/block.pxi"
 include "core/sequence/fasta.pxi"
 include "core/sequence/twobit.pxi"
 include "core/sequence/names.pxi"
-include "core/sequence/intervals.pxi"
-include "core/sequence/vcf.pxi"
 include "core/sequence/chunk.pxi"
 include "core/sequence/letters.pxi"
-include "core/sequence/shuffle.pxi"
 
 # A window's exact energy, p-value and context
 include "core/scoring/matrix.pxi"
@@ -61,7 +63,27 @@ include "core/hits/number_format.pxi"
 include "core/hits/rows.pxi"
 
 # Hits to answers
+include "core/answers/places.pxi"
+include "core/answers/origins.pxi"
+include "core/answers/qvalues.pxi"
+include "core/answers/tally.pxi"
+include "core/answers/cells.pxi"
+include "core/answers/cell_rows.pxi"
+include "core/answers/peak_counts.pxi"
 include "core/answers/clusters.pxi"
+
+# Alleles, and the sites that they change
+include "core/variants/vcf.pxi"
+include "core/variants/edits.pxi"
+include "core/variants/site_changes.pxi"
+include "core/variants/effect_rows.pxi"
+include "core/answers/effects.pxi"
+
+# Peaks and their controls
+include "core/peaks/codes.pxi"
+include "core/peaks/copies.pxi"
+include "core/peaks/shuffle.pxi"
+include "core/peaks/controls.pxi"
 
 # Training
 include "core/alignment/align.pxi"

@@ -1,9 +1,12 @@
 """Test data, and comparisons with the reference."""
 
+import contextlib
 import os
 import re
+import resource
 import shutil
 import struct
+import subprocess
 import sys
 import zlib
 from pathlib import Path
@@ -144,3 +147,20 @@ def twobit(records, order="<", version=0):
         bodies += runs([letter.islower() for letter in letters]) + numbers(0)
         bodies += bytes((codes.reshape(-1, 4) @ [64, 16, 4, 1]).tolist())
     return numbers(0x1A412743, version, len(records), 0) + index + bodies
+
+
+def within_a_gigabyte(words, pieces):
+    """Runs the command with its memory capped, and these pieces on its standard input."""
+    if sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""):
+        pytest.skip("the cap needs Linux, and no sanitizer")
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (10**9, 10**9))
+
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([*COMMAND, *map(str, words), "-t2"], preexec_fn=cap, bufsize=0, **pipes) as process:
+        with contextlib.suppress(BrokenPipeError):
+            for piece in pieces:
+                process.stdin.write(piece)
+        out, err = process.communicate()
+    return subprocess.CompletedProcess(words, process.returncode, out.decode(), err.decode())

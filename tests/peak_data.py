@@ -66,3 +66,22 @@ def awkward(seed, sequences):
 
 def as_fasta(sequences):
     return fasta_text({f"peak{index}": letters for index, letters in enumerate(sequences)})
+
+
+def real_regions(letters, seed, count, kind, chrom="c"):
+    """Random ones of mixed lengths: any, or the fifth that is richest or poorest in G and C."""
+    generator = np.random.default_rng(seed)
+    sizes = np.rint(np.exp(generator.uniform(np.log(150), np.log(1200), 5 * count))).astype(int).tolist()
+    regions = [
+        (chrom, start, start + size) for size in sizes for start in [int(generator.integers(len(letters) - size))]
+    ]
+    if kind != "any":
+        regions.sort(key=lambda each: sum(map(letters[each[1] : each[2]].upper().count, "GC")) / (each[2] - each[1]))
+    return regions[-count:] if kind == "GC-rich" else regions[:count]
+
+
+def planted(letters, regions, site):
+    edited = bytearray(letters.encode())
+    for _, start, end in regions:
+        edited[(start + end) // 2 : (start + end) // 2 + len(site)] = site.encode()
+    return edited.decode()

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import warnings
 
+import numpy as np
 import pytest
 from helpers import COMMAND, FIXTURES
 
@@ -22,7 +23,9 @@ def scan(run, monkeypatch):
         flags = [f"--{key.replace('_', '-')}" + f"={value}" * (value is not True) for key, value in options.items()]
         result = run("scan", "-q", sequences, "-m", motifs, *flags, *["--motif", motif] * bool(motif))
         with warnings.catch_warnings(record=True, action="always") as warned:
-            scanner = cp.Scanner(cp.read_motifs(motifs, select=motif, nsites=options.pop("nsites", None)))
+            reading = {key: options.pop(key) for key in ("nsites", "matrix_kind") if key in options}
+            scanning = {key: options.pop(key) for key in ("own_thresholds", "strand") if key in options}
+            scanner = cp.Scanner(cp.read_motifs(motifs, select=motif, **reading), **scanning)
             hits = [row for batch in scanner.scan_file(sequences, **options) for row in batch.rows()]
         places = [(hit.chrom, hit.start, hit.end, hit.strand) for hit in hits]
         assert result.code == 0
@@ -158,3 +161,109 @@ def test_risky_names_are_kept_with_one_warning(scan):
 def test_passing_every_12_mer_takes_little_memory(scan, words):
     measure = "import os, sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2].ru_maxrss)"
     assert 5_000 < int(subprocess.check_output([sys.executable, "-S", "-c", measure, *words]).split()[-1]) < 90_000
+
+
+@pytest.mark.parametrize("name", ["energy_positive.txt", "logodds_from_zero.txt", "r_matrix.csv", "weighted.cb"])
+def test_what_a_motif_file_states_is_believed(scan, name):
+    assert scan("g.fa", name) == (BOTH, [])
+    model = cp.load_model(name)
+    assert model.name == ("r_matrix" if name == "r_matrix.csv" else "toy")
+    assert np.sort(model.matrix()[0]) / sum(model.matrix()[0]) == pytest.approx([0.05, 0.05, 0.05, 0.85], abs=1e-3)
+
+
+def test_centred_energies(scan, run):
+    assert "consensus TAATTA" in run("show", "energy_centred.txt").out
+
+
+def test_clusters_say_that_they_apply_no_weight(scan, run):
+    assert "WEIGHT" in run("clusters", "g.fa", "-m", "weighted.cb", "-q").err
+
+
+def test_homers_own_thresholds(scan, run):
+    rows = run("scan", "near.fa", "-m", "own_thresholds.motifs", "--own-thresholds").rows
+    assert [(row[0], row[3]) for row in rows] == [("exact", "loose"), ("exact", "strict"), ("one_off", "loose")]
+    assert scan("near.fa", "own_thresholds.motifs", own_thresholds=True)[1] == []
+    (warning,) = scan("g.fa", "good.meme", own_thresholds=True)[1]
+    assert "no threshold of their own" in warning
+
+
+@pytest.mark.parametrize(
+    ("name", "region", "warning"),
+    [
+        ("idr.narrowPeak", ["20", "31"], ""),
+        ("pandas.narrowPeak", ["20", "31"], ""),
+        ("rtracklayer.csv", ["20", "31"], ""),
+        ("multicov.bed", ["20", "31"], "may be a count"),
+    ],
+)
+def test_summits_are_found_by_what_a_column_is(scan, run, name, region, warning):
+    places, said = scan("g.fa", "good.meme", regions=name, around=5)
+    assert (places, len(said), warning in "".join(said)) == (FIRST, bool(warning), True)
+    assert run("table", "g.fa", "-m", "good.meme", "--regions", name, "--around", 5).rows[0][1:3] == region
+
+
+@pytest.mark.parametrize(
+    ("name", "places", "names"),
+    [
+        ("commented.bed", BOTH[1:], ["p1"]),
+        ("mergepeaks.txt", FIRST, ["Merged-cA-25-2"]),
+        ("biomart.tsv", FIRST, ["G1"]),
+        ("snapatac.txt", BOTH, ["cA:0-40", "cA:40-80"]),
+        ("celloracle.csv", BOTH, ["cA_15_35", "cA_45_65"]),
+    ],
+)
+def test_more_region_files(scan, run, name, places, names):
+    assert scan("g.fa", "good.meme", regions=name) == (places, [])
+    assert [row[-2] for row in run("scan", "g.fa", "-m", "good.meme", "--regions", name, "--names").rows] == names
+
+
+def test_a_feature_that_covers_its_record(scan):
+    places, (warning,) = scan("g.fa", "good.meme", regions="ensembl.gff3")
+    assert (places, "1 feature covering a whole record" in warning) == (BOTH, True)
+
+
+def test_ucsc_names_on_an_ensembl_genome(scan):
+    places, (warning,) = scan("n.fa", "good.meme", regions="ucsc_names.bed")
+    assert (places, "'chr1' is taken for '1'" in warning) == ([("1", 20, 30, "+")], True)
+
+
+def test_rna_follows_each_regions_strand(scan):
+    assert scan("genes.fa", "rna.meme", regions="clip.bed") == ([("cA", 10, 18, "+"), ("cA", 40, 48, "-")], [])
+    assert scan("genes.fa", "rna.meme", regions="clip.bed", strand="antisense") == ([("cA", 70, 78, "+")], [])
+    assert len(scan("genes.fa", "rna.meme", regions="clip.bed", strand="forward")[0]) == 2
+
+
+@pytest.mark.parametrize("ending", ["tsv", "bed", "gff3", "fimo.tsv"])
+def test_our_own_hits_serve_as_regions(scan, run, tmp_path, ending):
+    run("scan", "g.fa", "-m", "good.meme", "-o", path := tmp_path / f"hits.{ending}")
+    assert scan("g.fa", "good.meme", regions=path, strand="sense") == (BOTH, [])
+    assert scan("g.fa", "good.meme", regions=path, strand="antisense") == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("name", "variants", "warning"),
+    [
+        ("snps_no_id.bed", ["25 . C T"], ""),
+        ("snps.bed", ["23 rs1 A G"], ""),
+        ("gwas.tsv", ["23 rs1 A G", "53 rs2 C T"], ""),
+        ("swapped.vcf", ["23 rs1 A G", "53 rs2 C T"], "2 of 2 variants have the genome's allele as ALT"),
+        ("variant_ids.txt", ["23 cA-23-A-G A G", "53 cA:53:C:T C T", "22 cA_22_G_T_b38 G T"], ""),
+        ("array_codes.vcf", ["23 rs1 A G"], "skipped 3 odd rows"),
+    ],
+)
+def test_variant_files(scan, run, name, variants, warning):
+    result = run("variants", "g.fa", "-m", "good.meme", "--variants", name, "-q")
+    assert [(" ".join(row[1:5]), row[6]) for row in result.rows] == [(each, "changed") for each in variants]
+    assert (len(result.err.splitlines()), warning in result.err) == (bool(warning), True)
+
+
+def test_refseq_names_with_aliases(scan, run):
+    words = "variants", "n.fa", "-m", "good.meme", "--vcf", "refseq_names.vcf", "-q"
+    assert [row[:2] + row[6:7] for row in run(*words, "--aliases", "aliases.txt").rows] == [["1", "23", "changed"]]
+    assert run(*words).refused(1, "--aliases")
+
+
+def test_two_spellings_of_one_insertion(scan, run):
+    left, right = (run("variants", "run.fa", "--variants", f"indel_{side}.vcf").rows for side in ("left", "right"))
+    assert [row[5:] for row in left] == [row[5:] for row in right] != []
+    assert (left[0][1:5], right[0][1:5]) == (["39", ".", "C", "CG"], ["41", ".", "G", "GG"])

@@ -18,6 +18,7 @@ from .errors import (
 )
 
 if TYPE_CHECKING:
+    from .analyses.enrich import enrich
     from .batch.genomes import GenomeResult, scan_genomes
     from .evaluation import evaluate
     from .evaluation.results import Evaluation
@@ -27,7 +28,8 @@ if TYPE_CHECKING:
     from .loci.clusters import Cluster, Clusters, clusters
     from .model.model import Layout, MatrixPartner, Model
     from .model.training_record import PeakTraining
-    from .peaks.enrichment import EnrichedMotif, Enrichment, enrich
+    from .peaks.enrichment import EnrichedMotif, Enrichment
+    from .peaks.families import EnrichedFamilies, EnrichedFamily
     from .peaks.partners import PartnerMotif, Partners, partners
     from .plotting.loci import plot
     from .results.hit_row import Hit
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
         Gate,
         HitFormat,
         Kernel,
+        MatrixKind,
         Order,
         Overlaps,
         PeakSource,
@@ -51,19 +54,23 @@ if TYPE_CHECKING:
         Status,
         Strand,
     )
-    from .variant_effects.effects import VariantEffect, VariantEffects, variants
+    from .variant_effects.effect_rows import NamedVariantEffect, NamedVariantEffects, VariantEffect, VariantEffects
+    from .variant_effects.effects import variants
 
 # Imported on first use, so that the command starts without NumPy.
 _HOMES = {
     "loci.clusters": ("Cluster", "Clusters", "clusters"),
-    "peaks.enrichment": ("EnrichedMotif", "Enrichment", "enrich"),
+    "peaks.enrichment": ("EnrichedMotif", "Enrichment"),
+    "peaks.families": ("EnrichedFamilies", "EnrichedFamily"),
+    "analyses.enrich": ("enrich",),
     "peaks.partners": ("PartnerMotif", "Partners", "partners"),
-    "variant_effects.effects": ("VariantEffect", "VariantEffects", "variants"),
+    "variant_effects.effect_rows": ("NamedVariantEffect", "NamedVariantEffects", "VariantEffect", "VariantEffects"),
+    "variant_effects.effects": ("variants",),
     "evaluation": ("evaluate",),
     "evaluation.results": ("Evaluation",),
     "type_aliases": (
         "Background", "Gate", "HitFormat", "Kernel", "Order", "Overlaps", "PeakSource", "Regions", "SequenceFiles",
-        "SequenceLike", "Sequences", "Status", "Strand",
+        "SequenceLike", "Sequences", "Status", "Strand", "MatrixKind",
     ),
     "io.background": ("gc_share",),
     "io.motifs.sources": ("MotifSource", "load_model", "read_motifs", "save_model"),
@@ -87,6 +94,8 @@ __all__ = [
     "CondpwmError",
     "CondpwmWarning",
     "Encoded",
+    "EnrichedFamilies",
+    "EnrichedFamily",
     "EnrichedMotif",
     "Enrichment",
     "Evaluation",
@@ -98,10 +107,13 @@ __all__ = [
     "InputError",
     "Kernel",
     "Layout",
+    "MatrixKind",
     "MatrixPartner",
     "Model",
     "ModelError",
     "MotifSource",
+    "NamedVariantEffect",
+    "NamedVariantEffects",
     "OptionError",
     "Order",
     "OutputError",

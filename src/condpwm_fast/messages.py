@@ -1,11 +1,37 @@
 """Small helpers for messages."""
 
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+listeners: list[Callable[[str], None]] = []  # of notes
+_is_muted = ContextVar("is_muted", default=False)
 
 RISKY_NAMES = (
     "names are written as they are, but bedtools drops a row that starts with '#', "
     "and a spreadsheet runs a field that starts with '=', '+', '-' or '@'"
 )
+
+
+def note(message: str) -> None:
+    """Says how an input was read: to the command's user, or else to the logger of a program that has one."""
+    if _is_muted.get():
+        return
+    for listener in listeners:
+        listener(message)
+    if not listeners and "logging" in sys.modules:
+        sys.modules["logging"].getLogger(__package__).info(message)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """For an input that is read once more."""
+    token = _is_muted.set(True)
+    try:
+        yield
+    finally:
+        _is_muted.reset(token)
 
 
 def counted(number: int, noun: str) -> str:

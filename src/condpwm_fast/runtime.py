@@ -42,7 +42,7 @@ class Workers:
     def __init__(self, threads: int | None) -> None:
         if threads is not None:
             self.threads = whole_number("threads", threads, 1, MAX_THREADS)
-        self._pools: dict[int, ThreadPoolExecutor] = {}
+        self._pools: dict[object, ThreadPoolExecutor] = {}
 
     @cached_property
     def threads(self) -> int:
@@ -56,6 +56,17 @@ class Workers:
         for pool in self._pools.values():
             pool.shutdown(cancel_futures=True)
 
+    def start(self, work: Callable[[], Result]) -> Callable[[], Result]:
+        """Begins it on a thread of its own, if there are several. Returns a function that waits for its result."""
+        return work if self.threads == 1 else self._pool(object(), 1).submit(work).result
+
+    def _pool(self, key: object, size: int) -> "ThreadPoolExecutor":
+        if key not in self._pools:
+            from concurrent.futures import ThreadPoolExecutor
+
+            self._pools[key] = ThreadPoolExecutor(size, "condpwm")
+        return self._pools[key]
+
     def map(
         self,
         work: Callable[[Item], Result],
@@ -68,15 +79,13 @@ class Workers:
         Work that carries state from item to item is done `in_turn`, on one thread of its own.
         """
         running: deque[Future[Result]] = deque()
+        key = object() if in_turn else None
         for item in items:
             if (not running and is_light(item)) or self.threads == 1:
                 yield work(item)
                 continue
-            if (size := 1 if in_turn else self.threads) not in self._pools:
-                from concurrent.futures import ThreadPoolExecutor
-
-                self._pools[size] = ThreadPoolExecutor(size, "condpwm")
-            running.append(self._pools[size].submit(work, item))
+            size = 1 if in_turn else self.threads
+            running.append(self._pool(key, size).submit(work, item))
             if len(running) > size:
                 yield running.popleft().result()
         while running:

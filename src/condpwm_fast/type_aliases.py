@@ -10,11 +10,15 @@ Json: TypeAlias = "Mapping[str, Json] | Sequence[Json] | str | float | bool | No
 Gate: TypeAlias = Literal["or", "context", "dc", "du", "cb"]
 Detector: TypeAlias = Literal["DC", "DU", "CB"]
 Overlaps: TypeAlias = Literal["mask", "keep"]
-Strand: TypeAlias = Literal["both", "forward", "reverse"]
+Strand: TypeAlias = Literal["both", "forward", "reverse", "sense", "antisense"]
+MatrixKind: TypeAlias = Literal["counts", "probabilities", "bits", "nats", "energy"]
+PerMotif: TypeAlias = float | Mapping[str, float]  # one threshold for all, or one for each motif's name
+Aliases: TypeAlias = Path | Mapping[str, str]
 Order: TypeAlias = Literal["genome", "input"]
 Kernel: TypeAlias = Literal["portable", "avx2", "avx512", "neon"]
 HitFormat: TypeAlias = Literal["tsv", "bed", "gff3", "fimo", "parquet"]
-TableFormat: TypeAlias = Literal["tsv", "parquet"]
+TableFormat: TypeAlias = Literal["tsv", "parquet", "mtx", "h5ad"]
+TableValue: TypeAlias = Literal["count", "best_energy", "weight"]
 Status: TypeAlias = Literal["done", "skipped", "failed"]
 Method: TypeAlias = Literal["bottom-up", "top-down"]
 # Told a stage of long work, how many of its steps are done, and how many there are.

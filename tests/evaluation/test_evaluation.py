@@ -72,7 +72,7 @@ def test_the_report_of_a_planted_difference(run, planted, tmp_path):
     assert page.text.index(results["verdict"]["text"]) < page.text.index("Held-out test")
     assert page.text.count("the paper's own in-sample figure") == 2
     assert "It is not a share of wrong calls" in page.text
-    assert result.err.splitlines()[:2] == ["condpwm: held-out folds (12)", "condpwm: shuffles (20)"]
+    assert result.err.splitlines()[1:3] == ["condpwm: held-out folds (12)", "condpwm: shuffles (20)"]
     assert [source[:15] for source in page.sources] == ["data:image/svg+"] * 8
     assert len(list((tmp_path / "out/figures").iterdir())) == 16
 

@@ -120,22 +120,27 @@ def test_damaged_motif_files_load_or_give_a_typed_error(write, run):
     assert 0 < loaded < 3 * ROUNDS
 
 
-def test_damaged_region_files_load_or_give_a_typed_error(write):
-    """Without names, plain BED goes through the compiled reader, which must agree with the general one."""
+def test_damaged_region_files_load_or_give_a_typed_error(write, monkeypatch):
+    """Plain lines go through the compiled reader, which must agree with the general one."""
     generator, loaded = random.Random(3), 0
     names = "macs_peaks.xls granges.tsv regions.gff3 homer_peaks.txt signac.txt r_sci.bed r_peaks.csv"
+    names += " idr.narrowPeak rtracklayer.csv biomart.tsv ensembl.gff3 clip.bed celloracle.csv"
     originals = [(CASES / name).read_bytes() for name in names.split()] + [(CASES / "named.bed").read_bytes()] * 4
 
     def read(path, **options):
-        with contextlib.suppress(cp.InputError):
-            return list(read_regions(path, **options))
-        return None
+        try:
+            return read_regions(path, **options)
+        except cp.InputError as error:
+            return str(error)
 
     for _ in range(3 * ROUNDS):
         path = write("fuzz", mutated(generator, generator.choice(originals)))
-        regions = read(path)
-        assert regions == read(path, with_names=True), path.read_bytes()
-        loaded += bool(regions and read(path, around=5))
+        options = {"with_names": generator.random() < 0.7, "around": generator.choice([None, 5])}
+        regions = read(path, **options)
+        with monkeypatch.context() as patched:
+            patched.setattr("condpwm_fast.io.regions.files._Lines.is_compiled", False)
+            assert regions == read(path, **options), path.read_bytes()
+        loaded += not isinstance(regions, str)
     assert 0 < loaded < 3 * ROUNDS
 
 
@@ -149,3 +154,18 @@ def test_damaged_vcfs_give_effects_or_a_typed_error(write):
             effects.append(len(cp.variants(genome, write("fuzz", mutated(generator, original.encode())), scanner)))
     assert 0 < len(effects) < ROUNDS
     assert max(effects) >= 3
+
+
+def test_damaged_tables_of_variants_and_headers_give_a_result_or_a_typed_error(write):
+    generator, scanner, found = random.Random(5), cp.Scanner(CASES / "good.meme"), 0
+    tables = [(CASES / name).read_bytes() for name in ("gwas.tsv", "snps.bed", "variant_ids.txt", "array_codes.vcf")]
+    headers = [(CASES / name).read_bytes() for name in ("getfasta.fa", "ucsc.fa")]
+    for _ in range(ROUNDS):
+        with contextlib.suppress(cp.InputError):
+            found += bool(
+                cp.variants(CASES / "g.fa", write("a", mutated(generator, generator.choice(tables))), scanner)
+            )
+        with contextlib.suppress(cp.InputError):
+            path = write("b", mutated(generator, generator.choice(headers)))
+            found += sum(map(len, scanner.scan_file(path, genomic_coordinates=True, names=True))) > 0
+    assert 0 < found < 2 * ROUNDS

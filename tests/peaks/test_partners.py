@@ -8,6 +8,7 @@ from peak_data import ANCHOR, PARTNER, as_fasta, awkward, background, library, p
 from scipy import stats
 
 import condpwm_fast as cp
+from condpwm_fast.peaks.partners import PartnerSearch, _Bin
 
 
 @pytest.mark.parametrize(
@@ -99,7 +100,7 @@ def test_the_command_and_its_figure(run, write, tmp_path):
     assert run(*words, "--figure", "spacers.jpg").refused(2, ".svg")
     assert run(*words, "--flank", "90").refused(1, "shorter than the anchor")
     assert run(*words[:3], "GCGCGTTAGCCG", *words[4:]).refused(1, "have a site of the anchor", "enrich")
-    assert run(*words[:5], "AC").refused(1, "7 bits")
+    assert run(*words[:5], write("weak.pfm", "9 1 1\n1 9 1\n1 1 9\n1 1 1\n")).refused(1, "7 bits")
 
 
 @pytest.mark.parametrize(("side", "strand"), list(itertools.product(["upstream", "downstream"], "+-")))
@@ -144,3 +145,10 @@ def test_weak_ends_are_trimmed_before_spacers_are_counted():
     padded = cp.Model("padded", {"CB": [[8] * 4, *soft(ANCHOR).matrix(), [8] * 4, [8] * 4]})
     found = cp.partners(peaks(1, spacer=5), padded, soft(PARTNER))
     assert (found.anchor.matrix(), found[0].spacer) == (soft(ANCHOR).matrix(), 5)
+
+
+@pytest.mark.parametrize(("shared", "is_like"), [(5, False), (6, True)])
+def test_a_motif_elsewhere_is_like_the_leader_if_most_of_its_place_holds_the_leaders_hit(shared, is_like):
+    search = PartnerSearch([soft(PARTNER), soft(ANCHOR)], 1)
+    places = np.array([[100] * shared + [10] * (10 - shared), [100] * 10], np.int16)
+    assert search._is_like(_Bin(0, 0, 10, 99, 1), _Bin(0, 1, 100, 10, 1), places) == is_like

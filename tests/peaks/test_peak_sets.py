@@ -1,5 +1,5 @@
 from collections import Counter
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, product
 
 import numpy as np
 import peak_data
@@ -8,12 +8,14 @@ from helpers import bgzf, fasta_text, random_letters, twobit
 from scipy import stats
 
 import condpwm_fast as cp
+from condpwm_fast.io.regions.options import RegionChoice
 from condpwm_fast.peaks import log_pvalues
 from condpwm_fast.peaks.peak_input import PeakOptions, read_peaks
 from condpwm_fast.peaks.peak_set import PeakSet
 from condpwm_fast.peaks.repeats import copied
+from condpwm_fast.runtime import Workers
 
-PLAIN = PeakOptions(None, None, False, 1)
+PLAIN, ONE = PeakOptions(threads=1), Workers(1)
 
 
 def test_shuffles_keep_pairs_ends_and_unknown_bases():
@@ -55,17 +57,32 @@ def test_simple_repeats_are_hidden_and_random_bases_are_not():
     generator = np.random.default_rng(1)
     left, right = random_letters(generator, 50), random_letters(generator, 50)
     for repeat in ("A" * 14, "CA" * 8, "CAG" * 7, "TTAGGG" * 4, "CACACACATACACACACGCACACACACA"):
-        (masked,) = PeakSet.of([left + repeat + right]).without_simple_repeats().sequences()
+        (masked,) = PeakSet.of([left + repeat + right]).without_simple_repeats(ONE).sequences()
         assert masked[50:-50] == "N" * len(repeat)
         assert (masked[:35], masked[-35:]) == (left[:35], right[-35:])
-    assert PeakSet.of([random_letters(generator, 200_000)]).without_simple_repeats().sequences()[0].count("N") < 100
+    assert PeakSet.of([random_letters(generator, 200_000)]).without_simple_repeats(ONE).sequences()[0].count("N") < 100
 
 
 def test_one_peak_stands_for_its_copies():
     sequences = peak_data.peaks(0, 100)
-    assert PeakSet.of(peak_data.awkward(2, sequences)).distinct().sequences()[:100] == sequences
-    assert len(PeakSet.of(peak_data.awkward(2, sequences)).distinct()) <= 102
-    assert PeakSet.of(["ACGTT", "GGGCA", "ACGTT"]).distinct().sequences() == ["ACGTT", "GGGCA"]
+    is_distinct = PeakSet.of(peak_data.awkward(2, sequences)).is_distinct(ONE)
+    assert is_distinct[:100].all()
+    assert is_distinct.sum() <= 102
+    assert PeakSet.of(["ACGTT", "GGGCA", "ACGTT"]).is_distinct(ONE).tolist() == [True, True, False]
+
+
+def test_hidden_repeats_equal_brute_force(monkeypatch):
+    monkeypatch.setattr("condpwm_fast.peaks.repeats._PIECE", 5000)
+    generator = np.random.default_rng(2)
+    units = (random_letters(generator, generator.integers(1, 8), "ACGTACGTN") for _ in range(900))
+    letters = "".join(peak_data.mutated(generator, unit * int(generator.integers(1, 12)), 0.06) for unit in units)
+    expected = list(letters)
+    for period, (needed, window) in product(range(1, 7), [(12, 12), (19, 24)]):
+        same = [ours == theirs != "N" for ours, theirs in zip(letters + "N", letters[period:] + "N", strict=False)]
+        for start in (start for start in range(len(same) - window + 1) if sum(same[start : start + window]) >= needed):
+            expected[start : start + window + period] = "N" * len(expected[start : start + window + period])
+    with Workers(3) as workers:
+        assert PeakSet.of([letters]).without_simple_repeats(workers).sequences() == ["".join(expected)]
 
 
 @pytest.mark.parametrize(("count", "width"), [(500, 60), (8000, 100)])
@@ -74,7 +91,7 @@ def test_diverged_flanks_are_copies_and_few_others_are(count, width):
     flanks = generator.integers(4, size=(count, width), dtype=np.uint8)
     copies = np.where(generator.random((100, width)) < 0.25, flanks[100:200], flanks[:100])
     copies[::2] = 3 - copies[::2, ::-1]
-    found = copied(np.concatenate([flanks, copies]))
+    found = copied(np.concatenate([flanks, copies]), ONE)
     assert found[count:].mean() >= 0.9
     assert found[:count].mean() < 0.05
 
@@ -89,7 +106,7 @@ def test_regions_are_cut_out_as_given(write, kind):
         cp.index_fasta(path)
     regions = [("b", 800, 900), ("a", 20_000, 20_100), ("a", 0, 90), ("a", 80, 200), ("b", 3, 77)]
     expected = [records[chrom][start:end].upper() for chrom, start, end in regions]
-    assert read_peaks(path, PLAIN._replace(regions=regions), 1).sequences() == expected
+    assert read_peaks(path, PLAIN._replace(choice=RegionChoice(regions)), 1).sequences() == expected
 
 
 def test_every_kind_of_source_gives_the_same_peaks(write):
@@ -105,7 +122,9 @@ def test_every_kind_of_source_gives_the_same_peaks(write):
         np.array(sequences),
     ):
         assert read_peaks(source, PLAIN, 1).sequences() == sequences
-    assert read_peaks(path, PLAIN._replace(around=20), 1).sequences() == [each[59:100] for each in sequences]
+    assert read_peaks(path, PLAIN._replace(choice=RegionChoice(around=20)), 1).sequences() == [
+        each[59:100] for each in sequences
+    ]
 
 
 def test_losing_a_fifth_of_the_peaks_is_warned_of():

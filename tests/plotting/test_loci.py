@@ -60,14 +60,14 @@ def test_names_stay_text(run, write, tmp_path):
 @pytest.mark.parametrize(("ending", "magic"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")])
 def test_formats_and_reruns(run, tmp_path, ending, magic):
     for threads in "12":
-        assert run("plot", EXAMPLE, "--regions", LOCUS, "-o", f"{threads}.{ending}", "-t", threads) == (0, "", "")
+        assert run("plot", EXAMPLE, "--regions", LOCUS, "-o", f"{threads}.{ending}", "-q", "-t", threads) == (0, "", "")
     first, second = ((tmp_path / f"{threads}.{ending}").read_bytes() for threads in "12")
     assert first == second
     assert first.startswith(magic)
 
 
 def test_an_empty_locus_and_a_library(run, write, tmp_path):
-    assert run("plot", write("n.fa", ">n\n" + "N" * 500), "--regions", "n:1-500", "-o", "f.svg") == (0, "", "")
+    assert run("plot", write("n.fa", ">n\n" + "N" * 500), "--regions", "n:1-500", "-o", "f.svg", "-q") == (0, "", "")
     assert len(re.findall("No sites", (tmp_path / "f.svg").read_text())) == 3
     with pytest.warns(cp.CondpwmWarning, match="the 20 with the best sites"):
         assert len(cp.plot(EXAMPLE, LOCUS, "jaspar:insects", pvalue=0.002).axes) == 20

@@ -5,6 +5,7 @@ import subprocess
 
 import numpy as np
 import pandas
+import pyfaidx
 import pytest
 import reference
 from helpers import SITE, as_tuples, expected_hits, fasta_text, tool
@@ -23,7 +24,9 @@ def peaks(records):
     for index, chrom in enumerate(generator.choice(["chr1", "chr1", "chr2", "chrM"], 40).tolist()):
         start = int(generator.integers(len(records[chrom]) - 20))
         found.append((chrom, start, min(len(records[chrom]), start + int(generator.choice([7, 60, 700]))), f"p{index}"))
-    return [*found, (*found[5][:3], "twin")]
+    # One spans many tasks, and some touch or share an end.
+    tiles = [("chr2", start, start + 40, f"t{start}") for start in range(1000, 1400, 20)]
+    return [*found, (*found[5][:3], "twin"), ("chr1", 500, 6000, "long"), *tiles]
 
 
 def brute_force(scanner, records, peaks):
@@ -49,7 +52,8 @@ def test_hits_name_the_peaks_that_hold_them(genome, records, peaks, chunk_size):
 
 @each_chunking
 @pytest.mark.parametrize("qvalues", [False, True])
-def test_the_best_hit_of_each_motif_in_each_peak(genome, records, peaks, chunk_size, qvalues):
+def test_the_best_hit_of_each_motif_in_each_peak(genome, records, peaks, chunk_size, qvalues, monkeypatch):
+    monkeypatch.setattr("condpwm_fast.scanning.region_hits.FEW_HELD", 500)
     scanner, best = cp.Scanner(LIBRARY, specificity=0.01, chunk_size=chunk_size), {}
     for chrom, hit, names in sorted(brute_force(scanner, records, peaks), key=lambda each: each[1].energy):
         for name in names:
@@ -115,7 +119,7 @@ def test_names_in_each_format(run, write, tmp_path, name):
     assert run("scan", path, "--names", "--format", "bed").refused(2, "no columns")
 
 
-@pytest.mark.parametrize("cutter", ["bedtools", "samtools"])
+@pytest.mark.parametrize("cutter", ["bedtools", "samtools", "pyfaidx"])
 @each_chunking
 def test_genomic_coordinates_give_the_hits_of_the_genome(write, genome, cutter, chunk_size):
     regions = [("chr1", 100, 2100), ("chr1", 3000, 3005), ("chr1", 4000, 8000), ("chr2", 7, 2500)]
@@ -123,7 +127,11 @@ def test_genomic_coordinates_give_the_hits_of_the_genome(write, genome, cutter, 
     words = ["getfasta", "-s", "-name", "-fi", genome, "-bed", bed]
     if cutter == "samtools":
         words = ["faidx", "-i", genome, *(f"{chrom}:{start + 1}-{end}" for chrom, start, end in regions)]
-    cut = write("cut.fa", subprocess.check_output([tool(cutter), *words]))
+    if cutter == "pyfaidx":
+        parts = (-pyfaidx.Fasta(genome)[chrom][start:end] for chrom, start, end in regions)
+        cut = write("cut.fa", "".join(f">{each.fancy_name}\n{each.seq}\n" for each in parts))
+    else:
+        cut = write("cut.fa", subprocess.check_output([tool(cutter), *words]))
     wide = cp.Model("wide", {"CB": [*cp.load_model().matrix(), *[(1, 2, 3, 4)] * 30]})
     scanner = cp.Scanner([wide, "GGAW"], pvalue=0.01, overlaps="keep", chunk_size=chunk_size)
     moved = cp.Hits.concatenate(scanner.scan_file(cut, genomic_coordinates=True, qvalues=True))
@@ -132,10 +140,18 @@ def test_genomic_coordinates_give_the_hits_of_the_genome(write, genome, cutter, 
     )
     table = scanner.table_file(cut, genomic_coordinates=True, names=True)
     assert list(zip(table.chrom, table.start, table.end, strict=True)) == regions
-    assert cutter == "samtools" or table.region.tolist() == ["p0", "p1", "p2", "p3"]
+    assert cutter != "bedtools" or table.region.tolist() == ["p0", "p1", "p2", "p3"]
 
 
-@pytest.mark.parametrize(("header", "word"), [("peak1", "does not say"), ("c:0-20(+)", "does not fit")])
+@pytest.mark.parametrize(
+    ("header", "word"),
+    [
+        ("peak1", "does not say"),
+        ("c:0-20(+)", "does not fit"),
+        ("c:1-9 (complement)", "not both"),
+        ("c:9-1", "not both"),
+    ],
+)
 def test_a_header_that_gives_no_place_is_refused(run, write, header, word):
     assert run("scan", write("a.fa", fasta_text({header: SITE})), "--genomic-coordinates").refused(1, header, word)
 
@@ -157,3 +173,35 @@ def test_each_motif_of_a_library_has_its_own_default_strand(run, write):
     assert list(zip(hits.motif_index, hits.strand, strict=True)) == [(0, "+"), (1, "+"), (1, "-")]
     for layout in ("json", "meme", "jaspar"):
         assert cp.load_model(write("saved", run("show", "UGUAAAUA", "--format", layout).out)).rna
+
+
+@pytest.mark.parametrize(
+    "words", ["scan --names --qvalues", "scan --best --names", "table --names --order input", "table --nonzero"]
+)
+def test_the_same_bytes_on_any_threads_and_chunks(run, write, genome, peaks, monkeypatch, words):
+    bed = write("a.bed", "".join("{}\t{}\t{}\t{}\n".format(*peak) for peak in peaks))
+    arguments = [
+        *words.split(),
+        genome,
+        "--regions",
+        bed,
+        "--specificity",
+        0.01,
+        "-m",
+        "jaspar:insects",
+        "-m",
+        "dorsal",
+    ]
+    expected = run(*arguments, "-t1").out
+    for size, threads in [(61, 2), (333, 16), (2000, 64)]:
+        monkeypatch.setattr("condpwm_fast.io.sequences.fasta.RANGE_SIZE", size)
+        assert run(*arguments, "-t", threads).out == expected
+    assert expected.count("\n") > 5000
+
+
+def test_a_hit_at_the_very_start_of_a_region_counts_wherever_a_task_ends(write):
+    """A short motif's hit there is settled while a long one's, which starts at the same base, must still wait."""
+    path = write("a.fa", ">a\n" + "C" * 30 + "AGTTTTTTTTTTTTTTTTTT" + "C" * 90)
+    for size in range(1, 70):
+        scanner = cp.Scanner(["AG", "AGTTTTTTTTTTTTTTTTTT"], energy=0, chunk_size=size, strand="forward")
+        assert scanner.table_file(path, regions=[("a", 30, 60)]).count.tolist() == [[1, 1]]

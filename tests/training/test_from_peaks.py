@@ -93,7 +93,7 @@ def test_with_no_partner_a_plain_pwm_is_kept(seed):
     assert found.training["peaks"]["verdict"].startswith("A plain PWM is best")
 
 
-@pytest.mark.filterwarnings("ignore:.*left out")
+@pytest.mark.filterwarnings("ignore:.*(left out|barely tells)")
 def test_nothing_is_learnt_from_held_out_peaks_or_their_copies():
     """With no sites at all, a model that had seen them would still tell them from their shuffles."""
     sequences, anchor = peaks(0, 60, sites=0, length=2000), soft("ACGGTCATTGACCATGCAGT", strength=3)
@@ -108,21 +108,27 @@ def test_each_fold_chooses_anchor_and_partner_without_its_peaks(monkeypatch):
     for owner, name, place in [
         (from_peaks, "enrichment", 1),
         (from_peaks, "anchored_flanks", 1),
+        (from_peaks, "auc_on", 1),
         (Contest, "add_fold", 2),
     ]:
         real = getattr(owner, name)
 
-        def watched(*arguments, real=real, place=place):
-            calls.append(set(arguments[place].sequences()))
+        def watched(*arguments, real=real, place=place, name=name):
+            calls.append((name, set(arguments[place].sequences())))
             return real(*arguments)
 
         monkeypatch.setattr(owner, name, watched)
     record = trained(peaks(0, 200), anchor=None).training["peaks"]
     assert record["anchor"] == "anchor"
-    assert len(calls) == 2 + 3 * 5
-    for for_anchor, for_partner, held_out in zip(calls[1::3], calls[2::3], calls[3::3], strict=False):
-        assert for_anchor == for_partner == calls[0] - held_out
-        assert len(held_out) == 40
+    (_, everything), seen, folds = calls[0], [], 0
+    for name, sequences in calls[1:]:
+        if name == "add_fold":
+            assert {name for name, _ in seen} == {"enrichment", "anchored_flanks", "auc_on"}
+            assert all(each == everything - sequences for _, each in seen)
+            seen, folds = [], folds + (len(sequences) == 40)
+        else:
+            seen.append((name, sequences))
+    assert folds == 5
 
 
 def test_paired_intervals_match_the_spread_of_the_gain():
@@ -138,6 +144,7 @@ def test_paired_intervals_match_the_spread_of_the_gain():
     assert reach == pytest.approx(1.96 * np.std([each["value"] for each in gains]), rel=0.25)
 
 
+@pytest.mark.filterwarnings("ignore:.*barely tells")
 def test_longer_controls_are_cut_to_match():
     record = trained(peaks(0, 900, sites=0), control=peaks(1, 300, sites=0, length=900)).training["peaks"]
     assert record["held_out"]["given"]["auc"]["value"] == pytest.approx(0.5, abs=0.08)

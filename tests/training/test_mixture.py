@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from peak_data import ANCHOR, PARTNER, background, soft
 
+from condpwm_fast import Layout
 from condpwm_fast.peaks.peak_set import PeakSet
-from condpwm_fast.training.mixture import PSEUDO_SITES, fit_span, retrained
+from condpwm_fast.training.mixture import PSEUDO_SITES, _Fitter, fit_span, retrained
 
 BESIDE = {"counts": soft(PARTNER).matrix(), "spacer": 3, "side": "downstream", "factor": "p"}
 
@@ -40,3 +41,10 @@ def test_a_rare_partners_class_stays_small():
     weak = BESIDE | {"counts": soft(PARTNER[:4], strength=4).matrix()}
     near = fit_span(soft(ANCHOR), weak, PeakSet.of(sequences)).conditional.matrix("DC")
     assert 300 <= sum(near[0]) - PSEUDO_SITES < 450
+
+
+def test_a_flat_column_has_the_background_of_both_strands_for_telling_classes_apart():
+    peaks = PeakSet.of(["AAAAAAACGT" * 50])
+    fitter = _Fitter(soft("ACGT"), Layout((0, 4), (5, 6)), 6, peaks)
+    windows = np.eye(4, dtype=bool)[np.tile([0, 0, 0, 0, 3, 3, 3, 3, 1, 2], (6, 10)).T]
+    assert fitter.fitted(windows, np.ones(100))[1][4] == pytest.approx([0.4, 0.1, 0.1, 0.4], abs=0.002)

@@ -50,3 +50,9 @@ def test_the_roc_curve_is_the_share_of_peaks_found_at_each_share_of_controls(con
     held = contest(**dict.fromkeys(CONTENDERS, [-1] * 60 + [0.2] * 30 + [2] * 10)).held_out("given")
     assert held["roc"] == [0.6] * 10 + [0.9] * 40 + [1]
     assert held["auc"]["value"] == pytest.approx(0.6 + 0.3 * 0.8)
+
+
+def test_the_interval_counts_the_noise_of_both_peaks_and_controls(contest):
+    """DeLong's variance, where each side's placements are uniform."""
+    low, high = contest(retrained=np.arange(300) / 300).auc("retrained")["interval"]
+    assert (high - low) / 2 == pytest.approx(1.96 * np.sqrt(2 / 12 / 300), rel=0.01)

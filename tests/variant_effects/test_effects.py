@@ -1,5 +1,8 @@
 import gzip
 import subprocess
+from itertools import takewhile
+from operator import eq
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -29,12 +32,12 @@ def random_variants(generator, records, count):
     return [found[index] for index in generator.permutation(len(found))]
 
 
-def changed_span(pos, ref, alt):
-    while ref and alt and ref[-1] == alt[-1]:
-        ref, alt = ref[:-1], alt[:-1]
-    while ref and alt and ref[0] == alt[0]:
-        pos, ref, alt = pos + 1, ref[1:], alt[1:]
-    return pos - 1, len(ref), len(alt)
+def changed_span(letters, changed):
+    """Its start, and its bases in each allele. An indel takes in every place at which it could be written."""
+    before, after = (len(list(takewhile(bool, map(eq, letters[::step], changed[::step])))) for step in (1, -1))
+    shorter = min(len(letters), len(changed))
+    before, after = min(before, shorter - after), min(after, shorter - before)
+    return before, len(letters) - before - after, len(changed) - before - after
 
 
 def check_allele(rows, scanner, before, after, letters, changed, span):
@@ -90,7 +93,9 @@ def test_effects_equal_applying_each_allele_and_rescanning(write, seed):
             changed = records[chrom][: pos - 1] + alt + records[chrom][pos - 1 + len(ref) :]
             rows = [row for row in found if row[:5] == (chrom, pos, f"v{number}", ref, alt)]
             after = as_tuples(scanner.scan(changed))
-            check_allele(rows, scanner, before[chrom], after, records[chrom], changed, changed_span(pos, ref, alt))
+            check_allele(
+                rows, scanner, before[chrom], after, records[chrom], changed, changed_span(records[chrom], changed)
+            )
     assert {row.effect for row in found} >= {"gained", "lost", "changed"}
     assert [int(row.id[1:]) for row in found] == sorted(int(row.id[1:]) for row in found)
     for chunk_size, source in [(50, genome), (1500, write("g.2bit", twobit(records)))]:
@@ -152,7 +157,7 @@ def test_a_sample_agrees_with_bcftools_consensus(write, tmp_path):
         ).stdout
         changed, rows = reference.parse_fasta(text)[0][1].decode(), cp.variants(genome, vcf, scanner)
         check_allele(
-            rows, scanner, before, as_tuples(scanner.scan(changed)), letters, changed, changed_span(*variant[1:])
+            rows, scanner, before, as_tuples(scanner.scan(changed)), letters, changed, changed_span(letters, changed)
         )
         effects += len(rows)
     assert effects >= 10
@@ -204,7 +209,7 @@ def test_what_is_skipped_is_counted(write):
     ("text", "words"),
     [
         (vcf_text([("c", pos, "G", "A") for pos in range(1, 30)]), ["27 of 29", "wrong assembly"]),
-        (vcf_text([("chrc", 22, "G", "A")]), ["no variant's name", "'chr' prefix"]),
+        (vcf_text([("x", 22, "G", "A")]), ["no variant's name", "--aliases"]),
         (HEADER + ROW + "c\t22\t.\tG\tC", ["line 4", "too few columns"]),
         (HEADER + ROW.replace("\t", " "), ["line 3", "tabs"]),
         (HEADER + ROW.replace("22", "2.2e1"), ["line 3", "POS is '2.2e1'"]),
@@ -212,7 +217,6 @@ def test_what_is_skipped_is_counted(write):
         (HEADER + ROW.replace("22", "9" * 30), ["line 3", "POS"]),
         (HEADER + ROW.replace("G", "-"), ["line 3", "REF is '-'"]),
         (HEADER + ROW.replace("C", "-"), ["line 3", "ALT has '-'"]),
-        (HEADER + ROW.replace("C", "C,"), ["line 3", "ALT"]),
         (gzip.compress(b"BCF\2\2", mtime=0), ["bcftools view"]),
         (">c\nACGT\n", ["is FASTA"]),
         ("\x1b[32m" + HEADER, ["colour codes"]),
@@ -275,3 +279,35 @@ def test_a_scanner_that_keeps_overlaps_still_counts_each_site_once(write):
     kept, masked = (effects_of(write, LOCUS, [("c", 22, "G", "C")], each) for each in scanners)
     assert len(scanners[0].scan(LOCUS)) > len(scanners[1].scan(LOCUS))
     assert kept == masked != []
+
+
+@pytest.mark.parametrize("width", [4, 7, 11, 12, 15])
+@pytest.mark.parametrize("gc", [0.5, 0.4])
+def test_a_miss_has_the_pvalue_that_a_scan_would_give_it(write, width, gc):
+    generator = np.random.default_rng(width)
+    model = random_model(generator, width, False)
+    letters = planted_letters(generator, [model], 600).upper().translate(str.maketrans("URYXN", "TAAAA"))
+    paths = write("g.fa", f">c\n{letters}\n"), write("v", vcf_text(random_variants(generator, {"c": letters}, 200)))
+    found = [
+        row
+        for row in cp.variants(*paths, cp.Scanner(model, relative_score=0.95, background=gc))
+        if row.effect == "lost" and row.alt_site
+    ]
+    hits = cp.Scanner(model, pvalue=1, strand="forward", background=gc).scan_many([row.alt_site for row in found])
+    assert [row.alt_pvalue for row in found] == pytest.approx(hits.pvalue.tolist(), rel=1e-9)
+    assert found
+
+
+def test_rows_stream_and_keep_the_order_of_the_file(run, write, monkeypatch):
+    monkeypatch.setattr("condpwm_fast.variant_effects.effects._TASK_BASES", 2000)
+    monkeypatch.setattr("condpwm_fast.variant_effects.effects._FIRST_BYTES", 100)
+    generator = np.random.default_rng(0)
+    records = {name: random_letters(generator, 3000) for name in "abc"}
+    variants, genome = sorted(random_variants(generator, records, 100)), write("g.fa", fasta_text(records))
+    for order in (variants, variants[104:] + variants[:104], variants[::-1]):
+        vcf = write("v.vcf", vcf_text(order))
+        result = run("variants", genome, "--vcf", vcf, "--pvalue", 0.01, "-t3")
+        numbers = [int(row[2][1:]) for row in result.rows]
+        cp.variants(genome, vcf, pvalue=0.01, threads=1).save("saved.tsv")
+        assert (numbers, result.out) == (sorted(numbers), Path("saved.tsv").read_text())
+        assert len(numbers) > 50

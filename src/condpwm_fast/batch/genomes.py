@@ -7,19 +7,21 @@ from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from .._version import __version__
 from ..arguments import as_list
 from ..errors import CondpwmError, InputError, OptionError, OutputError, Warn, warn
 from ..io.hits import layouts
 from ..io.output import make_folder, protect_inputs
+from ..io.regions.options import RegionChoice
 from ..io.sequences.files import is_path
 from ..io.streams import reading
+from ..messages import muted
 from ..model.document import to_json
 from ..scanning.file_scan import FileScan, Request
 from ..scanning.pipeline import Pipeline, Settings
-from ..type_aliases import HitFormat, Path, Regions, Status
+from ..type_aliases import Aliases, HitFormat, Path, Regions, Status
 from .executors import AnyExecutor, run_jobs
 from .resume import SUMMARY_ENDING, Run, check_owner, is_finished, read_earlier, set_aside
 from .summary import write_with_summary
@@ -66,7 +68,7 @@ def _scan_genome(settings: Settings, request: Request, fingerprint: str, genome:
                 return GenomeResult(genome, output, "skipped", earlier.hits)
             check_owner(earlier, run, output)
         scan = FileScan(Pipeline(settings, lambda _: None), [genome], request, warnings.append)
-        with set_aside(output, warnings.append) if not earlier and os.path.isfile(output) else nullcontext():
+        with set_aside(output, warnings.append) if not earlier and os.path.isfile(output) else nullcontext(), muted():
             write_with_summary(scan, output, output + SUMMARY_ENDING, {"run": run})
     except CondpwmError as error:
         return GenomeResult(genome, output, "failed", error=str(error))
@@ -123,6 +125,8 @@ def scan_genomes(
     around: int | None = None,
     names: bool = False,
     genomic_coordinates: bool = False,
+    regions_from: Literal[0, 1] | None = None,
+    aliases: Aliases | None = None,
 ) -> list[GenomeResult]:
     """Writes one file of hits and one summary for each genome. A failure is reported, not raised.
 
@@ -133,7 +137,7 @@ def scan_genomes(
         executor: a Dask client or any concurrent.futures executor. Without one, genomes take turns.
         format: "tsv", "bed", "gff3", "fimo" or "parquet".
         compress: write BGZF.
-        regions, around, names, genomic_coordinates: as `Scanner.scan_file` takes them.
+        regions, around, names, genomic_coordinates, regions_from, aliases: as `Scanner.scan_file` takes them.
         qvalues, bits: add these columns.
 
     Returns:
@@ -147,6 +151,7 @@ def scan_genomes(
     if not hasattr(scanner, "_pipeline"):
         raise OptionError(f"scan_genomes takes a Scanner first, not {type(scanner).__name__}")
     layout = layouts.choose_format(format, "-", qvalues or bits, names)
-    request = Request(layout, None, qvalues, bits, names, False, genomic_coordinates).within(regions, around)
+    request = Request(layout, None, qvalues, bits, names, False, genomic_coordinates)
+    request = request.within(RegionChoice(regions, around, regions_from, aliases))
     plan = plan_outputs(as_list(genomes), folder, output_ending(layout, compress))
     return list(run_genomes(scanner._pipeline.settings, request, plan, executor, warn))

@@ -3,19 +3,17 @@
 import hashlib
 import io
 import json
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from array import array
+from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import IO, cast
 
-import numpy as np
-
+from .. import _scan
 from .._version import __version__
 from ..io.output import open_json, open_output
-from ..io.regions.region_list import RegionList
 from ..io.streams import display_name
 from ..model.document import partner_to_json
 from ..model.model import DETECTORS
-from ..results.hit_arrays import HIT, Motifs
 from ..results.packed_hits import PackedHits, name_list
 from ..scanning.file_scan import FileScan
 from ..scanning.pipeline import Pipeline
@@ -37,42 +35,44 @@ class DigestingFile(io.RawIOBase):
 
 
 class Summary:
-    def __init__(self, pipeline: Pipeline, regions: RegionList | None) -> None:
-        self._pipeline, self._regions = pipeline, regions
-        self._motifs = Motifs(pipeline.labels)
-        self._by_record: Counter[str] = Counter()
-        self._by_motif = np.zeros(len(pipeline.energies), np.int64)
-        self._by_detector = np.zeros(len(DETECTORS), np.int64)
-        self._proximal = 0
-        self._lines = b""
+    def __init__(self, pipeline: Pipeline) -> None:
+        self._pipeline, self._tally = pipeline, _scan.Tally(len(pipeline.labels))
         self._names: list[str] = []
+        self._chroms = array("q")  # with regions, each record's; -1 if it has none
+        self._lines = b""
 
-    def watch(self, batches: Iterable[PackedHits]) -> Iterator[PackedHits]:
-        for batch in batches:
-            self._add(batch)
-            yield batch
-
-    def _add(self, batch: PackedHits) -> None:
+    def watch(self, batch: PackedHits) -> None:
         if batch.names is not self._lines:
-            self._lines, self._names = batch.names, name_list(batch.names)
-            scanned = (name for name in self._names if not self._regions or name in self._regions.chroms)
-            self._by_record.update(dict.fromkeys(scanned, 0))
-        hits = np.frombuffer(batch.hits, HIT)
-        for record, count in zip(*np.unique(hits["record"], return_counts=True), strict=True):
-            self._by_record[self._names[record - batch.first_record]] += int(count)
-        self._by_motif += np.bincount(hits["model"], minlength=len(self._by_motif))
-        self._by_detector += np.bincount(hits["detector"], minlength=len(DETECTORS))
-        self._proximal += int(np.count_nonzero(hits["spacer"] >= 0))
+            self._lines, known = batch.names, len(self._names) - batch.first_record
+            self._names += name_list(batch.names)[known:]
+            self._chroms.frombytes(batch.chroms[8 * known :])
+        self._tally.add(batch.hits, len(self._names))
+
+    def _by_record(self) -> dict[str, int]:
+        names, counts = self._names, self._tally.by_record()
+        if self._chroms:
+            scanned = [chrom >= 0 for chrom in self._chroms]
+            names, counts = list(compress(names, scanned)), list(compress(counts, scanned))
+        totals = dict(zip(names, counts, strict=True))
+        if len(totals) < len(names):
+            totals = dict.fromkeys(totals, 0)
+            for name, count in compress(zip(names, counts, strict=True), counts):
+                totals[name] += count
+        return totals
 
     def to_json(self, inputs: Sequence[str], bases: int, extra: Mapping[str, object]) -> str:
         settings, cutoffs = self._pipeline.settings, self._pipeline.cutoffs()
         weak, strong = (1 - settings.gc) / 2, settings.gc / 2
-        distal = int(self._by_motif[self._motifs.has_partner].sum()) - self._proximal
+        by_motif, proximal = self._tally.by_model(), self._tally.proximal
+        distal = sum(compress(by_motif, (label.has_partner for label in self._pipeline.labels))) - proximal
+        pairs = zip(settings.models, settings.own_thresholds, strict=False)
+        own = {model.name: {each.kind: each.value} for model, each in pairs if each}
         fields = {
             "version": __version__,
             "kernel": self._pipeline.kernel,
             "inputs": list(inputs),
             "threshold": {settings.threshold.kind: settings.threshold.value},
+            **({"own_thresholds": own} if own else {}),
             "gate": settings.gate,
             "overlaps": settings.overlaps,
             "strand": settings.strand,
@@ -87,20 +87,23 @@ class Summary:
                     "thresholds": cutoffs[model.name],
                     "hits": count,
                 }
-                for model, count in zip(settings.models, self._by_motif.tolist(), strict=True)
+                for model, count in zip(settings.models, by_motif, strict=True)
             ],
             "bases": bases,
-            "hits": int(self._by_motif.sum()),
-            "by_detector": dict(zip(DETECTORS, self._by_detector.tolist(), strict=True)),
-            "by_context": {"proximal": self._proximal, "distal": distal},
-            "by_record": dict(self._by_record),
+            "hits": sum(by_motif),
+            "by_detector": dict(zip(DETECTORS, self._tally.by_detector(), strict=True)),
+            "by_context": {"proximal": proximal, "distal": distal},
+            "by_record": {},
         }
-        return json.dumps({**fields, **extra}, indent=2) + "\n"
+        text = json.dumps({**fields, **extra}, indent=2) + "\n"
+        # With an indent, json encodes in Python, which is slow for a million records.
+        records = json.dumps(self._by_record(), separators=(",\n    ", ": "))[1:-1]
+        return text.replace('\n  "by_record": {}', f'\n  "by_record": {{\n    {records}\n  }}') if records else text
 
 
 def write_with_summary(scan: FileScan, path: Path, summary_path: Path, extra: Mapping[str, object]) -> None:
     """`extra` joins the summary. Both files are opened first, so that a bad name costs no scan."""
-    summary = Summary(scan.pipeline, scan.request.regions)
+    summary = Summary(scan.pipeline)
     with open_json(summary_path, "a summary") as write_summary:
         with open_output(path) as file, DigestingFile(file) as digesting:
             scan.write_hits(path, cast(IO[bytes], digesting), summary.watch)

@@ -13,8 +13,9 @@ import click
 from .. import _scan
 from .._version import __version__
 from ..errors import CondpwmError, CondpwmWarning, OptionError
+from ..messages import listeners
 from ..runtime import choose_kernel
-from .console import say, show_warning
+from .console import notes, report, say, show_warning
 
 SECTIONS = {
     "Find sites": ("scan", "table", "batch"),
@@ -49,6 +50,7 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except BrokenPipeError:  # the reader has all that it wants; click would exit with 1
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+            notes.clear()
             return 0
 
 
@@ -93,6 +95,7 @@ def main() -> NoReturn:
     warnings.showwarning = lambda message, *_, **__: show_warning(str(message))
     try:
         code = cli.main(prog_name="condpwm", standalone_mode=False) or 0
+        report()
     except click.ClickException as error:
         error.show()
         code = error.exit_code
@@ -104,5 +107,7 @@ def main() -> NoReturn:
     except MemoryError:
         say("condpwm: error: out of memory; use a stricter threshold, fewer motifs or fewer threads")
         code = 1
+    notes.clear()
+    listeners.clear()
     gc.freeze()  # spares the collector a last walk through every module
     sys.exit(code)

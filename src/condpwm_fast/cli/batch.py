@@ -14,7 +14,7 @@ from ..io.output import protect_inputs
 from ..messages import counted
 from ..runtime import usable_cores
 from ..type_aliases import Untyped
-from .console import say, show_warning, stage_progress
+from .console import report, say, show_warning, stage_progress
 from .options import HitOptions, column_options, scan_options
 from .prepare import hit_request, inputs_of, pipeline_of, request_of
 
@@ -89,8 +89,8 @@ def command(output: str, compress: bool, scheduler: str | None, **options: Unpac
                 say(f"condpwm: error: {result.error}")
             elif not options["quiet"]:
                 hits = counted(result.hits or 0, "hit")
-                say(f"condpwm: {result.status}: {result.output}, {hits} ({done} of {len(plan)})")
+                report(f"{result.status}: {result.output}, {hits} ({done} of {len(plan)})")
             progress("scanning genomes", done, len(plan))
     if not options["quiet"]:
-        say("condpwm: " + ", ".join(f"{statuses[status]:,} {status}" for status in ("done", "skipped", "failed")))
+        report(", ".join(f"{statuses[status]:,} {status}" for status in ("done", "skipped", "failed")))
     return 1 if statuses["failed"] else 0

@@ -8,7 +8,7 @@ from ..messages import counted
 from ..results.result import under_header, write_parts
 from ..runtime import Workers
 from ..scanning.file_scan import Request
-from .console import say
+from .console import report
 from .options import ClusterOptions, cluster_options, output_option
 from .prepare import as_scan_options, file_scan
 
@@ -42,4 +42,4 @@ def command(
                 rows = ranker.text(scan.batches(workers), layout)
                 write_text(under_header(Clusters([])._header(layout), rows), output, file, workers)
     if not options["quiet"]:
-        say(f"condpwm: {counted(ranker.count, 'cluster')}")
+        report(f"{counted(ranker.count, 'cluster')}")

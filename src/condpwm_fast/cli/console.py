@@ -4,15 +4,29 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import TYPE_CHECKING, Never
 
-from ..type_aliases import Path, Progress
+from ..type_aliases import Path, Progress, Untyped
 
 if TYPE_CHECKING:
     from tqdm import tqdm
 
 BAR_DELAY = 1.0  # seconds; a shorter scan shows no bar, and never imports tqdm
+
+
+notes: dict[str, None] = {}  # on how inputs were read. They wait, so that a refusal stays one line
+
+
+def hold_note(message: str) -> None:
+    notes[message] = None
+
+
+def report(message: str = "") -> None:
+    """Says the notes so far, and then any message on the work's progress."""
+    for line in [*notes, *filter(None, [message])]:
+        say(f"condpwm: {line}")
+    notes.clear()
 
 
 def say(message: str) -> None:
@@ -39,53 +53,53 @@ def _expected_bases(paths: Sequence[Path]) -> int | None:
 
 
 @contextmanager
-def progress_bar(paths: Sequence[Path], whole: bool, quiet: bool) -> Iterator[Callable[[int], None]]:
-    """Gives a function to call with the bases done. `whole` says that all the files' bases will be."""
-    started = time.monotonic()
-    wanted = not quiet and sys.stderr is not None and sys.stderr.isatty()
+def _bars(is_wanted: bool, delay: float, **style: Untyped) -> Iterator[Progress]:
+    """A bar for each stage, on a terminal and once the work has taken so many seconds. A total of 0 is unknown."""
+    started, current = time.monotonic(), ""
+    is_wanted = is_wanted and sys.stderr is not None and sys.stderr.isatty()
     bar: tqdm[Never] | None = None
 
-    def advance(bases: int) -> None:
-        nonlocal bar
-        if wanted and bar is None and time.monotonic() - started > BAR_DELAY:
+    def advance(stage: str, done: int, total: int) -> None:
+        nonlocal bar, current
+        if is_wanted and (bar is None or stage != current) and time.monotonic() - started >= delay:
             from tqdm import tqdm
 
-            total = _expected_bases(paths) if whole else None
-            bar = tqdm(total=total, initial=bases, unit="b", unit_scale=True, leave=False)
+            if bar is not None:
+                bar.close()
+            report()
+            bar, current = tqdm(desc=stage, total=total or None, initial=done, leave=False, **style), stage
         if bar is not None:
-            bar.update(bases - bar.n)
+            bar.update(done - bar.n)
 
     try:
         yield advance
     finally:
         if bar is not None:
             bar.close()
+
+
+def late_progress(quiet: bool) -> AbstractContextManager[Progress]:
+    """For work that is often too short to need a bar."""
+    return _bars(not quiet, BAR_DELAY, unit_scale=True, unit="")
+
+
+@contextmanager
+def progress_bar(paths: Sequence[Path], whole: bool, quiet: bool) -> Iterator[Callable[[int], object]]:
+    """Gives a function to call with the bases done. `whole` says that all the files' bases will be."""
+    with _bars(not quiet, BAR_DELAY, unit="b", unit_scale=True) as advance:
+        total = _expected_bases(paths) if whole and not quiet else None
+        yield lambda bases: advance("", bases, total or 0)
 
 
 @contextmanager
 def stage_progress(quiet: bool) -> Iterator[Progress]:
     """A bar for each stage on a terminal; elsewhere, a line as each begins."""
-    bar: tqdm[Never] | None = None
     current = ""
 
-    def advance(stage: str, done: int, total: int) -> None:
-        nonlocal bar, current
+    def announce(stage: str, _: int, total: int) -> None:
+        nonlocal current
         if stage != current and not quiet:
-            current = stage
-            if sys.stderr is None or not sys.stderr.isatty():
-                say(f"condpwm: {stage} ({total:,})")
-                return
-            from tqdm import tqdm
+            report(f"{(current := stage)} ({total:,})")
 
-            if bar is not None:
-                bar.close()
-            bar = tqdm(desc=stage, total=total, leave=False)
-        if bar is not None:
-            bar.update(done - bar.n)
-            bar.refresh()
-
-    try:
-        yield advance
-    finally:
-        if bar is not None:
-            bar.close()
+    with _bars(not quiet, 0, mininterval=0) as advance:
+        yield advance if sys.stderr is not None and sys.stderr.isatty() else announce

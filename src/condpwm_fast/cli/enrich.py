@@ -1,10 +1,13 @@
+import os
 from typing import Unpack
 
 import click
 
+from ..io.hits.layouts import FORMATS
 from ..messages import counted
-from .console import say
-from .options import LibraryOptions, PeakOptions, control_option, library_options, output_option, peak_options
+from ..type_aliases import HitFormat, Untyped
+from .console import late_progress, report
+from .options import LibraryOptions, PeakOptions, control_options, library_options, output_option, peak_options
 from .prepare import arguments_of, models_of, prepare_peaks, rows_output
 
 
@@ -13,6 +16,12 @@ class EnrichOptions(PeakOptions, LibraryOptions):
     control: str | None
     pvalue: float
     seed: int
+    shuffles: int | None
+    families: bool
+    sites: str | None
+    control_sites: str | None
+    sites_format: HitFormat | None
+    report: str | None
 
 
 @click.command("enrich")
@@ -22,12 +31,22 @@ class EnrichOptions(PeakOptions, LibraryOptions):
     help="Anything that `scan -m` takes, such as jaspar:vertebrates. Repeatable.",
 )  # fmt: skip
 @library_options
-@control_option
+@control_options
 @click.option(
     "--pvalue", default=1e-4, metavar="P",
     help="Of a hit. A motif too short to reach it counts its best k-mers. [default: 1e-4]",
 )  # fmt: skip
-@click.option("--seed", default=0, metavar="N", show_default=True, help="Of the shuffles.")
+@click.option("--seed", default=0, metavar="N", show_default=True, help="Of the controls.")
+@click.option(
+    "--families", is_flag=True, help="Give one row for each family of enriched motifs that hit the same sites."
+)
+@click.option("--sites", metavar="FILE", help="Also write the peaks' hits, in the genome's coordinates with --regions.")
+@click.option("--control-sites", metavar="FILE", help="Likewise the controls' hits.")
+@click.option(
+    "--sites-format", type=click.Choice(list(FORMATS), case_sensitive=False),
+    help="Of those two files. [default: by their names, else tsv]",
+)  # fmt: skip
+@click.option("--report", metavar="DIR", help="Also write DIR/report.html, with logos. It needs the 'report' extra.")
 @peak_options
 @output_option
 def command(peaks: str, output: str, **options: Unpack[EnrichOptions]) -> None:
@@ -37,16 +56,24 @@ def command(peaks: str, output: str, **options: Unpack[EnrichOptions]) -> None:
     with a hit, and tests them with Fisher's exact test; the best comes first. Copies of a peak count once.
 
     \b
-    condpwm enrich peaks.fa -m jaspar:vertebrates
-    condpwm enrich dm6.fa --regions peaks.narrowPeak --around 100 -m jaspar:insects --control other.bed
+    condpwm enrich dm6.fa --regions peaks.narrowPeak --around 100 -m jaspar:insects --families --report out
+    condpwm enrich peaks.fa -m jaspar:vertebrates --control other.fa
     """
-    from ..peaks.enrichment import Enrichment, enrich
+    from ..analyses.enrich import REPORT_FILE, enrich
+    from ..peaks.enrichment import ENRICHED, Enrichment
 
-    prepare_peaks(peaks, options, [output], [*options["model"], options["control"]])
-    with rows_output(Enrichment, output) as write:
-        write(found := enrich(peaks, models_of(options["model"], options), **arguments_of(options, enrich)))
+    page = options["report"] and os.path.join(options["report"], REPORT_FILE)
+    outputs = [output, options["sites"], options["control_sites"], page]
+    prepare_peaks(peaks, options, outputs, [*options["model"], options["control"]])
+    with rows_output(Enrichment, output) as write, late_progress(options["quiet"]) as progress:
+        models = models_of(options["model"], options)
+        found: Untyped = enrich(peaks, models, progress=progress, **arguments_of(options, enrich))
+        write(found)
     if not options["quiet"]:
-        say(
-            f"condpwm: {counted(found.peaks, 'distinct peak')}, {counted(found.controls, 'control')}; "
-            f"{sum(row.qvalue < 0.05 for row in found):,} of {counted(len(found), 'motif')} enriched at q < 0.05"
+        enriched = sum(getattr(row, "size", 1) for row in found if row.qvalue < ENRICHED)
+        report(
+            f"{counted(found.peaks, 'distinct peak')}, {counted(found.controls, 'control')}; "
+            f"{enriched:,} of {counted(len(models), 'motif')} enriched at q < {ENRICHED}"
+            + f"; wrote {page}"
+            * bool(page)
         )

@@ -4,7 +4,7 @@ from typing import TypedDict, Unpack
 import click
 
 from ..io.output import write_file
-from .console import say, stage_progress
+from .console import report, stage_progress
 from .options import quiet_option
 
 
@@ -56,4 +56,4 @@ def command(output: str, quiet: bool, **options: Unpack[EvaluateOptions]) -> Non
         verdict: Verdict | str = evaluate(output=output, progress=progress, **options)["verdict"]  # type: ignore[arg-type]
     write_file("-", (verdict if isinstance(verdict, str) else verdict["text"]) + "\n")
     if not quiet:
-        say(f"condpwm: wrote {os.path.join(output, 'report.html')}")
+        report(f"wrote {os.path.join(output, 'report.html')}")

@@ -1,15 +1,17 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
-from typing import Protocol, TypedDict, TypeVar
+from typing import Literal, Protocol, TypedDict, TypeVar, get_args
 
 import click
 
 from ..io.hits.layouts import FORMATS
+from ..messages import listeners
 from ..model.threshold import GATES, STRANDS
 from ..runtime import MAX_THREADS
 from ..scanning.pipeline import OVERLAPS
-from ..type_aliases import Gate, HitFormat, Overlaps, Strand
+from ..type_aliases import Gate, HitFormat, MatrixKind, Overlaps, Strand
+from .console import hold_note
 
 Command = TypeVar("Command", bound=Callable[..., object])
 
@@ -18,6 +20,7 @@ class LibraryOptions(TypedDict):
     motif: tuple[str, ...]
     nsites: float | None
     strict: bool
+    matrix_kind: MatrixKind | None
 
 
 class ThresholdOptions(LibraryOptions):
@@ -38,6 +41,8 @@ class RunOptions(TypedDict):
 class RegionOptions(RunOptions):
     regions: tuple[str, ...]
     around: int | None
+    regions_from: Literal[0, 1] | None
+    aliases: str | None
     index: bool
 
 
@@ -51,6 +56,7 @@ class ClusterOptions(SiteOptions, RegionOptions):
 
 class ScanOptions(SiteOptions, RegionOptions):
     files: tuple[str, ...]
+    own_thresholds: bool
     gate: Gate
     overlaps: Overlaps
     strand: Strand | None
@@ -61,6 +67,7 @@ class ScanOptions(SiteOptions, RegionOptions):
 
 class PeakOptions(RegionOptions):
     keep_repeats: bool
+    skip_masked: bool
 
 
 class HitOptions(ScanOptions):
@@ -82,7 +89,19 @@ def _together(*decorators: _Decorator) -> _Decorator:
     return apply
 
 
-quiet_option = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+def _listen_unless(_: click.Context, __: click.Parameter, quiet: bool) -> bool:
+    listeners[:] = [(lambda _: None) if quiet else hold_note]
+    return quiet
+
+
+quiet_option = click.option(
+    "-q", "--quiet", is_flag=True, callback=_listen_unless, help="Print only warnings and errors."
+)
+matrix_kind_option = click.option(
+    "--matrix-kind", type=click.Choice(get_args(MatrixKind), case_sensitive=False),
+    help="What a motif file's numbers are: bits and nats are log-odds, and energy is in nats with lower better. "
+    "[default: as the file states, else judged by the values]",
+)  # fmt: skip
 threads_option = click.option(
     "-t", "--threads", type=click.IntRange(1, MAX_THREADS), metavar="N", help="[default: every usable core]"
 )
@@ -95,7 +114,8 @@ library_options = _together(
         "--nsites", type=float, metavar="N",
         help="The number of sites that probabilities stand for. [default: as the file states, else 20]",
     ),
-    click.option("--strict", is_flag=True, help="Refuse a library that has an odd motif, and do not skip or mend it."),
+    click.option("--strict", is_flag=True, help="Refuse a library that has an odd motif, and do not skip or fix it."),
+    matrix_kind_option,
 )  # fmt: skip
 
 
@@ -140,8 +160,16 @@ threshold_options = _threshold_options("dorsal", "1e-4")
 region_options = _together(
     click.option(
         "--regions", multiple=True, metavar="FILE",
-        help="Use only these: BED, narrowPeak, MACS or HOMER peaks, GFF, a table, or chr:start-end (1-based). "
-        "Repeatable.",
+        help="Use only these: BED, narrowPeak, MACS or HOMER peaks, GFF, a table, peak names, or chr:start-end "
+        "(1-based). Repeatable.",
+    ),
+    click.option(
+        "--regions-from", type=click.IntRange(0, 1), metavar="0|1",
+        help="Whether the regions' starts count from 0, as in BED, or from 1. [default: by their format]",
+    ),
+    click.option(
+        "--aliases", metavar="FILE",
+        help="Other names of the chromosomes: a row for each, as in UCSC's chromAlias.txt. A 'chr' prefix needs none.",
     ),
     click.option(
         "--around", type=click.IntRange(0), metavar="N",
@@ -156,6 +184,7 @@ skip_masked_option = click.option("--skip-masked", is_flag=True, help="Treat low
 scan_options = _together(
     click.argument("files", nargs=-1, required=True, metavar="FILE..."),
     threshold_options,
+    click.option("--own-thresholds", is_flag=True, help="Use the threshold that a HOMER file gives each motif."),
     click.option(
         "--gate", type=click.Choice(list(GATES), case_sensitive=False), default="or",
         help="'or' (the default) takes the better of DC, trained on sites near the partner, and DU, trained "
@@ -168,7 +197,7 @@ scan_options = _together(
     ),
     click.option(
         "--strand", type=click.Choice(list(STRANDS), case_sensitive=False),
-        help="[default: forward for an RNA motif, else both]",
+        help="'sense' and 'antisense' go by each region's own strand. [default: sense for an RNA motif, else both]",
     ),
     region_options,
     click.option("--names", is_flag=True, help="Add the columns region and motif_name: the peak's and the factor's."),
@@ -191,13 +220,17 @@ cluster_options = _together(
 peak_options = _together(
     region_options,
     click.option("--keep-repeats", is_flag=True, help="Do not hide simple repeats, such as CACACA..., in peaks."),
+    skip_masked_option,
     threads_option,
     quiet_option,
 )
-control_option = click.option(
-    "--control", metavar="SEQS",
-    help="A FASTA to compare the peaks with; or, with --regions, other regions of the genome. "
-    "[default: a dinucleotide shuffle of each peak]",
+control_options = _together(
+    click.option(
+        "--control", metavar="genome|shuffle|FILE",
+        help="What to compare the peaks with: windows of the genome that match them in length and GC share; "
+        "shuffles of them; or a FASTA, or other regions. [default: genome with --regions, else shuffle]",
+    ),
+    click.option("--shuffles", type=int, metavar="N", help="How many shuffles of each peak. [default: 1]"),
 )  # fmt: skip
 column_options = _together(
     click.option(

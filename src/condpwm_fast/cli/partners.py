@@ -4,7 +4,7 @@ import click
 
 from ..io.motifs.sources import load_model, read_motifs
 from ..messages import counted
-from .console import say, show_warning
+from .console import late_progress, report, show_warning
 from .options import LibraryOptions, PeakOptions, library_options, output_option, peak_options
 from .prepare import arguments_of, models_of, prepare_peaks, rows_output
 
@@ -49,13 +49,15 @@ def command(peaks: str, output: str, figure: str | None, **options: Unpack[Partn
 
         figure_type(figure)
     anchors = models_of([options["model"]], options)
-    with rows_output(Partners, output) as write:
-        library = read_motifs(options["library"], nsites=options["nsites"], strict=options["strict"])
-        write(found := partners(peaks, load_model(anchors), library, **arguments_of(options, partners)))
+    with rows_output(Partners, output) as write, late_progress(options["quiet"]) as progress:
+        library = read_motifs(options["library"], **arguments_of(options, read_motifs))
+        write(
+            found := partners(peaks, load_model(anchors), library, progress=progress, **arguments_of(options, partners))
+        )
     if figure and found:
         write_figure(figure, lambda: draw_spacers(found.anchor.name, found.anchor.matrix(), found.details[0]))
     elif figure:
         show_warning(f"{figure} is not drawn, as there is no partner; a higher --evalue shows weaker ones")
     if not options["quiet"]:
         reported = counted(len(found), "partner")
-        say(f"condpwm: {counted(found.anchors, 'anchor')}, {reported} at E <= {options['evalue']:g}")
+        report(f"{counted(found.anchors, 'anchor')}, {reported} at E <= {options['evalue']:g}")

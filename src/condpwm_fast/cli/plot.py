@@ -3,7 +3,7 @@ from typing import Unpack
 import click
 
 from .options import ClusterOptions, cluster_options
-from .prepare import as_scan_options, prepared_pipeline
+from .prepare import as_scan_options, prepared_pipeline, regions_of
 
 
 @click.command("plot")
@@ -27,4 +27,4 @@ def command(genome: str, output: str, top: int, **options: Unpack[ClusterOptions
     if not options["regions"]:
         raise click.UsageError("Give the locus with --regions, as in chr2R:18,932,001-18,934,500.")
     with prepared_pipeline(as_scan_options(options, [genome], DEFAULT_PVALUE), [output]) as (pipeline, files):
-        plot_locus(pipeline, files, options["regions"], output, options["around"], options["span"], top)
+        plot_locus(pipeline, files, regions_of(options), output, options["span"], top)

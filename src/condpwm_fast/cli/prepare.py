@@ -11,19 +11,21 @@ from ..io.background import gc_share, read_background
 from ..io.hits.layouts import choose_format
 from ..io.motifs.sources import read_motifs
 from ..io.output import open_output, protect_inputs
+from ..io.regions.options import RegionChoice
 from ..io.sequences.files import as_sources
-from ..messages import counted
+from ..messages import counted, note
 from ..model.counts import is_word
 from ..model.model import Model
 from ..model.naming import may_be_a_factor
+from ..model.own_thresholds import choose_thresholds
 from ..model.threshold import KINDS, Threshold
 from ..results.result import Row, write_parts
 from ..runtime import Workers
 from ..scanning.file_scan import FileScan, Request
 from ..scanning.pipeline import Pipeline, Settings
 from ..type_aliases import Path, Untyped
-from .console import progress_bar, say, show_warning
-from .options import HitOptions, LibraryOptions, PeakOptions, ScanOptions, SiteOptions, ThresholdOptions
+from .console import progress_bar, report, show_warning
+from .options import HitOptions, LibraryOptions, PeakOptions, RegionOptions, ScanOptions, SiteOptions, ThresholdOptions
 
 if TYPE_CHECKING:
     from ..results.rows import Rows
@@ -37,15 +39,17 @@ def threshold_of(options: ThresholdOptions) -> Threshold:
 
 def as_scan_options(options: SiteOptions, files: Sequence[str], pvalue: float | None = None) -> ScanOptions:
     """Fills in what a command has no option for. `pvalue` is its default threshold."""
-    unset = dict.fromkeys(("strand", "around", "index", "names", "genomic_coordinates", "skip_masked"))
-    filled = {**unset, "files": tuple(files), "gate": "or", "overlaps": "mask", "regions": (), **options}
+    unset = dict.fromkeys(("strand", "names", "genomic_coordinates", "skip_masked", "own_thresholds"))
+    filled = {**unset, "files": tuple(files), "gate": "or", "overlaps": "mask", **options}
     if all(filled[kind] is None for kind in KINDS):
         filled["pvalue"] = pvalue
     return cast(ScanOptions, filled)
 
 
 def inputs_of(options: ScanOptions) -> list[str | None]:
-    return read_once([*options["files"], *options["model"], *options["regions"], options["background"]])
+    return read_once(
+        [*options["files"], *options["model"], *options["regions"], options["background"], options["aliases"]]
+    )
 
 
 def read_once(inputs: list[str | None]) -> list[str | None]:
@@ -54,10 +58,16 @@ def read_once(inputs: list[str | None]) -> list[str | None]:
     return inputs
 
 
+def regions_of(options: RegionOptions) -> RegionChoice:
+    return RegionChoice(options["regions"] or None, options["around"], options["regions_from"], options["aliases"])
+
+
 def request_of(options: ScanOptions, request: Request) -> Request:
     """Adds what all scanning commands can ask for."""
-    request = request._replace(names=options["names"], genomic_coordinates=options["genomic_coordinates"])
-    return request.within(options["regions"] or None, options["around"])
+    request = request._replace(
+        names=request.names or options["names"], genomic_coordinates=options["genomic_coordinates"]
+    )
+    return request.within(regions_of(options))
 
 
 def hit_request(options: HitOptions, output: str, best: bool = False) -> Request:
@@ -82,7 +92,7 @@ def arguments_of(options: Mapping[str, object], function: Callable[..., object])
 def prepare_peaks(
     peaks: str, options: PeakOptions, outputs: Sequence[str | None], inputs: Sequence[str | None]
 ) -> None:
-    protect_inputs(outputs, read_once([peaks, *options["regions"], *inputs]))
+    protect_inputs(outputs, read_once([peaks, *options["regions"], options["aliases"], *inputs]))
     if options["index"]:
         build_indexes([peaks], options["threads"])
 
@@ -96,7 +106,7 @@ def rows_output(kind: "type[Rows[Row]]", path: str) -> "Iterator[Callable[[Rows[
 
 
 def models_of(sources: Sequence[str], options: LibraryOptions) -> list[Model]:
-    return read_motifs(list(sources), select=options["motif"], nsites=options["nsites"], strict=options["strict"])
+    return read_motifs(list(sources), select=options["motif"], **arguments_of(options, read_motifs))
 
 
 def check_words(sources: Sequence[str]) -> None:
@@ -109,23 +119,24 @@ def check_words(sources: Sequence[str]) -> None:
 
 
 def pipeline_of(options: ScanOptions, files: Sequence[Path]) -> Pipeline:
-    threshold = threshold_of(options)
     models = models_of(options["model"], options)
     if options["background"] == "auto":
         gc = gc_share(files, skip_masked=options["skip_masked"], threads=options["threads"])
-        if not options["quiet"]:
-            say(f"condpwm: measured background: GC share {gc!r}")
+        note(f"measured background: GC share {gc!r}")
     else:
         gc = read_background(options["background"])
+    values = [options[kind] for kind in KINDS]  # type: ignore[literal-required]
+    chosen = choose_thresholds(models, values, options["own_thresholds"], gc, show_warning)
     settings = Settings(
-        models,
-        threshold,
+        chosen.models,
+        chosen.shared,
         options["gate"],
         options["overlaps"],
         gc,
         bool(options["skip_masked"]),
         options["threads"],
         strand=options["strand"],
+        own_thresholds=chosen.own,
     )
     pipeline = Pipeline(settings, show_warning)
     check_words(options["model"])
@@ -137,7 +148,7 @@ def pipeline_of(options: ScanOptions, files: Sequence[Path]) -> Pipeline:
 def _describe_cutoffs(pipeline: Pipeline) -> str:
     by_motif = pipeline.cutoffs()
     if len(by_motif) > 1:
-        return f"E_c for each of {len(by_motif):,} motifs at {pipeline.settings.threshold}"
+        return f"E_c for each of {len(by_motif):,} motifs at {pipeline.settings.describe_threshold()}"
     (cutoffs,) = by_motif.values()
     if len(set(cutoffs.values())) == 1:
         return f"E_c = {max(cutoffs.values()):.5f}"
@@ -171,7 +182,7 @@ def file_scan(options: ScanOptions, outputs: Sequence[str | None], request: Requ
     ):
         yield (scan := FileScan(pipeline, files, request, show_warning, progress))
     if not options["quiet"]:
-        say(
-            f"condpwm: {counted(scan.bases, 'base')}, {counted(scan.hits, 'hit')}, "
+        report(
+            f"{counted(scan.bases, 'base')}, {counted(scan.hits, 'hit')}, "
             f"{_describe_cutoffs(pipeline)}, {time.perf_counter() - started:.2f} s"
         )

@@ -10,7 +10,7 @@ from ..model.counts import BASES, consensus, information
 from ..model.document import to_json
 from ..model.energy import NAT, Energies
 from ..model.model import Model
-from .options import LibraryOptions, library_options
+from .options import LibraryOptions, library_options, quiet_option
 from .prepare import check_words, models_of
 
 _CLASSES = {"DC": "sites near the partner", "DU": "the other sites", "CB": "all sites"}
@@ -50,12 +50,13 @@ def _list(models: list[Model]) -> Iterator[str]:
 @click.command("show")
 @click.argument("model", default="dorsal")
 @library_options
+@quiet_option
 @click.option(
     "--format", "layout", type=click.Choice(["text", "json", "meme", "jaspar"]), default="text",
     help="'json' is a model file. The motif formats hold DC, DU and CB as three motifs, without the partner.",
 )  # fmt: skip
 @click.option("--logo", metavar="FILE", help="Also draw the model's logos, as .svg, .png or .pdf.")
-def command(model: str, layout: str, logo: str | None, **options: Unpack[LibraryOptions]) -> None:
+def command(model: str, layout: str, logo: str | None, quiet: bool, **options: Unpack[LibraryOptions]) -> None:
     """Describe, convert or draw a model; list a library. MODEL is anything that `scan -m` takes.
 
     \b

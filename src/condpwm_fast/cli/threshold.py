@@ -11,7 +11,7 @@ from ..model.threshold import Calibration
 from ..scanning.pipeline import check_reachable
 from ..type_aliases import Gate
 from .console import show_warning
-from .options import ThresholdOptions, threshold_options
+from .options import ThresholdOptions, quiet_option, threshold_options
 from .prepare import check_words, models_of, threshold_of
 
 _COLUMNS = ("motif", "gate", "energy", "pvalue", "kmers", "exact_energy", "error_bound")
@@ -31,7 +31,8 @@ def _cells(calibration: Calibration) -> Iterator[str]:
 
 @click.command("threshold")
 @threshold_options
-def command(**options: Unpack[ThresholdOptions]) -> None:
+@quiet_option
+def command(quiet: bool, **options: Unpack[ThresholdOptions]) -> None:
     """Print the energy threshold E_c, and what passes it under each gate.
 
     \b

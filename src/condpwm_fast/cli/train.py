@@ -1,15 +1,19 @@
 import os
+import shlex
 from typing import Unpack
 
 import click
 
-from ..io.output import open_json, protect_inputs, write_file
+from ..io.output import is_stream, open_json, protect_inputs, write_file
 from ..messages import counted
 from ..model.document import to_json
+from ..model.energy import Energies
+from ..model.model import Model
+from ..model.threshold import Calibration, Threshold
 from ..model.training_record import CandidateRecord, PeakTraining
-from ..type_aliases import Method
-from .console import say, show_warning, stage_progress
-from .options import PeakOptions, control_option, peak_options
+from ..type_aliases import MatrixKind, Method
+from .console import report, say, show_warning, stage_progress
+from .options import PeakOptions, control_options, matrix_kind_option, peak_options
 from .prepare import arguments_of, prepare_peaks
 
 
@@ -18,6 +22,8 @@ class TrainOptions(PeakOptions):
     anchor: str | None
     library: tuple[str, ...]
     control: str | None
+    shuffles: int | None
+    matrix_kind: MatrixKind | None
     partner: tuple[str, ...]
     window: tuple[str, ...]
     sites: str | None
@@ -61,11 +67,26 @@ def _held_out_table(record: PeakTraining) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _threshold_that_works(model: Model) -> str:
+    """As options for `scan`; none if its default does."""
+    if not Calibration(Energies(model), "or", Threshold.choose(None, None, None)).obstacle:
+        return ""
+    return f" --pvalue {max(1e-3, Calibration(Energies(model), 'or', Threshold('pvalue', 1e-3)).nearest):g}"
+
+
 @click.command("train")
 @click.option("--peaks", metavar="SEQS", help="A FASTA of peaks, or a genome with --regions.")
-@click.option("-m", "--model", "--anchor", "anchor", metavar="ANCHOR", help="Their motif. [default: the most enriched]")
+@click.option(
+    "-m",
+    "--model",
+    "--anchor",
+    "anchor",
+    metavar="ANCHOR",
+    help="Their motif. [default: the three most enriched compete]",
+)
 @click.option("--library", multiple=True, metavar="LIBRARY", help="The motifs among which to seek the partner.")
-@control_option
+@matrix_kind_option
+@control_options
 @peak_options
 @click.option("--sites", metavar="FILE", help="In place of peaks, known sites: FASTA blocks of any length, or BED.")
 @click.option("--sequences", metavar="FILE", help="The enhancers or genome that the sites lie in.")
@@ -120,7 +141,7 @@ def command(output: str, name: str | None, **options: Unpack[TrainOptions]) -> N
     inputs = [options["sites"], options["sequences"], options["dc"], options["du"], options["weights"]]
     inputs += [*options["partner"], *options["library"], options["anchor"], options["control"]]
     if options["peaks"] is None:
-        protect_inputs([output], inputs)
+        protect_inputs([output], [*inputs, options["aliases"]])
     else:
         prepare_peaks(options["peaks"], options, [output], inputs)
     quiet = options["quiet"]
@@ -142,6 +163,12 @@ def command(output: str, name: str | None, **options: Unpack[TrainOptions]) -> N
     elif not quiet:
         say(table.rstrip())
     if not quiet:
-        say(f"condpwm: trained {model.name} on {summary}")
+        report(f"trained {model.name} on {summary}")
     elif peaks and not model.conditional:
         show_warning(peaks["verdict"])
+    threshold = _threshold_that_works(model)
+    scan = f"condpwm scan GENOME -m {shlex.quote('MODEL.json' if is_stream(output) else output)}{threshold}"
+    if not quiet:
+        report(f"to find its sites: {scan}")
+    elif threshold:
+        show_warning(f"the model is too short or weak for the default threshold; to find its sites: {scan}")

@@ -1,36 +1,58 @@
+from itertools import chain
 from typing import Unpack
 
 import click
 
-from ..io.output import protect_inputs
+from ..io.output import open_output, protect_inputs, write_text
 from ..messages import counted
-from .console import say
-from .options import SiteOptions, output_option, site_options
-from .prepare import as_scan_options, prepared_pipeline, read_once, rows_output
+from ..results.result import under_header, write_parts
+from ..runtime import Workers
+from ..type_aliases import Untyped
+from .console import late_progress, report
+from .options import RegionOptions, SiteOptions, output_option, region_options, site_options
+from .prepare import as_scan_options, prepared_pipeline, read_once, regions_of
+
+
+class VariantOptions(SiteOptions, RegionOptions): ...
 
 
 @click.command("variants")
 @click.argument("files", nargs=-1, required=True, metavar="GENOME...")
-@click.option("--vcf", required=True, metavar="FILE", help="Plain or compressed, sorted or not; '-' is standard input.")
+@click.option(
+    "--variants", "--vcf", "path", required=True, metavar="FILE",
+    help="A VCF, BED with alleles, a GWAS table, or a list such as 1-12345-A-G. Plain or compressed, sorted or not.",
+)  # fmt: skip
+@region_options
+@click.option("--names", is_flag=True, help="Add the columns motif_name and delta_bits: ALT's score less REF's.")
 @site_options("dorsal", "--specificity 1e-4")
 @output_option
-def command(files: tuple[str, ...], vcf: str, output: str, **options: Unpack[SiteOptions]) -> None:
-    """Report what each allele of a VCF does to sites.
+def command(files: tuple[str, ...], path: str, names: bool, output: str, **options: Unpack[VariantOptions]) -> None:
+    """Report what each variant does to sites.
 
     A row is one difference between scans of the two alleles: a site gained, lost or changed, or one whose
     partner is made or broken (partner_gained, partner_lost). Each allele is judged alone.
 
     \b
-    condpwm variants dm6.fa --vcf strains.vcf.gz -o effects.tsv
-    condpwm variants hg38.fa --vcf fine_mapped.vcf -m jaspar:vertebrates --pvalue 1e-5
+    condpwm variants dm6.fa --variants strains.vcf.gz -o effects.tsv
+    condpwm variants hg38.fa --variants gwas.tsv --regions peaks.bed -m jaspar:vertebrates --names
     """
-    from ..variant_effects.effects import VariantEffects, variant_effects
+    from ..variant_effects.effect_rows import NamedVariantEffects, VariantEffects
+    from ..variant_effects.effects import VariantScan
 
-    protect_inputs([output], read_once([vcf, *files, *options["model"]]))
+    kind: Untyped = NamedVariantEffects if names else VariantEffects
+    layout = kind._format_of(output)
+    protect_inputs([output], read_once([path, *files, *options["model"], *options["regions"], options["aliases"]]))
     with (
         prepared_pipeline(as_scan_options(options, files), [output]) as (pipeline, genome),
-        rows_output(VariantEffects, output) as write,
+        late_progress(options["quiet"]) as progress,
+        open_output(output) as file,
+        Workers(options["threads"]) as workers,
     ):
-        write(found := variant_effects(pipeline, genome, vcf))
+        scan, empty = VariantScan(pipeline, genome, path, regions_of(options), names, progress), kind([], 0, 0, 0)
+        if layout == "parquet":
+            parts = (kind(rows, 0, 0, 0) for rows in scan.rows(workers))
+            write_parts(chain([empty], parts), layout, output, file, workers)
+        else:
+            write_text(under_header(empty._header(layout), scan.text(workers)), output, file, workers)
     if not options["quiet"]:
-        say(f"condpwm: {counted(found.alleles, 'allele')}, {counted(len(found), 'effect')}")
+        report(f"{counted(scan.counts.alleles, 'allele')}, {counted(scan.effects, 'effect')}")

@@ -14,6 +14,8 @@ from ..array_types import Indices
 from ..errors import OptionError
 from ..messages import examples, excerpt
 from ..peaks.duplicates import UNKNOWN, alike_pairs, base_codes, best_stretches, complemented, families
+from ..peaks.peak_set import PeakSet
+from ..runtime import Workers
 from ..training.loci import Locus
 
 FLANK = 100
@@ -114,9 +116,8 @@ def find_dependence(loci: Sequence[Locus], width: int, pattern: str | None) -> D
     names = [locus.stretch.name for locus in loci]
     labels = _groups_by_position(loci) if pattern is None else groups_by_name(names, pattern)
     distinct, numbers = np.unique(np.array(labels, object), return_inverse=True)
-    first, second = alike_pairs(
-        [each.stretch.fetch(each.start - FLANK, each.end + FLANK) for each in loci], width, width
-    )
+    flanked = PeakSet.of([each.stretch.fetch(each.start - FLANK, each.end + FLANK) for each in loci])
+    first, second = alike_pairs(flanked.codes, flanked.starts, flanked.lengths, Workers(1), width, width)
     merged = families(len(distinct), numbers[first], numbers[second])[numbers]
     links = np.array([*zip(first, second, strict=True), *_best_matches(loci, merged, width // 2 + 2)], np.intp)
     return Dependence(distinct[merged].tolist(), families(len(loci), *links.reshape(-1, 2).T))

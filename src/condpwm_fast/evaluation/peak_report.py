@@ -11,12 +11,12 @@ from ..messages import excerpt
 from ..model.model import Model
 from ..model.training_record import Estimate, PeakTraining
 from ..plotting.logos import draw_model
+from ..plotting.page import html_figure, html_table, page, tag
 from ..plotting.spacers import draw_spacers
 from ..plotting.style import COLOURS, Figure, new_figure
 from ..training.model_selection import CONTENDERS
 from ..type_aliases import Path, Progress
 from .files import write_report
-from .page import html_figure, html_table, page, tag
 
 _LINES = {"given": ("null", ":"), "retrained": ("cb", "--"), "wide": ("DU", "-."), "conditional": ("DC", "-")}
 

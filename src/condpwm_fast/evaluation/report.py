@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from ..messages import counted, examples
+from ..plotting.page import html_figure, html_table, page, tag
 from .detection import FPR_LIMIT
-from .page import html_figure, html_table, page, tag
 from .results import Evaluation
 
 

@@ -4,7 +4,7 @@ import os
 import re
 
 from ..errors import InputError, OptionError
-from ..messages import excerpt
+from ..messages import excerpt, muted, note
 from ..model.counts import BASES
 from ..model.energy import GC_RANGE, UNIFORM_GC, gc_of
 from ..runtime import Workers, choose_kernel
@@ -34,9 +34,11 @@ def _from_meme_file(path: Path) -> float:
     if missing := [base for base in BASES if base not in shares]:
         raise InputError(f"{name} gives no frequency for {', '.join(missing)}; add a line such as '{missing[0]} 0.25'")
     try:
-        return gc_of([shares[base] for base in BASES])
+        gc = gc_of([shares[base] for base in BASES])
     except OptionError as error:
         raise InputError(f"{name}: {error}") from None
+    note(f"{name}: a background with a GC share of {gc:.3f}")
+    return gc
 
 
 def read_background(background: Background | None) -> float:
@@ -73,7 +75,7 @@ def gc_share(source: SequenceFiles, *, skip_masked: bool = False, threads: int |
         InputError: a file cannot be read, or the share is not from 0.01 to 0.99.
     """
     known = strong = 0
-    with Workers(threads) as workers:
+    with Workers(threads) as workers, muted():
         reader = Reader(choose_kernel(), workers, skip_masked, warn=lambda _: None, unique_names=False)
         for block in file_blocks(as_sources(source), reader):
             block_known, block_strong = block.composition()

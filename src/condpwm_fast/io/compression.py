@@ -138,7 +138,7 @@ def _deflate_members(text: bytes) -> bytes:
     return b"".join(parts)
 
 
-def _even_pieces(pieces: Iterable[bytes]) -> Iterator[bytes]:
+def _even_pieces(pieces: Iterable[Buffer]) -> Iterator[bytes]:
     waiting = bytearray()
     for piece in pieces:
         waiting += piece
@@ -148,7 +148,7 @@ def _even_pieces(pieces: Iterable[bytes]) -> Iterator[bytes]:
     yield bytes(waiting)
 
 
-def to_bgzf(pieces: Iterable[bytes], workers: Workers) -> Iterator[bytes]:
+def to_bgzf(pieces: Iterable[Buffer], workers: Workers) -> Iterator[bytes]:
     """The same bytes however the text was cut into pieces."""
     yield from workers.map(_deflate_members, _even_pieces(pieces))
     yield _BGZF_EOF

@@ -10,12 +10,13 @@ from ..type_aliases import Path
 
 Format = TypeVar("Format", bound=str)
 
-_ALIASES = {"gff": "gff3", "pq": "parquet", "tab": "tsv"}
+_ALIASES = {"gff": "gff3", "pq": "parquet", "tab": "tsv", "mm": "mtx"}
 _FORMATS = re.compile(
-    r"tsv|bed|gff3|fimo|parquet|json|svg|png|pdf"
+    r"tsv|bed|gff3|fimo|parquet|json|svg|png|pdf|mtx|h5ad"
     # Those that nothing here writes:
-    r"|csv|xls[xm]?|ods|jsonl|ndjson|ya?ml|toml|xml|html?|feather|arrow|ipc|orc|avro|h5|hdf5?|h5ad|np[yz]|pkl|pickle"
+    r"|csv|xls[xm]?|ods|jsonl|ndjson|ya?ml|toml|xml|html?|feather|arrow|ipc|orc|avro|h5|hdf5?|np[yz]|pkl|pickle"
     r"|rds|rdata|sqlite3?|db|gtf|bb|bigbed|bw|bigwig|wig|bedgraph|bdg|bedpe|narrowpeak|broadpeak|[bs]am|cram|[bv]cf"
+    r"|loom|zarr|h5mu|h5seurat|mat|rda|qs|mex|gct|biom|cool"
     r"|fa|fasta|fna|fq|fastq|2bit|meme|jaspar|transfac|pfm|pwm|motifs?|jpe?g|gif|tiff?|e?ps|docx?"
 )
 
@@ -37,6 +38,7 @@ def format_for(path: Path, offered: Collection[Format], what: str, requested: st
             raise OptionError(f"the format must be one of {', '.join(offered)}, not {requested!r}")
         endings = " or ".join(f".{each}" for each in offered)
         raise OptionError(f"{os.fspath(path)}: {what} cannot be written as {named}; end the name in {endings}")
-    if chosen == "parquet" and is_compressed(path):
-        raise OptionError("Parquet is compressed already; leave .gz out of the name")
+    if chosen in ("parquet", "h5ad") and is_compressed(path):
+        reason = "Parquet is compressed already" if chosen == "parquet" else "nothing can open a gzipped .h5ad file"
+        raise OptionError(f"{reason}; leave .gz out of the name")
     return chosen

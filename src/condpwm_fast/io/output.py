@@ -9,9 +9,11 @@ from typing import IO
 
 from ..errors import OutputError
 from ..runtime import Workers
-from ..type_aliases import Path
+from ..type_aliases import Buffer, Path
 from .compression import to_bgzf
 from .file_names import format_for, is_compressed
+
+_LIGHT_BYTES = 1 << 17
 
 
 def _failure(name: str, error: OSError) -> OutputError:
@@ -103,9 +105,15 @@ def write_file(path: Path, content: str | bytes) -> None:
         file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
 
 
-def write_text(text: Iterable[bytes], path: Path, file: IO[bytes], workers: Workers) -> None:
+def write_text(text: Iterable[Buffer], path: Path, file: IO[bytes], workers: Workers) -> None:
     """To `file`, compressed if its name, `path`, asks for that."""
-    file.writelines(to_bgzf(text, workers) if is_compressed(path) else text)
+    pieces = to_bgzf(text, workers) if is_compressed(path) else text
+    # A pipe may block for ever, and only the main thread can be interrupted.
+    if is_stream(path):
+        return file.writelines(pieces)
+    for _ in workers.map(file.write, pieces, lambda piece: len(memoryview(piece)) < _LIGHT_BYTES, in_turn=True):
+        pass
+    return None
 
 
 @contextmanager

@@ -1,10 +1,13 @@
-"""Small text files: models, motifs, regions and backgrounds."""
+"""Text files: small ones whole, and large ones in blocks of lines."""
 
 import codecs
+from collections.abc import Iterable, Iterator
 
 from ..errors import InputError
 from ..type_aliases import Path
 from .streams import Input, open_input
+
+LONGEST_LINE = 1 << 20
 
 
 def decode(raw: bytes) -> str:
@@ -14,23 +17,58 @@ def decode(raw: bytes) -> str:
         return raw.decode("latin-1")
 
 
-def read_content(source: Input, what: str, limit_mb: int) -> bytes:
-    """With LF for every line end, whatever the compression and encoding."""
-    pieces, size = [], 0
+def plain_pieces(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """With LF for every line end, and at the very end. Files joined with cat have a byte-order mark at each seam."""
+    rest, last = b"", b"\n"
+    for piece in pieces:
+        text = rest + piece
+        # A CR or the start of a mark may be completed by the next piece.
+        held = next((len(each) for each in (b"\r", b"\xef\xbb", b"\xef") if text.endswith(each)), 0)
+        text, rest = text[: len(text) - held], text[len(text) - held :]
+        if b"\r" in text:
+            text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if b"\xef" in text:
+            text = (last + text).replace(b"\n" + codecs.BOM_UTF8, b"\n")[1:]
+        last = text[-1:] or last
+        yield text
+    if rest or last != b"\n":
+        yield rest.removesuffix(b"\r") + b"\n"
+
+
+def checked_pieces(source: Input, what: str, limit_mb: int) -> Iterator[bytes]:
+    size = 0
     for piece in source.pieces:
-        pieces.append(piece)
         if b"\0" in piece:
             raise InputError(f"{source.name} holds binary data; expected {what}, as text")
         if (size := size + len(piece)) > limit_mb << 20:
             raise InputError(f"{source.name} is over {limit_mb:,} MB, the limit for {what}; is it the right file?")
-    content = b"".join(pieces)
-    if b"\r" in content:
-        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if not content.isascii():  # files joined with cat carry a byte-order mark at each seam
-        content = content.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
+        yield piece
+
+
+def line_blocks(pieces: Iterable[bytes], name: str) -> Iterator[bytes]:
+    """Whole lines, each of which ends in LF."""
+    rest, lines = b"", 0
+    for piece in plain_pieces(pieces):
+        for start in range(0, len(piece), LONGEST_LINE):  # so that only a part's first line can be too long
+            text = rest + piece[start : start + LONGEST_LINE]
+            if text.find(b"\n") > LONGEST_LINE or (len(text) > LONGEST_LINE and b"\n" not in text):
+                raise InputError(
+                    f"{name}, line {lines + 1:,}: the line is over 1 MiB long, the limit; is it the right file? "
+                    "If so, cut it down to the columns that are needed"
+                )
+            cut = text.rfind(b"\n") + 1
+            block, rest = text[:cut], text[cut:]
+            lines += block.count(b"\n")
+            if block:
+                yield block
+
+
+def read_content(source: Input, what: str, limit_mb: int) -> bytes:
+    """With LF for every line end, whatever the compression and encoding."""
+    content = b"".join(plain_pieces(checked_pieces(source, what, limit_mb)))
     if not content or content.isspace():
         raise InputError(f"{source.name} is empty; expected {what}")
-    return content
+    return content[:-1]
 
 
 def decode_lines(content: bytes) -> list[str]:

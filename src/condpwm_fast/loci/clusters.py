@@ -2,20 +2,22 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
 from .. import _scan
 from ..arguments import whole_number
 from ..errors import OptionError, warn
 from ..io.motifs.sources import MotifSource
+from ..io.regions.options import RegionChoice
 from ..io.sequences.files import genome_sources
 from ..io.sorting import sorted_blocks
+from ..messages import examples
 from ..results.packed_hits import PackedHits
 from ..results.rows import Rows
 from ..runtime import Workers
 from ..scanning.file_scan import FileScan, Request
 from ..scanning.pipeline import Pipeline
-from ..type_aliases import Genome, Regions
+from ..type_aliases import Aliases, Genome, Regions
 
 if TYPE_CHECKING:
     from ..scanning.scanner import Scanner
@@ -53,6 +55,13 @@ class Ranker:
         self._labels, self._span, self._skip = pipeline.labels, whole_number("span", span, 1, MAX_SPAN), skip_repeats
         self._top = None if top is None else whole_number("top", top, 1, 2**62)
         self.count = 0
+        if weighted := [
+            each.name for each in pipeline.settings.models if each.stated and each.stated.weight not in (None, 1)
+        ]:
+            warn(
+                f"the WEIGHT that Cluster-Buster's format gives {examples(weighted)} is not applied; all motifs count "
+                "alike"
+            )
 
     def _blocks(self, batches: Iterable[PackedHits], texts: Sequence[str]) -> Iterator[list[bytes]]:
         labels = [(text.encode(), each.width, each.neutral) for text, each in zip(texts, self._labels, strict=True)]
@@ -93,6 +102,8 @@ def clusters(
     skip_repeats: bool = False,
     regions: Regions | None = None,
     around: int | None = None,
+    regions_from: Literal[0, 1] | None = None,
+    aliases: Aliases | None = None,
     pvalue: float | None = None,
     threads: int | None = None,
 ) -> Clusters:
@@ -100,7 +111,7 @@ def clusters(
 
     Args:
         genome: files, as `Scanner.scan_file` takes them; or one or more sequences in memory.
-        regions, around: as `Scanner.scan_file` takes them.
+        regions, around, regions_from, aliases: as `Scanner.scan_file` takes them.
         models: anything that `read_motifs` takes; or a Scanner, for its other settings.
         span: a cluster's sites start within this many bases.
         top: keep just so many.
@@ -119,6 +130,7 @@ def clusters(
 
     pipeline = pipeline_from(models, pvalue, DEFAULT_PVALUE, threads)
     ranker = Ranker(pipeline, span, top, bool(skip_repeats))
-    scan = FileScan(pipeline, genome_sources(genome), Request().within(regions, around), warn)
+    request = Request().within(RegionChoice(regions, around, regions_from, aliases))
+    scan = FileScan(pipeline, genome_sources(genome), request, warn)
     with Workers(pipeline.settings.threads) as workers:
         return Clusters(ranker.rows(scan.batches(workers)))

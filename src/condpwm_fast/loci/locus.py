@@ -1,13 +1,16 @@
 """All that a figure of one locus shows: sites, their partners, and clusters."""
 
 from array import array
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _scan
 from ..errors import InputError, OptionError, warn
-from ..io.regions.sources import read_regions
+from ..io.regions.options import RegionChoice
+from ..io.regions.region_list import RegionList
 from ..io.sequences.files import genome_sources
 from ..messages import counted, excerpt
 from ..model.model import Model
@@ -15,10 +18,11 @@ from ..results.hit_arrays import HIT, HitRows, Motifs
 from ..results.packed_hits import PackedHits
 from ..runtime import Workers
 from ..scanning.extract import joined, stretches
+from ..scanning.file_scan import selection_for
 from ..scanning.pipeline import Pipeline
 from ..scanning.region_selection import Selection
 from ..scanning.scanner import Scanner
-from ..type_aliases import Genome, Regions
+from ..type_aliases import Genome
 from .clusters import Cluster, Ranker
 
 LONGEST_LOCUS = 50_000_000
@@ -62,25 +66,35 @@ def _partners(model: Model, hits: HitRows, letters: bytearray, origin: int) -> N
     return np.stack([indexes, places, places + width], axis=1)
 
 
-def read_locus(pipeline: Pipeline, genome: Genome, locus: Regions, around: int | None, span: int, top: int) -> Locus:
+def _within(chunks: Iterator[_scan.Chunk], regions: RegionList) -> Iterator[_scan.Chunk]:
+    """Tells the chunks of one nameless record its region's strand."""
+    index = Selection(regions, by_strand=True).index
+    for chunk in chunks:
+        chunk.restrict(index, bytes(8))
+        yield chunk
+
+
+def read_locus(pipeline: Pipeline, genome: Genome, locus: RegionChoice, span: int, top: int) -> Locus:
     """The hits are those of a whole scan that lie inside it."""
-    regions, ranker = read_regions(locus, around), Ranker(pipeline, span, max(top, 1), False)
-    if len(regions) > 1:
-        raise OptionError(f"a figure shows one locus, but {counted(len(regions), 'region')} were given; give one")
+    regions, ranker = locus.read(), Ranker(pipeline, span, max(top, 1), False)
+    if regions is None or len(regions) > 1:
+        raise OptionError(f"a figure shows one locus, but {counted(len(regions or ()), 'region')} were given; give one")
     ((chrom, start, end),) = regions
     margin = 2 * pipeline.engine.reach + 1000
     regions.starts[0], regions.ends[0] = max(0, start - margin), min(end, start + LONGEST_LOCUS + 1) + margin
     with Workers(pipeline.settings.threads) as workers:
-        selection = Selection(regions)
+        pipeline, selection = selection_for(pipeline, regions, warn)
         parts = list(joined(stretches(genome_sources(genome), selection, pipeline.reader(workers, lambda _: None))))
-        if start >= min(end, length := selection.lengths[chrom]):
+        selection.report_names(warn)
+        if start >= min(end, length := selection.index.lengths_met()[0]):
             raise InputError(f"the locus holds no base of {excerpt(chrom)}, which has {length:,}; check its place")
         if min(end, length) - start > LONGEST_LOCUS:
             raise OptionError(f"the locus is over {LONGEST_LOCUS:,} bases long; give a part of it")
         if end > length:
             warn(f"the locus reaches past the end of {excerpt(chrom)}, and is cut at {length:,}")
-        end, (_, _, origin, letters) = min(end, length), parts[0]
-        batches = pipeline.batches(pipeline.letter_chunks(letters, array("q", [0])), workers)
+        end, (_, chrom, origin, letters) = min(end, length), parts[0]
+        regions.starts[0], regions.ends[0] = 0, len(letters)
+        batches = pipeline.batches(_within(pipeline.letter_chunks(letters, array("q", [0])), regions), workers)
         hits = np.frombuffer(bytearray().join(batch.hits for batch in batches), HIT)
     hits["start"] += origin
     hits = hits[(hits["start"] >= start) & (hits["start"] + Motifs(pipeline.labels).widths[hits["model"]] <= end)]

@@ -119,7 +119,14 @@ def _checked_layout(layout: object, width: int, partner: Partner | None, window:
     )
 
 
-class _KnownCounts(dict[str, MatrixLike]):
+class Stated(NamedTuple):
+    """What a motif file says of a motif, apart from its matrix. A model file does not keep it."""
+
+    threshold: float | None = None  # HOMER's: the least sum of ln(p / 0.25), for p scaled to sum to 1
+    weight: float | None = None  # Cluster-Buster's
+
+
+class KnownCounts(dict[str, MatrixLike]):
     """Counts that a reader has already told from probabilities."""
 
 
@@ -141,6 +148,7 @@ class Model:
         rna: scan the forward strand alone, unless a scanner is told otherwise.
         credit: where the counts came from.
         training: the record that `train` leaves.
+        stated: set by `read_motifs`, where a motif file gives a threshold or a weight.
 
     Raises:
         ModelError: an argument is out of range, or a matrix is malformed.
@@ -158,6 +166,7 @@ class Model:
     rna: bool = field(default=False, repr=False)
     credit: str = field(default="", repr=False)
     training: "TrainingRecord | None" = field(default=None, repr=False, hash=False)
+    stated: Stated | None = field(default=None, repr=False, compare=False)
 
     if TYPE_CHECKING:  # the arguments may be looser than the fields that they become
 
@@ -175,6 +184,7 @@ class Model:
             rna: bool = ...,
             credit: str = ...,
             training: Mapping[str, object] | None = ...,
+            stated: Stated | None = ...,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -193,7 +203,7 @@ class Model:
         like_probabilities = all(abs(sum(row) - 1) < 0.01 for row in rows) and any(
             any(n % 1 for n in row) for row in rows
         )
-        if like_probabilities and not isinstance(self.counts, _KnownCounts):
+        if like_probabilities and not isinstance(self.counts, KnownCounts):
             warn(f"{label} has counts that sum to 1; if they are probabilities, multiply them by the number of sites")
         object.__setattr__(self, "counts", counts)
         object.__setattr__(self, "pseudocount", checked_pseudocount(self.pseudocount, label))
@@ -243,6 +253,13 @@ class Model:
 
 
 def model_from_counts(
-    name: str, counts: MatrixLike, alt_name: str, factor: str, rna: bool, pseudocount: float = PSEUDOCOUNT
+    name: str,
+    counts: MatrixLike,
+    alt_name: str,
+    factor: str,
+    rna: bool,
+    pseudocount: float = PSEUDOCOUNT,
+    stated: Stated | None = None,
 ) -> Model:
-    return Model(name, _KnownCounts(CB=counts), alt_name=alt_name, factor=factor, rna=rna, pseudocount=pseudocount)
+    known = KnownCounts(CB=counts)
+    return Model(name, known, alt_name=alt_name, factor=factor, rna=rna, pseudocount=pseudocount, stated=stated)

@@ -9,7 +9,7 @@ from ..arguments import is_number
 from ..errors import OptionError, ThresholdError
 from ..messages import excerpt
 from ..type_aliases import Detector, Gate, Strand
-from .counts import from_word, is_word
+from .counts import IUPAC, from_word, is_word
 from .energy import NAT, UNIFORM_GC, Energies, partner_search, to_units
 from .model import DETECTORS, Model
 from .naming import may_be_a_factor
@@ -21,7 +21,8 @@ GATES: dict[Gate, tuple[Detector, ...]] = {
     "du": ("DU",),
     "cb": ("CB",),
 }
-STRANDS: dict[Strand, int] = {"both": 3, "forward": 1, "reverse": 2}
+STRANDS: dict[Strand, int] = {"both": 3, "forward": 1, "reverse": 2, "sense": 1, "antisense": 2}  # as bits
+ORIENTATIONS: dict[Strand, int] = {"sense": 1, "antisense": 2}  # those that follow a region's own strand
 KINDS = ("specificity", "pvalue", "energy", "min_bits", "relative_score")
 DEFAULT_SPECIFICITY = 1e-4
 
@@ -62,8 +63,17 @@ def _rounded_up(value: float) -> str:
     return f"{min(1.0, math.ceil(value / step * (1 - 1e-13)) * step):.3g}"
 
 
+EXACT_MATCHES = Threshold("energy", 0.0)  # of an IUPAC word
+_WORD_ROWS = frozenset(from_word("".join(IUPAC)))
+
+
+def is_iupac(model: Model) -> bool:
+    """Whether it was given as a word. Its weak ends may have been trimmed since."""
+    return is_word(model.name) and not model.conditional and _WORD_ROWS.issuperset(model.matrix())
+
+
 def _word_hint(model: Model) -> str:
-    if not is_word(model.name) or model.counts != {"CB": from_word(model.name)}:
+    if not is_iupac(model):
         return ""
     as_factor = (
         f" (for a factor of that name, try -m jaspar:{model.name})" if may_be_a_factor(model.name.lower()) else ""
@@ -149,6 +159,18 @@ class Calibration:
     def pass_rate(self) -> float:
         """The share of background k-mers that pass on one strand; for `context`, the larger of the two."""
         return max(map(_scan.Distribution.probability, self.distributions, self.cutoffs), default=0.0)
+
+    @property
+    def passes_mismatches(self) -> bool:
+        """Whether it is an IUPAC word, and a k-mer that does not match it can pass."""
+        if not self.cutoffs or not is_iupac(model := self.energies.model):
+            return False
+        costs = _scan.column_costs(model.matrix(), model.pseudocount, self.energies.gc)
+        rows = zip(model.matrix(), costs, strict=True)
+        excesses = [
+            cost - min(row) for counts, row in rows for count, cost in zip(counts, row, strict=True) if not count
+        ]
+        return self.energies.matrices["CB"].best + min(excesses, default=math.inf) <= self.cutoffs[0]
 
     def passing_kmers(self) -> int:
         """How many k-mers pass the first cutoff, whatever the background."""

@@ -71,6 +71,7 @@ class PeakTraining(TypedDict):
     seed: int
     peaks: int
     controls: int
+    control_kind: NotRequired[Literal["genome", "shuffle", "given"]]
     anchor: str
     anchor_counts: list[list[float]]  # retrained and trimmed
     partner: PartnerRecord | None

@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _scan
 from ..array_types import Floats, Indices
 from ..model.counts import Counts, information
 from ..model.energy import UNIFORM_GC
 from ..model.model import Model, model_from_counts
-from ..model.threshold import Threshold
+from ..model.threshold import EXACT_MATCHES, Threshold, is_iupac
 from ..results.hit_arrays import HIT, HitRows
 from ..runtime import Workers
+from ..scanning.finishing import Finisher
 from ..scanning.pipeline import Pipeline, Settings
 from ..scanning.scanner import Scanner
 from .duplicates import UNKNOWN
@@ -28,22 +30,32 @@ class Sites(NamedTuple):
     reverse: NDArray[np.bool_]
 
 
-def pipeline_for(models: Sequence[Model], threshold: Threshold, threads: int | None, lenient: bool) -> Pipeline:
-    settings = Settings(models, threshold, "or", "keep", UNIFORM_GC, False, threads, lenient=lenient)
+def pipeline_for(
+    models: Sequence[Model], threshold: Threshold, threads: int | None, lenient: bool, exact_words: bool = True
+) -> Pipeline:
+    """With `exact_words`, an IUPAC word finds just its exact matches."""
+    own = [EXACT_MATCHES if exact_words and is_iupac(model) else None for model in models]
+    settings = Settings(
+        models, threshold, "or", "keep", UNIFORM_GC, False, threads, lenient=lenient, own_thresholds=own
+    )
     return Pipeline(settings, lambda _: None)
 
 
-def hits_in(pipeline: Pipeline, peaks: PeakSet) -> Iterator[HitRows]:
-    """Each hit's `record` is its peak, and its `start` counts from that peak's."""
-    chunks = pipeline.letter_chunks(spelled(peaks.codes), array("q", peaks.starts.tolist()))
+def chunks_of(pipeline: Pipeline, peaks: PeakSet) -> Iterator[_scan.Chunk]:
+    """Each hit's `record` will be its peak, and its `start` will count from that peak's."""
+    return pipeline.letter_chunks(spelled(peaks.codes), array("q", peaks.starts.tobytes()))
+
+
+def hits_in(pipeline: Pipeline, peaks: PeakSet, best: bool = False) -> HitRows:
+    """With `best`, just that of each motif in each peak."""
     with Workers(pipeline.settings.threads) as workers:
-        for batch in pipeline.batches(chunks, workers, pvalues=False):
-            yield np.frombuffer(batch.hits, HIT)
+        batches = Finisher(pipeline, best=best).batches(chunks_of(pipeline, peaks), workers)
+        return np.frombuffer(bytearray().join(batch.hits for batch in batches), HIT)
 
 
-def best_sites(model: Model, threshold: Threshold, peaks: PeakSet, flank: int = 0) -> Sites:
+def best_sites(model: Model, threshold: Threshold, peaks: PeakSet, flank: int = 0, exact_words: bool = False) -> Sites:
     """Each peak's best hit among those with `flank` known bases on both sides. A tie goes to the first."""
-    hits = np.concatenate(list(hits_in(pipeline_for([model], threshold, 1, True), peaks)))
+    hits = hits_in(pipeline_for([model], threshold, 1, True, exact_words), peaks)
     starts = peaks.starts[hits["record"]] + hits["start"]
     unknown = np.append(-1, np.flatnonzero(peaks.codes == UNKNOWN))
     after = np.searchsorted(unknown, starts)

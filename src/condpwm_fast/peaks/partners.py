@@ -7,10 +7,12 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _scan
 from ..arguments import is_number, whole_number
 from ..array_types import Codes, Floats, Indices
 from ..errors import InputError, ModelError, OptionError, ThresholdError
 from ..io.motifs.sources import MotifSource, load_model, read_motifs
+from ..io.regions.options import RegionChoice
 from ..messages import counted, excerpt
 from ..model.counts import probabilities
 from ..model.model import Model
@@ -18,8 +20,10 @@ from ..model.threshold import Threshold
 from ..model.training_record import PartnerRecord
 from ..results.columns import Probability
 from ..results.rows import Rows
-from ..type_aliases import PeakSource, Regions
-from .best_sites import best_sites, hits_in, pipeline_for, trimmed
+from ..runtime import Workers
+from ..scanning.region_hits import Part, whole_regions
+from ..type_aliases import Aliases, PeakSource, Progress, Regions
+from .best_sites import best_sites, chunks_of, pipeline_for, trimmed
 from .duplicates import UNKNOWN
 from .log_pvalues import binomial_tail, reported
 from .peak_input import PeakOptions, check_room, read_peaks
@@ -32,7 +36,6 @@ DEFAULT_EVALUE = 0.05
 FLANKS = (10, 50, 1000)  # the least, the usual and the most
 EDGE_BASES = 3
 _FLANK_SHARE = 0.3  # of a short peak, which leaves room for an anchor off its centre
-_CELLS = 1 << 21  # of anchors by motifs, held at a time
 _SIDES: tuple[Literal["upstream", "downstream"], ...] = ("upstream", "downstream")
 _STRANDS: tuple[Literal["+", "-"], ...] = ("+", "-")
 
@@ -77,11 +80,12 @@ def flank_for(peaks: PeakSet) -> int:
     return max(FLANKS[0], min(FLANKS[1], int(_FLANK_SHARE * np.median(peaks.lengths))))
 
 
-def anchored_flanks(anchor: Model, peaks: PeakSet, flank: int) -> Codes:
+def anchored_flanks(anchor: Model, peaks: PeakSet, flank: int, threads: int | None) -> Codes:
     """For each usable anchor, on its own strand: both flanks, with one unknown base in place of the site."""
-    rows = peaks.windows(*best_sites(anchor, SITE, peaks, flank), anchor.width, flank, flank)
+    rows = peaks.windows(*best_sites(anchor, SITE, peaks, flank, exact_words=True), anchor.width, flank, flank)
     rows = np.delete(rows, np.s_[flank : flank + anchor.width], axis=1)
-    return np.insert(rows[~copied(rows)] if len(rows) else rows, flank, UNKNOWN, axis=1)
+    with Workers(threads) as workers:
+        return np.insert(rows[~copied(rows, workers)] if len(rows) else rows, flank, UNKNOWN, axis=1)
 
 
 def _edge_preferences(flanks: Codes) -> Floats:
@@ -119,19 +123,19 @@ class PartnerSearch:
         self._shares = [np.array(probabilities(model.matrix(), model.pseudocount)) for model in self.models]
         self._is_palindrome = np.array([_is_palindrome(model) for model in self.models])
 
-    def _best_places(self, flanks: Codes) -> NDArray[np.int16]:
+    def _best_places(self, flanks: Codes, progress: Progress | None) -> NDArray[np.int16]:
         """By motif and anchor; -1 for no hit."""
-        places = np.empty((len(self.models), len(flanks)), np.int16)
-        for chosen, part in PeakSet.of_rows(flanks).parts(max(1, _CELLS // len(self.models))):
-            best = np.full((len(self.models), len(part)), np.iinfo(np.int64).max)
-            for hits in hits_in(self._pipeline, part):
-                place = 2 * hits["start"] + (hits["reverse"] & ~self._is_palindrome[hits["model"]])
-                # Short motifs tie often, and taking the first would fill the bins at one end.
-                lot = (place + 4099 * (hits["record"].astype(np.int64) + chosen.start)) * 0x9E3779B1 & 0xFFFFFFFF
-                lot = (lot ^ lot >> 15) * 0x2C1B3C6D >> 16 & 0xFFFF
-                keys = hits["energy"].astype(np.int64) << 32 | lot << 16 | place
-                np.minimum.at(best.ravel(), hits["model"] * len(part) + hits["record"], keys)
-            places[:, chosen] = best.astype(np.int16)
+        pipeline, places = self._pipeline, np.full((len(self.models), len(flanks)), -1, np.int16)
+
+        def fill(part: Part) -> int:
+            _scan.best_places(part.own_hits(), self._is_palindrome.tobytes(), places.data)
+            return part.until[0]
+
+        with Workers(pipeline.settings.threads) as workers:
+            batches = pipeline.batches(chunks_of(pipeline, PeakSet.of_rows(flanks)), workers, pvalues=False)
+            for done in workers.map(fill, whole_regions(batches, _scan.Placer(None, pipeline.engine.lanes), False)):
+                if progress:
+                    progress("scanning flanks", done, len(flanks))
         return places
 
     def _fold(self, places: NDArray[np.int16], flank: int) -> None:
@@ -180,8 +184,8 @@ class PartnerSearch:
             "spacers": [*by_start[:room][::-1].T.tolist(), *by_start[flank + 1 :][:room].T.tolist()],
         }
 
-    def around(self, anchor: Model, flanks: Codes, evalue: float) -> Partners:
-        flank, places = flanks.shape[1] // 2, self._best_places(flanks)
+    def around(self, anchor: Model, flanks: Codes, evalue: float, progress: Progress | None = None) -> Partners:
+        flank, places = flanks.shape[1] // 2, self._best_places(flanks, progress)
         preferences, sides = _edge_preferences(flanks), 2
         if _is_palindrome(anchor):
             self._fold(places, flank)
@@ -213,15 +217,20 @@ def partners(
     *,
     regions: Regions | None = None,
     around: int | None = None,
+    regions_from: Literal[0, 1] | None = None,
+    aliases: Aliases | None = None,
     flank: int | None = None,
     evalue: float = DEFAULT_EVALUE,
     keep_repeats: bool = False,
+    skip_masked: bool = False,
     threads: int | None = None,
+    progress: Progress | None = None,
 ) -> Partners:
     """Finds the motifs that prefer one side, strand and spacer from an anchor.
 
     Args:
-        peaks, regions, around, keep_repeats, threads: as `enrich` takes them.
+        peaks, regions, around, regions_from, aliases, keep_repeats, skip_masked, threads, progress: as `enrich`
+            takes them.
         anchor: the motif that the peaks are for, as `load_model` takes it.
         library: the candidates, as `read_motifs` takes them.
         flank: the bases searched on each side. The default is 50, or 0.3 of a typical peak if that is less.
@@ -238,14 +247,20 @@ def partners(
         raise OptionError(f"the evalue must be a number above 0, such as 0.05, not {evalue!r}")
     flank = None if flank is None else whole_number("flank", flank, FLANKS[0], FLANKS[2])
     site, search = trimmed(load_model(anchor)), PartnerSearch(read_motifs(library), threads)
-    tested = read_peaks(peaks, PeakOptions(regions, around, keep_repeats, threads), FEWEST_ANCHORS)
+    choice, is_stranded = (
+        RegionChoice(regions, around, regions_from, aliases),
+        any(each.rna for each in [site, *search.models]),
+    )
+    tested = read_peaks(
+        peaks, PeakOptions(choice, keep_repeats, skip_masked, threads, progress, is_stranded), FEWEST_ANCHORS
+    )
     flank = flank or flank_for(tested)
     check_room(tested, site.width + 2 * flank, f"the anchor with {flank} bases on each side")
-    flanks = anchored_flanks(site, tested, flank)
+    flanks = anchored_flanks(site, tested, flank, threads)
     if len(flanks) < FEWEST_ANCHORS:
         raise InputError(
             f"{len(flanks):,} of {counted(len(tested), 'peak')} have a site of the anchor {excerpt(site.name)} with "
             f"{flank} bases on each side that are neither N nor a repeat, and {FEWEST_ANCHORS} are needed; "
             "try a shorter --flank, or see what `condpwm enrich` finds in them"
         )
-    return search.around(site, flanks, evalue)
+    return search.around(site, flanks, evalue, progress)

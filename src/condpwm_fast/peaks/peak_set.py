@@ -1,14 +1,17 @@
 """Peaks as one run of base codes, which every analysis of them shares."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _scan
-from ..array_types import Codes, Indices
+from ..array_types import Codes, Flags, Indices
+from ..runtime import Workers
 from .duplicates import UNKNOWN, alike_pairs, base_codes, complemented, families
-from .repeats import mask_simple_repeats
+from .repeats import without_simple_repeats
 
 _LETTERS = b"ACGTN".ljust(256, b"N")
 _SHARED_MOTIF = 20  # bases that two unrelated peaks may have in common because one factor binds both
@@ -19,12 +22,36 @@ def spelled(codes: Codes) -> bytes:
     return codes.tobytes().translate(_LETTERS)
 
 
+class Places(NamedTuple):
+    """Where each peak was cut from: a record of the genome, or its own."""
+
+    record_names: Sequence[str]
+    peak_names: Sequence[str] | None  # by number; without them, a peak is called by its place
+    records: Indices
+    starts: Indices
+    turned: Flags  # whether its bases are those of the minus strand
+    numbers: Indices  # in the input
+
+    def taken(self, which: Indices) -> "Places":
+        return Places(self.record_names, self.peak_names, *(column[which] for column in self[2:]))  # type: ignore[arg-type]
+
+
 class PeakSet:
     """An unknown base follows each peak, so that no site spans two."""
 
-    def __init__(self, codes: Codes, lengths: Indices) -> None:
-        self.codes, self.lengths = codes, lengths
+    def __init__(self, codes: Codes, lengths: Indices, places: Places | None = None) -> None:
+        self.codes, self.lengths, self.places = codes, np.ascontiguousarray(lengths), places
         self.starts = np.cumsum(lengths + 1) - lengths - 1
+
+    @classmethod
+    def cut(
+        cls, codes: Codes, starts: Indices, lengths: Indices, places: Places | None, turned: Flags | None = None
+    ) -> "PeakSet":
+        """From stretches of any codes."""
+        peaks = cls(np.empty(int(lengths.sum()) + len(lengths), np.uint8), lengths, places)
+        flags = b"" if turned is None else turned.tobytes()
+        _scan.cut_codes(codes.data, starts.tobytes(), lengths.tobytes(), flags, peaks.codes.data)
+        return peaks
 
     @classmethod
     def of(cls, sequences: Sequence[str]) -> "PeakSet":
@@ -41,26 +68,36 @@ class PeakSet:
         letters = spelled(self.codes).decode()
         return [letters[start:end] for start, end in np.stack([self.starts, self.starts + self.lengths], 1).tolist()]
 
+    @cached_property
+    def composition(self) -> tuple[Indices, Indices]:
+        """Each one's known bases, and its G and C."""
+        known, strong = (
+            np.frombuffer(_scan.count_bases(self.codes.data, self.starts.data, self.lengths.data), np.intp)
+            .reshape(-1, 2)
+            .T
+        )
+        return known, strong
+
     @property
     def gc_share(self) -> float:
-        counts = self.base_counts()
-        return float(counts[1:3].sum() / max(1, counts.sum()))
+        return float(self.composition[1].sum() / max(1, self.composition[0].sum()))
 
     def base_counts(self) -> NDArray[np.int64]:
         return np.array([np.count_nonzero(self.codes == base) for base in range(4)])
 
-    def known_lengths(self) -> Indices:
-        unknown = np.searchsorted(np.flatnonzero(self.codes == UNKNOWN), [*self.starts, len(self.codes)])
-        return np.asarray(self.lengths + 1 - np.diff(unknown))
+    def taken(self, which: Indices) -> "PeakSet":
+        return PeakSet.cut(
+            self.codes, self.starts[which], self.lengths[which], self.places and self.places.taken(which)
+        )
 
-    def chosen(self, wanted: NDArray[np.bool_]) -> "PeakSet":
-        return PeakSet(self.codes[np.repeat(wanted, self.lengths + 1)], self.lengths[wanted])
+    def chosen(self, wanted: Flags) -> "PeakSet":
+        return self if wanted.all() else self.taken(np.flatnonzero(wanted))
 
     def cropped(self, lengths: Indices) -> "PeakSet":
-        """To its central bases, where it is longer."""
-        extras = np.maximum(0, self.lengths - lengths).tolist()
-        pairs = zip(self.sequences(), extras, strict=True)
-        return PeakSet.of([each[extra // 2 : len(each) - extra + extra // 2] for each, extra in pairs])
+        """To its central bases, where it is longer. None may be turned."""
+        extras = np.maximum(0, self.lengths - lengths)
+        places = self.places and self.places._replace(starts=self.places.starts + extras // 2)
+        return PeakSet.cut(self.codes, self.starts + extras // 2, self.lengths - extras, places)
 
     def parts(self, most: int) -> "Iterator[tuple[slice, PeakSet]]":
         """Runs of at most so many peaks, and of few bases, for work whose memory grows with either."""
@@ -71,21 +108,32 @@ class PeakSet:
             yield slice(first, last), PeakSet(self.codes[self.starts[first] : end], self.lengths[first:last])
             first = last
 
-    def without_simple_repeats(self) -> "PeakSet":
-        mask_simple_repeats(codes := self.codes.copy())
-        return PeakSet(codes, self.lengths)
+    def without_simple_repeats(self, workers: Workers) -> "PeakSet":
+        return PeakSet(without_simple_repeats(self.codes, workers), self.lengths, self.places)
 
-    def distinct(self) -> "PeakSet":
-        """The first of each family of copies."""
-        lowest = families(len(self), *alike_pairs(self.sequences(), _SHARED_MOTIF))
-        # Peaks too short to be told alike may still be the same.
-        firsts = {letters: index for index, letters in reversed(list(enumerate(self.sequences())))}
-        indexes = np.arange(len(self))
-        return self.chosen((lowest == indexes) & np.isin(indexes, list(firsts.values())))
+    def families(self, workers: Workers, shared: int = 0, slack: int = 2**31) -> Indices:
+        """For each, the first of the copies that it is joined to. The options are those of `alike_pairs`."""
+        return families(len(self), *alike_pairs(self.codes, self.starts, self.lengths, workers, shared, slack))
 
-    def shuffled(self, seed: int) -> "PeakSet":
-        _scan.shuffle_pairs((codes := self.codes.copy()).data, seed)
-        return PeakSet(codes, self.lengths)
+    def is_distinct(self, workers: Workers) -> Flags:
+        """Whether each is the first of its family of copies."""
+        is_first: Flags = self.families(workers, _SHARED_MOTIF) == np.arange(len(self))
+        # Peaks too short to be told alike may still be the same. Only those of one length and composition can be.
+        keys = (self.lengths * 0x9E3779B1 + self.composition[1]) * 0x2C1B3C6D + self.composition[0]
+        for offset in range(12):
+            keys = keys * 5 + self.codes[self.starts + self.lengths * offset // 12]
+        _, key_of, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        seen: dict[bytes, int] = {}
+        for index in np.flatnonzero(counts[key_of] > 1).tolist():
+            is_first[index] &= (
+                seen.setdefault(self.codes[self.starts[index] :][: self.lengths[index]].tobytes(), index) == index
+            )
+        return is_first
+
+    def shuffled(self, seed: int, times: int = 1) -> "PeakSet":
+        """All once, then all again, and so on."""
+        _scan.shuffle_pairs((codes := np.tile(self.codes, times)).data, seed)
+        return PeakSet(codes, np.tile(self.lengths, times))
 
     def windows(self, starts: Indices, reverse: NDArray[np.bool_], width: int, before: int, after: int) -> Codes:
         """Sites at these places in `codes`, with flanks, on their own strands. Past a peak's end is an unknown base."""

@@ -1,6 +1,6 @@
 """A locus: a lane for each motif, in genome coordinates."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -8,13 +8,14 @@ from ..arguments import whole_number
 from ..errors import warn
 from ..io.motifs.sources import MotifSource
 from ..io.output import protect_inputs
+from ..io.regions.options import RegionChoice
 from ..io.sequences.files import genome_sources
 from ..loci.clusters import DEFAULT_PVALUE, DEFAULT_SPAN
 from ..loci.locus import Lane, Locus, read_locus
 from ..messages import counted
 from ..scanning.pipeline import Pipeline
 from ..scanning.scanner import Scanner, pipeline_from
-from ..type_aliases import Genome, Path, Regions
+from ..type_aliases import Aliases, Genome, Path, Regions
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -113,9 +114,8 @@ def draw_locus(locus: Locus) -> "Figure":
 def plot_locus(
     pipeline: Pipeline,
     genome: Genome,
-    regions: Regions,
+    regions: RegionChoice,
     output: Path | None,
-    around: int | None,
     span: int,
     top: int,
 ) -> "Figure":
@@ -123,8 +123,8 @@ def plot_locus(
 
     if output is not None:
         figure_type(output)
-        protect_inputs([output], [*genome_sources(genome), regions])
-    locus = read_locus(pipeline, genome, regions, around, span, whole_number("top", top, 0, 1000))
+        protect_inputs([output], [*genome_sources(genome), regions.regions])
+    locus = read_locus(pipeline, genome, regions, span, whole_number("top", top, 0, 1000))
     with styled():
         figure = draw_locus(locus)
     if output is not None:
@@ -139,6 +139,8 @@ def plot(
     *,
     output: Path | None = None,
     around: int | None = None,
+    regions_from: Literal[0, 1] | None = None,
+    aliases: Aliases | None = None,
     span: int = DEFAULT_SPAN,
     top: int = DEFAULT_SHADED,
     pvalue: float | None = None,
@@ -147,7 +149,7 @@ def plot(
     """Draws the sites of one locus. Needs the report extra.
 
     Args:
-        regions, around: as `Scanner.scan_file` takes them, with just one region.
+        regions, around, regions_from, aliases: as `Scanner.scan_file` takes them, with just one region.
         genome, models, span, pvalue, threads: as `clusters` takes them.
         output: a name that ends in .svg, .pdf or .png. Without it nothing is written.
         top: how many of the locus's best clusters to shade.
@@ -160,6 +162,5 @@ def plot(
         OptionError: an argument is out of range, or at odds with another.
         OutputError: the figure cannot be written.
     """
-    return plot_locus(
-        pipeline_from(models, pvalue, DEFAULT_PVALUE, threads), genome, regions, output, around, span, top
-    )
+    locus = RegionChoice(regions, around, regions_from, aliases)
+    return plot_locus(pipeline_from(models, pvalue, DEFAULT_PVALUE, threads), genome, locus, output, span, top)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..arguments import whole_number
 from ..errors import OptionError
 from ..io.hits import layouts
-from ..type_aliases import Array, HitFormat, Path, Untyped
+from ..type_aliases import Array, Buffer, HitFormat, Path, Untyped
 from .columns import Column, columns_of
 from .frames import Values
 from .hit_arrays import HIT, Motifs, joined_if_all
@@ -139,25 +139,24 @@ class Hits(HitColumns, Result[Hit]):
     def _header(self, layout: str, bits: bool = False) -> bytes:
         return hit_header(layout, bits, self._qvalues is not None, self._regions is not None)
 
-    def _lines(self, layout: str, bits: bool = False) -> Iterator[bytes]:
-        writer = layouts.RowWriter(layout, self._motifs.labels, bits)
+    def _lines(self, layout: str, bits: bool = False) -> Iterator[Buffer]:
+        writer = layouts.row_writer(layout, self._motifs.labels, bits)
         for part in (self[start : start + PART_ROWS] for start in range(0, len(self), PART_ROWS)):
             # The writer meets names in order, so each run of one name becomes a record.
             names, places = part._coded_names()
             begins_run = np.diff(places, prepend=-1) != 0
             part._rows["record"] = np.cumsum(begins_run) - 1
-            lines = "".join(layouts.checked_field(name) + "\n" for name in names[places[begins_run]])
             qvalues = None if part._qvalues is None else part._qvalues.tobytes()
-            regions = None if part._regions is None else part._regions.tolist()
-            yield writer.rows(part._rows.tobytes(), lines.encode(errors="backslashreplace"), 0, qvalues, regions)
+            regions = b"" if part._regions is None else layouts.as_lines(part._regions)
+            yield writer.rows(part._rows.tobytes(), layouts.as_lines(names[places[begins_run]]), 0, qvalues, regions)
 
 
-def _qvalues(raw: bytes | None) -> NDArray[np.float64] | None:
+def _qvalues(raw: bytes | bytearray | None) -> NDArray[np.float64] | None:
     return None if raw is None else np.frombuffer(raw)
 
 
 def _regions(batch: PackedHits | None) -> NDArray[np.object_] | None:
-    return None if batch is None or batch.regions is None else np.array(batch.regions, object)
+    return None if batch is None or batch.regions is None else np.array(name_list(batch.regions), object)
 
 
 def named_hits(batches: Iterable[PackedHits], motifs: Motifs) -> Iterable[Hits]:

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from .. import _scan
 
+Place = tuple[int, int]  # a record and a coordinate
+
 
 class PackedHits(NamedTuple):
     """Consecutive hits. Every chunk gives at least one batch, even if it is empty."""
@@ -11,10 +13,11 @@ class PackedHits(NamedTuple):
     hits: bytearray  # packed Hit structs
     names: bytes  # one line for each record from `first_record` on; empty for nameless records
     first_record: int
-    settled: tuple[int, int]  # no later batch has a hit before this (record, coordinate)
-    new_chunk: _scan.Chunk | None = None  # set on each chunk's first batch
-    qvalues: bytes | None = None
-    regions: list[str] | None = None  # each hit's, if names were asked for
+    settled: Place  # no later batch has a hit before this
+    lengths: bytes = b""  # an int64 for each of those records; for one that goes on, how far it has been read
+    chroms: bytes = b""  # with regions, likewise each one's chromosome
+    qvalues: bytearray | None = None
+    regions: bytes | None = None  # a line for each hit, if names were asked for
 
     @property
     def size(self) -> int:

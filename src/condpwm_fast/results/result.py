@@ -8,7 +8,7 @@ from ..errors import needs_extra
 from ..io.file_names import format_for
 from ..io.output import open_output, write_text
 from ..runtime import Workers
-from ..type_aliases import Path, Untyped
+from ..type_aliases import Buffer, Path, Untyped
 from .columns import Column, columns_of, header_line
 
 if TYPE_CHECKING:
@@ -98,11 +98,13 @@ class Result(Generic[Row]):
         Raises:
             CondpwmError: the arrow extra is not installed.
         """
+        return self._arrow_of(self._values(each.name for each in self._schema()))
+
+    def _arrow_of(self, values: "dict[str, Values]") -> Untyped:
         from .frames import arrow_values
 
         with needs_extra("arrow", "Arrow or Parquet output"):
             import pyarrow
-        values = self._values(each.name for each in self._schema())
         return pyarrow.table({each.name: arrow_values(pyarrow, each, values[each.name]) for each in self._schema()})
 
     def to_polars(self) -> "polars.DataFrame":
@@ -126,7 +128,7 @@ class Result(Generic[Row]):
     def _header(self, layout: str, bits: bool = False) -> bytes:
         return header_line(each.name for each in self._schema()) if layout == "tsv" else b""
 
-    def _lines(self, layout: str, bits: bool = False) -> Iterator[bytes]:
+    def _lines(self, layout: str, bits: bool = False) -> Iterator[Buffer]:
         raise NotImplementedError
 
     def _save(self, path: Path, layout: str, bits: bool = False) -> None:
@@ -134,7 +136,7 @@ class Result(Generic[Row]):
             write_parts([self], layout, path, file, Workers(1), bits)
 
 
-def under_header(header: bytes, texts: Iterable[bytes]) -> Iterator[bytes]:
+def under_header(header: bytes, texts: Iterable[Buffer]) -> Iterator[Buffer]:
     """The header waits for the first text, so that refused input leaves standard output empty."""
     for text in texts:
         yield from (header, text)
@@ -149,7 +151,7 @@ def write_parts(
     if layout == "parquet":
         from ..io.hits.parquet import write_parquet
 
-        return write_parquet((part.to_arrow() for part in parts), file)
+        return write_parquet((part.to_arrow() for part in parts), file, workers)
     first = next(rest := iter(parts))
     lines = (text for part in chain([first], rest) for text in part._lines(layout, bits))
     return write_text(under_header(first._header(layout, bits), lines), path, file, workers)

@@ -1,23 +1,24 @@
 """Hits summed for each sequence or region and each motif, as a result."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Annotated, NamedTuple
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import OptionError
-from ..io.hits import layouts
-from ..type_aliases import Path, TableFormat
-from .columns import Column, Energy, columns_of
+from ..errors import OptionError, needs_extra
+from ..runtime import Workers
+from ..type_aliases import Path, TableFormat, TableValue, Untyped
+from .cells import FIGURES, NOT_SCANNED, Cells
+from .columns import Column, Energy
 from .frames import Coded, Values
 from .hit_arrays import joined_if_all, read_only
 from .result import Result
+from .table_files import TableOutput, checked_value
 
-NOT_SCANNED = -1  # the count of a region that lies on no record
-_LABELS = ("chrom", "start", "end", "motif", "region", "motif_name", "reachable")
-_FIGURES = ("count", "best_energy", "weight")
+_ROW_LABELS = ("chrom", "start", "end", "region")
+_LABELS = (*_ROW_LABELS, "motif", "motif_name", "reachable")
 
 
 class TableRow(NamedTuple):
@@ -37,6 +38,9 @@ class TableRow(NamedTuple):
 @dataclass(frozen=True, eq=False, repr=False)
 class Table(Result[TableRow]):
     """One row for each sequence or region, and one column for each motif.
+
+    It holds only the cells that have hits. `count`, `best_energy` and `weight` are dense arrays of 8 bytes a cell, and
+    each is built when it is first used; `to_scipy` gives them sparse.
 
     Attributes:
         chrom, start, end: of each row; read-only.
@@ -67,11 +71,39 @@ class Table(Result[TableRow]):
             if (labels := getattr(self, name)) is not None:
                 object.__setattr__(self, name, read_only(np.asarray(labels)))
 
+    @staticmethod
+    def _of(cells: Cells, labels: dict[str, Untyped]) -> "Table":
+        table = object.__new__(Table)
+        vars(table).update(labels, _cells=cells)
+        table.__post_init__()
+        return table
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name not in FIGURES:
+                raise AttributeError(f"'Table' object has no attribute {name!r}")
+            return vars(self).setdefault(name, self._cells.dense(name, len(self.motif)))
+
+    @property
+    def _is_dense(self) -> bool:
+        """Once a caller holds a dense array it may be edited, so the arrays are then what counts."""
+        return any(name in vars(self) for name in FIGURES)
+
+    def _sparse(self) -> Cells:
+        return Cells.of_dense(self.count, self.best_energy, self.weight) if self._is_dense else vars(self)["_cells"]
+
+    def _labels(self, rows: Untyped = slice(None)) -> dict[str, Untyped]:
+        labels = {name: getattr(self, name) for name in _LABELS}
+        return labels | {name: labels[name][rows] for name in _ROW_LABELS if labels[name] is not None}
+
     def __len__(self) -> int:
         return len(self.chrom)
 
-    def __reduce__(self) -> tuple[type["Table"], tuple[object, ...]]:
-        return Table, tuple(getattr(self, field.name) for field in fields(self))
+    def __reduce__(self) -> tuple[object, tuple[object, ...]]:
+        if self._is_dense:
+            return Table, tuple(getattr(self, field.name) for field in fields(self))
+        return Table._of, (Cells.concatenate([self._sparse()]), self._labels())
 
     def __repr__(self) -> str:
         return self._preview(f"<Table: {len(self):,} by {len(self.motif):,}>", self._schema())
@@ -80,12 +112,31 @@ class Table(Result[TableRow]):
         return super()._schema()[: -2 if self.region is None else None]
 
     def _row_count(self) -> int:
-        return self.count.size
+        return len(self) * len(self.motif)
 
     def _values(self, names: Iterable[str], rows: Sequence[int] | None = None) -> dict[str, Values]:
         """Of the long form."""
-        row, column = np.divmod(np.arange(self.count.size) if rows is None else np.asarray(rows), len(self.motif))
-        count, best, weight = (getattr(self, name)[row, column] for name in _FIGURES)
+        row, column = np.divmod(np.arange(self._row_count()) if rows is None else np.asarray(rows), len(self.motif))
+        if self._is_dense:
+            figures = [getattr(self, name)[row, column] for name in FIGURES]
+        elif rows is None:
+            figures = [self._sparse().dense(name, len(self.motif)).ravel() for name in FIGURES]
+        else:
+            used, place = np.unique(row, return_inverse=True)
+            figures = [self._sparse().taken(used).dense(name, len(self.motif))[place, column] for name in FIGURES]
+        return self._long_form(names, row, column, figures)
+
+    def _filled_values(self, names: Iterable[str]) -> dict[str, Values]:
+        """Of the long form without its empty cells."""
+        cells = self._sparse()
+        return self._long_form(
+            names, cells.rows(), cells.listed["motif"], [cells.listed[name].copy() for name in FIGURES]
+        )
+
+    def _long_form(
+        self, names: Iterable[str], row: Untyped, column: Untyped, figures: list[Untyped]
+    ) -> dict[str, Values]:
+        count, best, weight = figures
         if self.reachable is not None:
             best[~self.reachable[column] & (count != NOT_SCANNED)] = np.inf
         found: dict[str, Values] = {"count": np.ma.masked_equal(count, NOT_SCANNED), "best_energy": best}
@@ -99,6 +150,66 @@ class Table(Result[TableRow]):
         """Each row once, and not once for each motif."""
         places = {"chrom": self.chrom, "start": self.start, "end": self.end, "name": self.region}
         return {name: values.tolist() for name, values in places.items() if values is not None}
+
+    def _parts(self, size: int) -> Iterator["Table"]:
+        """At least one, each of at most so many rows."""
+        cells = self._sparse()
+        for first in range(0, max(len(self), 1), size):
+            yield Table._of(cells.between(first, first + size), self._labels(slice(first, first + size)))
+
+    def _row_names(self) -> list[str]:
+        if self.region is not None:
+            return list(self.region.tolist())
+        return [f"{chrom}:{start + 1}-{end}" for chrom, start, end in zip(*self._as_regions().values(), strict=True)]
+
+    def to_scipy(self, value: TableValue = "count") -> Untyped:
+        """Gives one figure as a sparse matrix.
+
+        Args:
+            value: "count", "best_energy" or "weight". An energy of 0 is a perfect site, so it is stored; but in
+                `toarray()` it looks like an empty cell.
+
+        Returns:
+            A SciPy csr_array with a row for each region and a column for each motif. A region that lies on no record
+            has an empty row.
+
+        Raises:
+            OptionError: the value is unknown.
+            CondpwmError: the sparse extra is not installed.
+        """
+        value, cells = checked_value(value), self._sparse()
+        with needs_extra("sparse", "to_scipy"):
+            from scipy.sparse import csr_array
+        index_type = np.int32 if len(cells.listed) < 2**31 else np.int64
+        columns, bounds = cells.listed["motif"].astype(index_type), (cells.bounds - cells.bounds[0]).astype(index_type)
+        return csr_array((cells.listed[value].copy(), columns, bounds), (len(self), len(self.motif)))
+
+    def to_anndata(self, value: TableValue = "count") -> Untyped:
+        """Converts to AnnData, with regions as observations and motifs as variables.
+
+        Args:
+            value: the figure for `X`, as `to_scipy` takes it. Each of the three is also a layer.
+
+        Returns:
+            An AnnData. `obs` has chrom, start, end and scanned; `var` has motif_name and reachable.
+
+        Raises:
+            OptionError: the value is unknown.
+            CondpwmError: the anndata extra is not installed.
+        """
+        value = checked_value(value)
+        with needs_extra("anndata", "AnnData or .h5ad output"):
+            import anndata
+            import pandas
+            from scipy.sparse import csr_matrix
+        layers = {name: csr_matrix(self.to_scipy(name)) for name in FIGURES}
+        places = {"chrom": pandas.Categorical(self.chrom), "start": self.start, "end": self.end}
+        obs = pandas.DataFrame(
+            places | {"scanned": self._sparse().scanned}, pandas.Index(self._row_names(), dtype=object)
+        )
+        known = {name: labels for name in ("motif_name", "reachable") if (labels := getattr(self, name)) is not None}
+        var = pandas.DataFrame(known, pandas.Index(self.motif, dtype=object))
+        return anndata.AnnData(layers[value].copy(), obs, var, layers=layers)
 
     def rows(self) -> Iterator[TableRow]:
         """Iterates over the long form as plain values.
@@ -126,39 +237,24 @@ class Table(Result[TableRow]):
             raise OptionError("concatenate takes one or more Tables")
         if not all(np.array_equal(table.motif, tables[0].motif) for table in tables):
             raise OptionError("the tables have different motifs; make them with the same scanner")
-        stacked = (*_LABELS[:3], *_FIGURES)
-        return replace(
-            tables[0],
-            region=joined_if_all([table.region for table in tables], "region names"),
-            **{name: np.concatenate([getattr(table, name) for table in tables]) for name in stacked},
-        )
+        labels = {name: joined_if_all([getattr(each, name) for each in tables], "region names") for name in _ROW_LABELS}
+        return Table._of(Cells.concatenate([table._sparse() for table in tables]), tables[0]._labels() | labels)
 
-    def save(self, path: Path, *, format: TableFormat | None = None) -> None:
+    def save(
+        self, path: Path, *, format: TableFormat | None = None, value: TableValue | None = None, nonzero: bool = False
+    ) -> None:
         """Writes the file that `condpwm table` would, whole or not at all.
 
         Args:
             path: a name ending in .gz gets BGZF; "-" is standard output.
-            format: "tsv" or "parquet". By default the name tells.
+            format: "tsv" or "parquet" for the long form; "mtx" or "h5ad" for a matrix. By default the name tells.
+                Beside x.mtx go x.rows.tsv and x.columns.tsv.
+            value: the figure that a matrix holds, as `to_scipy` takes it. The default is the count.
+            nonzero: leave the cells without hits out of the long form.
 
         Raises:
-            OptionError: the format or the name asks for anything else.
+            OptionError: the format or the name asks for anything else, or `value` is given for the long form.
             OutputError: the file cannot be written, or a name holds a tab or a line end.
-            CondpwmError: Parquet is asked for without the arrow extra.
+            CondpwmError: the format needs an extra that is not installed.
         """
-        self._save(path, layouts.choose_table_format(format, path))
-
-    def _lines(self, layout: str, bits: bool = False) -> Iterator[bytes]:
-        styles = [columns_of(TableRow)[name].style for name in _FIGURES]
-        reachable = [True] * len(self.motif) if self.reachable is None else self.reachable.tolist()
-        empty = [f"{motif}\t0\t{'.' if can else 'inf'}\t0" for motif, can in zip(self.motif, reachable, strict=True)]
-        not_scanned = [f"{motif}\t.\t.\t." for motif in self.motif]
-        for row, (chrom, start, end) in enumerate(zip(self.chrom, self.start.tolist(), self.end.tolist(), strict=True)):
-            cells = not_scanned if self.count.item(row, 0) == NOT_SCANNED else empty.copy()
-            for column in () if cells is not_scanned else self.count[row].nonzero()[0].tolist():
-                count, best, weight = (each.item(row, column) for each in (self.count, self.best_energy, self.weight))
-                cells[column] = f"{self.motif[column]}\t{count}\t{best:{styles[1]}}\t{weight:{styles[2]}}"
-            if self.region is not None and self.motif_name is not None:
-                region = self.region[row]
-                cells = [f"{cell}\t{region}\t{factor}" for cell, factor in zip(cells, self.motif_name, strict=True)]
-            place = f"{layouts.checked_field(chrom)}\t{start}\t{end}\t"
-            yield (place + f"\n{place}".join(cells) + "\n").encode(errors="backslashreplace")
+        TableOutput.of(path, format, value, nonzero).write(iter([self]), Workers(1))

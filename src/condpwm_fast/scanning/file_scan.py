@@ -1,26 +1,25 @@
 """A scan of files, to batches, tables or a file."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from .. import _scan
 from ..errors import OptionError, Warn
 from ..io.hits import layouts
-from ..io.output import open_output, write_text
+from ..io.output import write_text
+from ..io.regions.options import RegionChoice
 from ..results.hit_row import hit_header
 from ..results.packed_hits import PackedHits
-from ..results.result import under_header, write_parts
+from ..results.result import under_header
 from ..runtime import Workers
-from ..type_aliases import HitFormat, Order, Path, Regions, SequenceFile, TableFormat
+from ..type_aliases import HitFormat, Order, Path, SequenceFile
+from .finishing import Finisher, Made
 from .pipeline import Pipeline, read_chunks
 
 if TYPE_CHECKING:
     from ..io.regions.region_list import RegionList
     from ..results.table import Table
-    from .genomic_coordinates import Origins
     from .region_selection import Selection
-
-_LIGHT_HITS = 256
 
 
 class Request(NamedTuple):
@@ -34,16 +33,21 @@ class Request(NamedTuple):
     best: bool = False
     genomic_coordinates: bool = False
 
-    def within(self, regions: Regions | None, around: int | None) -> "Request":
-        if regions is None:
-            if around is not None:
-                raise OptionError("--around widens regions, so it needs --regions")
-            return self
-        if self.genomic_coordinates:
+    def within(self, choice: RegionChoice) -> "Request":
+        if self.genomic_coordinates and choice.regions is not None:
             raise OptionError("--regions are in the records' own coordinates; give them or --genomic-coordinates")
-        from ..io.regions.sources import read_regions
+        return self._replace(regions=choice.read(self.names))
 
-        return self._replace(regions=read_regions(regions, around, self.names))
+
+def selection_for(pipeline: Pipeline, regions: "RegionList", warn: Warn) -> "tuple[Pipeline, Selection]":
+    """With the pipeline that can follow the regions' strands, if it has to."""
+    from ..io.regions.region_list import MINUS
+    from .region_selection import Selection
+
+    if pipeline.settings.strand in ("sense", "antisense") and not any(regions.strands):
+        warn(f"no region has a strand, so --strand {pipeline.settings.strand} takes each to be on the forward one")
+    by_strand = pipeline.follows_regions and MINUS in regions.strands
+    return pipeline.oriented if by_strand else pipeline, Selection(regions, by_strand)
 
 
 class FileScan:
@@ -60,83 +64,70 @@ class FileScan:
         self.pipeline, self.sources, self.request = pipeline, sources, request
         self._warn, self._progress = warn, progress
         self._selection: Selection | None = None
-        self._origins: Origins | None = None
         if request.regions is not None:
-            from . import region_selection
-
-            self._selection = region_selection.Selection(request.regions)
-        if request.genomic_coordinates:
-            from . import genomic_coordinates
-
-            self._origins = genomic_coordinates.Origins()
+            self.pipeline, self._selection = selection_for(pipeline, request.regions, warn)
         self.bases = self.hits = 0
+        self.keeps_order = True  # whether a finished table has a row for each region, in their own order
 
     def _chunks(self, workers: Workers) -> Iterator[_scan.Chunk]:
         pipeline = self.pipeline
-        reader = pipeline.reader(workers, self._warn)._replace(whole_headers=self._origins is not None)
+        reader = pipeline.reader(workers, self._warn)._replace(whole_headers=self.request.genomic_coordinates)
         widths = [label.width for label in pipeline.labels if label.reachable]
-        chunks = read_chunks(self.sources, self._selection, reader, pipeline.engine.reach, widths)
-        for chunk in self._origins.watch(chunks) if self._origins else chunks:
+        for chunk in read_chunks(self.sources, self._selection, reader, pipeline.engine.reach, widths):
             yield chunk
             self.bases += chunk.bases
             self._progress(self.bases)
 
-    def _counted(self, batches: Iterable[PackedHits]) -> Iterator[PackedHits]:
-        for batch in batches:
+    def _finished(
+        self, workers: Workers, make: Callable[[PackedHits], Made] | None, watch: Callable[[PackedHits], None] | None
+    ) -> Iterator[tuple[PackedHits, Made | None]]:
+        asked = {key: getattr(self.request, key) for key in ("qvalues", "best", "names", "genomic_coordinates")}
+        finisher = Finisher(self.pipeline, self._selection.index if self._selection else None, **asked)
+        for batch, made in finisher.run(self._chunks(workers), workers, make):
             self.hits += batch.size
-            yield batch
+            if watch:
+                watch(batch)
+            yield batch, made
 
     def batches(self, workers: Workers) -> Iterator[PackedHits]:
-        request = self.request
-        batches = self.pipeline.batches(self._chunks(workers), workers, request.qvalues)
-        if request.best or request.names or self._origins:
-            from ..results.hit_arrays import Motifs
-            from . import region_hits
+        return (batch for batch, _ in self._finished(workers, None, None))
 
-            widths = Motifs(self.pipeline.labels).widths
-            regions = region_hits.SortedRegions(request.regions) if request.regions else None
-            if request.best:
-                batches = region_hits.best_of_each(batches, regions, widths)
-            if self._origins:
-                batches = self._origins.move_hits(batches, widths, request.names)
-            if request.names:
-                batches = region_hits.named(batches, regions, widths)
-        return self._counted(batches)
-
-    def tables(self, workers: Workers, order: Order) -> "Iterator[Table]":
-        from ..results.hit_arrays import Motifs
-        from .region_hits import SortedRegions
+    def tables(self, workers: Workers, order: Order, weighs: bool = True) -> "Iterator[Table]":
+        """One or more parts. Unless it `weighs`, every weight is 0."""
         from .tabulator import Tabulator
+
+        def counted(batches: Iterator[PackedHits]) -> Iterator[PackedHits]:
+            for batch in batches:
+                self.hits += batch.size
+                yield batch
 
         if order not in ("genome", "input"):
             raise OptionError(f"order must be 'genome' or 'input', not {order!r}")
-        regions = SortedRegions(self.request.regions) if self.request.regions else None
-        tabulator = Tabulator(Motifs(self.pipeline.labels), regions, with_names=self.request.names)
-        batches = self._counted(self.pipeline.batches(self._chunks(workers), workers, pvalues=False))
-        tables = tabulator.tabulate_as_given(batches) if regions and order == "input" else tabulator.tabulate(batches)
-        return self._origins.move_rows(tables) if self._origins else tables
+        request = self.request
+        tabulator = Tabulator(self.pipeline, self._selection, None, request.names, request.genomic_coordinates, weighs)
+        batches = counted(self.pipeline.batches(self._chunks(workers), workers, pvalues=False))
+        yield from (tabulator.as_given if self._selection and order == "input" else tabulator.by_place)(
+            batches, workers
+        )
+        self.keeps_order = request.regions is None or tabulator.rows_as_given == len(request.regions)
 
-    def write_hits(
-        self, path: Path, file: IO[bytes], watch: Callable[[Iterator[PackedHits]], Iterator[PackedHits]] = iter
-    ) -> None:
+    def write_hits(self, path: Path, file: IO[bytes], watch: Callable[[PackedHits], None] | None = None) -> None:
         """`watch` sees the batches go by."""
         request, labels = self.request, self.pipeline.labels
         with Workers(self.pipeline.settings.threads) as workers:
-            batches = watch(self.batches(workers))
             if request.layout == "parquet":
+                from ..io.hits.parquet import write_parquet
                 from ..results.hit_arrays import Motifs
                 from ..results.hits import named_hits
 
-                return write_parts(named_hits(batches, Motifs(labels)), "parquet", path, file, workers)
-            writer = layouts.RowWriter(request.layout, labels, request.bits)
-            rows = workers.map(
-                lambda batch: writer.rows(batch.hits, batch.names, batch.first_record, batch.qvalues, batch.regions),
-                (batch for batch in batches if batch.size),
-                lambda batch: batch.size < _LIGHT_HITS,
-            )
-            header = hit_header(request.layout, request.bits, request.qvalues, request.names)
-            return write_text(under_header(header, rows), path, file, workers)
+                batches = (batch for batch, _ in self._finished(workers, None, watch))
+                parts = named_hits(batches, Motifs(labels))
+                return write_parquet(workers.map(lambda hits: hits.to_arrow(), parts), file, workers)
+            writer = layouts.row_writer(request.layout, labels, request.bits)
 
-    def write_table(self, path: Path, layout: TableFormat, order: Order) -> None:
-        with open_output(path) as file, Workers(self.pipeline.settings.threads) as workers:
-            write_parts(self.tables(workers, order), layout, path, file, workers)
+            def rows(batch: PackedHits) -> memoryview:
+                return writer.rows(batch.hits, batch.names, batch.first_record, batch.qvalues, batch.regions or b"")
+
+            texts = (text for _, text in self._finished(workers, rows, watch) if text)
+            header = hit_header(request.layout, request.bits, request.qvalues, request.names)
+            return write_text(under_header(header, texts), path, file, workers)

@@ -1,10 +1,11 @@
-"""Blocks in, batches of hits out: stitch in order, scan on all threads, mask in order."""
+"""Blocks in, batches of hits out: stitch in order, scan and mask on all threads, and settle the seams in order."""
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from .. import _scan
 from ..arguments import whole_number
@@ -17,18 +18,26 @@ from ..messages import counted, examples
 from ..model.counts import is_word
 from ..model.energy import NAT, UNIFORM_GC, Energies
 from ..model.model import Model
-from ..model.threshold import STRANDS, Calibration, Threshold
+from ..model.threshold import EXACT_MATCHES, ORIENTATIONS, STRANDS, Calibration, Threshold
 from ..results.packed_hits import PackedHits
 from ..runtime import MAX_THREADS, Workers, choose_kernel
 from ..type_aliases import Detector, Gate, Kernel, Overlaps, SequenceFile, Strand
 
 if TYPE_CHECKING:
+    from .qvalues import Ranking
     from .region_selection import Selection
 
 OVERLAPS = ("mask", "keep")
 MAX_CHUNK_SIZE = 1 << 28
 
-_Task = tuple[_scan.Chunk, int, int]
+_Piece = tuple[bytearray, bool, int]  # as `Findings.take` gives it
+
+
+class _Task(NamedTuple):
+    chunk: _scan.Chunk
+    lengths: bytes
+    start: int
+    stop: int
 
 
 @dataclass(frozen=True)
@@ -46,16 +55,20 @@ class Settings:
     chunk_size: int | None = None
     strand: Strand | None = None
     lenient: bool = False  # a motif that cannot reach the threshold takes the nearest that it can
+    own_thresholds: Sequence[Threshold | None] = ()  # for each model; None leaves it the shared one
 
     def __post_init__(self) -> None:
         if self.overlaps not in OVERLAPS:
             raise OptionError(f"overlaps must be 'mask' or 'keep', not {self.overlaps!r}")
         if self.strand is not None and self.strand not in STRANDS:
-            raise OptionError(f"strand must be 'both', 'forward' or 'reverse', not {self.strand!r}")
+            raise OptionError(f"strand must be one of {', '.join(STRANDS)}, not {self.strand!r}")
         if self.threads is not None:
             whole_number("threads", self.threads, 1, MAX_THREADS)
         if self.chunk_size is not None:
             whole_number("chunk_size", self.chunk_size, 1, MAX_CHUNK_SIZE)
+
+    def describe_threshold(self) -> str:
+        return "their own thresholds" if any(self.own_thresholds) else str(self.threshold)
 
 
 def check_reachable(calibrations: Sequence[Calibration], warn: Warn) -> None:
@@ -64,23 +77,30 @@ def check_reachable(calibrations: Sequence[Calibration], warn: Warn) -> None:
         raise ThresholdError(stuck[0].obstacle + (", and no other motif reaches it either" if stuck[1:] else ""))
     if stuck:
         kind = stuck[0].threshold.kind
-        nearest = (min if kind == "min_bits" else max)(each.nearest for each in stuck)
+        nearest = (min if kind == "min_bits" else max)(each.nearest for each in stuck if each.threshold.kind == kind)
+        threshold = stuck[0].threshold if len({each.threshold for each in calibrations}) == 1 else "their threshold"
         warn(
-            f"{len(stuck):,} of {counted(len(calibrations), 'motif')} cannot reach {stuck[0].threshold}, being too "
+            f"{len(stuck):,} of {counted(len(calibrations), 'motif')} cannot reach {threshold}, being too "
             f"short or weak, and give no hits: {examples([each.energies.model.name for each in stuck])}; all can reach "
             f"--{kind.replace('_', '-')} {nearest:g}, or a share of their own range, such as --relative-score 0.9"
         )
 
 
-def _calibrated(energies: Energies, settings: Settings) -> Calibration:
-    calibration = Calibration(energies, settings.gate, settings.threshold)
+def _calibrated(energies: Energies, own: Threshold | None, settings: Settings) -> Calibration:
+    calibration = Calibration(energies, settings.gate, own or settings.threshold)
     if calibration.obstacle and settings.lenient:
-        return Calibration(energies, settings.gate, settings.threshold._replace(value=calibration.nearest))
+        return Calibration(energies, settings.gate, calibration.threshold._replace(value=calibration.nearest))
     return calibration
 
 
-def _check_words(settings: Settings, warn: Warn) -> None:
-    if settings.gc != UNIFORM_GC and settings.threshold == ("energy", 0):
+def _check_words(settings: Settings, calibrations: Sequence[Calibration], warn: Warn) -> None:
+    by_share = (each for each in calibrations if each.threshold.kind in ("specificity", "pvalue"))
+    if loose := [each.energies.model.name for each in by_share if each.passes_mismatches]:
+        warn(
+            f"at this threshold, sites with mismatches count as hits of {examples(loose)}; --energy 0 finds exact "
+            "matches alone"
+        )
+    if settings.gc != UNIFORM_GC and settings.threshold == EXACT_MATCHES:
         words = [each.name for each in settings.models if is_word(each.name) and each.name.upper().strip("ACGTUSW")]
         if words:
             warn(f"a background ranks the spellings of {examples(words)}; leave it out to find all exact matches")
@@ -99,6 +119,7 @@ def read_chunks(
     """With `reach` bases of context. `widths` are those of the motifs sought."""
     if selection is None:
         return stitched(file_blocks(sources, reader), reach)
+    selection.watch(sources, reader)
     blocks = file_blocks(sources, reader._replace(wanted=partial(selection.stretches, reach)))
     return selection.narrow(stitched(blocks, reach), widths, reader.warn)
 
@@ -110,17 +131,32 @@ class Pipeline:
         self.settings = settings
         self.kernel = choose_kernel(settings.kernel)
         self.energies = [Energies(model, settings.gc) for model in settings.models]
-        self.calibrations = [_calibrated(each, settings) for each in self.energies]
+        own = settings.own_thresholds or [None] * len(self.energies)
+        self.calibrations = [_calibrated(*pair, settings) for pair in zip(self.energies, own, strict=True)]
         self.labels = [MotifLabel.of(each) for each in self.calibrations]
         self.strands: list[Strand] = [
-            settings.strand or ("forward" if model.rna else "both") for model in settings.models
+            settings.strand or ("sense" if model.rna else "both") for model in settings.models
         ]
         check_reachable(self.calibrations, warn)
-        _check_words(settings, warn)
+        _check_words(settings, self.calibrations, warn)
         self.hit_rate = 2 * sum(each.pass_rate for each in self.calibrations)
-        self.engine = _scan.Engine(
-            list(map(Calibration.compile, self.calibrations, self.strands)), self.kernel, self.hit_rate
-        )
+        self.engine = self._engine(self.strands, bytes(len(self.strands)))
+
+    def _engine(self, strands: Sequence[Strand], orientations: bytes) -> _scan.Engine:
+        gates = list(map(Calibration.compile, self.calibrations, strands))
+        return _scan.Engine(gates, orientations, self.kernel, self.hit_rate)
+
+    @property
+    def follows_regions(self) -> bool:
+        return not ORIENTATIONS.keys().isdisjoint(self.strands)
+
+    @cached_property
+    def oriented(self) -> "Pipeline":
+        """For regions of which some are on the minus strand. It needs their spans by strand."""
+        other = copy(self)
+        strands: list[Strand] = ["both" if each in ORIENTATIONS else each for each in self.strands]
+        other.engine = self._engine(strands, bytes(ORIENTATIONS.get(each, 0) for each in self.strands))
+        return other
 
     def cutoffs(self) -> dict[str, dict[Detector, float]]:
         """E_c in nats, by motif and detector."""
@@ -147,45 +183,50 @@ class Pipeline:
             yield chunk
 
     def batches(
-        self, chunks: Iterable[_scan.Chunk], workers: Workers, qvalues: bool = False, pvalues: bool = True
+        self, chunks: Iterable[_scan.Chunk], workers: Workers, ranking: "Ranking | None" = None, pvalues: bool = True
     ) -> Iterator[PackedHits]:
-        if not qvalues:
-            return self._masked(self._scanned(chunks, workers, pvalues, self.settings.overlaps == "mask"))
-        from .qvalues import Ranking
+        """A `ranking` counts the hits, which then come once all are found."""
+        batches = self._batches(chunks, workers, ranking, pvalues)
+        return ranking.held_back(batches) if ranking else batches
 
-        ranking = Ranking([label.width for label in self.labels], [STRANDS[each].bit_count() for each in self.strands])
-        return ranking.annotate(self._masked(ranking.tally(self._scanned(chunks, workers, True, False))))
-
-    def _scanned(
-        self, chunks: Iterable[_scan.Chunk], workers: Workers, pvalues: bool, for_masking: bool
+    def _batches(
+        self, chunks: Iterable[_scan.Chunk], workers: Workers, ranking: "Ranking | None", pvalues: bool
     ) -> Iterator[PackedHits]:
-        engine = self.engine
+        engine, masks = self.engine, self.settings.overlaps == "mask"
 
         def tasks() -> Iterator[_Task]:
             for chunk in chunks:
+                lengths = chunk.lengths()
                 for start in range(chunk.start, chunk.stop, engine.stride) or [chunk.start]:
-                    yield chunk, start, min(start + engine.stride, chunk.stop)
+                    yield _Task(chunk, lengths, start, min(start + engine.stride, chunk.stop))
 
-        def scan(task: _Task) -> tuple[_Task, _scan.Findings, bytearray, int]:
-            findings = engine.scan(*task, pvalues, for_masking)
-            return task, findings, *findings.take()
+        def pieces(task: _Task, start: int) -> Iterator[_Piece]:
+            findings = engine.scan(task.chunk, start, task.stop, pvalues, masks and not ranking)
+            if ranking:
+                ranking.count(findings, task.chunk if start == task.chunk.start else None)
+                if masks:
+                    findings.mask()
+            yield (piece := findings.take())
+            while piece[2] < findings.stop:
+                yield (piece := findings.take())
+
+        def scan(task: _Task) -> tuple[_Task, Iterable[_Piece]]:
+            # On one thread a piece is made just before its use, while it fits the cache.
+            found = pieces(task, task.start)
+            return task, found if is_light(task) or workers.threads == 1 else list(found)
 
         def is_light(task: _Task) -> bool:
-            return 64 * (task[2] - task[1]) < min(engine.stride, 8 * BLOCK_BASES)
+            return 64 * (task.stop - task.start) < min(engine.stride, 8 * BLOCK_BASES)
 
-        for (chunk, start, stop), findings, hits, reached in workers.map(scan, tasks(), is_light):
-            new_chunk = chunk if start == chunk.start else None
-            yield PackedHits(hits, chunk.names, chunk.first_record, chunk.frontier(reached), new_chunk)
-            while reached < stop:
-                if reached == findings.stop:  # a repeat filled the task's budget
-                    findings = engine.scan(chunk, reached, stop, pvalues, for_masking)
-                hits, reached = findings.take()
-                yield PackedHits(hits, chunk.names, chunk.first_record, chunk.frontier(reached))
-
-    def _masked(self, batches: Iterator[PackedHits]) -> Iterator[PackedHits]:
-        if self.settings.overlaps == "keep":
-            return batches
-        masker = _scan.Masker(self.engine.widths)
-        return (
-            batch._replace(settled=(batch.settled[0], masker.feed(batch.hits, *batch.settled))) for batch in batches
-        )
+        masker = _scan.Masker(engine.lanes)
+        for task, found in workers.map(scan, tasks(), is_light):
+            chunk, reached = task.chunk, -1
+            while reached < task.stop:
+                for hits, is_masked, reached in found:
+                    record, coordinate = chunk.frontier(reached)
+                    if masks:
+                        coordinate = masker.feed(hits, is_masked, record, coordinate)
+                    yield PackedHits(
+                        hits, chunk.names, chunk.first_record, (record, coordinate), task.lengths, chunk.chroms
+                    )
+                found = pieces(task, reached)  # for when a repeat filled the task's budget

@@ -1,86 +1,133 @@
 """Narrows chunks to regions, and reports the regions that met no sequence."""
 
+import os
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
 from operator import sub
 
 from .. import _scan
 from ..errors import InputError, Warn
+from ..io.regions.chrom_names import ChromNames
 from ..io.regions.region_list import RegionList
-from ..messages import counted, examples
+from ..io.sequences.files import file_blocks, is_path
+from ..io.sequences.reader import Reader
+from ..messages import counted, examples, excerpt, muted
 from ..results.packed_hits import name_list
+from ..type_aliases import SequenceFile
 
 SKIPPED_BASES = 4096  # fewer are quicker to read than to skip
 
 
 class Selection:
-    """For one scan."""
+    """For one scan. With `by_strand`, regions merge only with those of their own strand for the motifs that ask."""
 
     noun = "region"
 
-    def __init__(self, regions: RegionList) -> None:
-        self.regions = regions
-        self.union = _scan.Intervals(regions.chrom_numbers, regions.starts, regions.ends, len(regions.chroms))
-        self.lengths: dict[str, int] = {}
+    def __init__(self, regions: RegionList, by_strand: bool = False) -> None:
+        self.regions, self.chroms = regions, ChromNames(regions.chroms, regions.aliases)
+        columns = regions.chrom_numbers, regions.starts, regions.ends, regions.strands, regions.names
+        self.index = _scan.RegionIndex(array("q", self.chroms.numbers), *columns, by_strand)
         self._first_records: list[str] = []
-        self._prefix_hint = ""
+        self._takes_prefix: bool | None = None  # whether names match but for 'chr'; None until one matches
+        self._prefix_pair: tuple[str, str] | None = None  # a region's name and a record's that differ by it
+        self._genome: tuple[Sequence[SequenceFile], Reader] | None = None
+
+    def watch(self, sources: Sequence[SequenceFile], reader: Reader) -> None:
+        """Gives the genome to look ahead in."""
+        self._genome = sources, reader
+
+    def _may_match_later(self) -> bool:
+        """A genome may have both 'chr4' and '4', as with a spike-in. A pipe cannot be asked."""
+        assert self._genome
+        sources, reader = self._genome
+        files = [each for each in sources if not is_path(each) or (each != "-" and os.path.isfile(each))]
+        with muted():
+            blocks = file_blocks(files, reader._replace(wanted=lambda _: [], warn=lambda _: None))
+            return any(not self.chroms.exact.keys().isdisjoint(name_list(block.names)) for block in blocks)
+
+    def number_of(self, name: str) -> int:
+        """Of a record's chromosome, or -1."""
+        if (number := self.chroms.exact.get(name, -1)) >= 0:
+            if self._takes_prefix and self._prefix_pair:
+                raise InputError(
+                    f"the sequences have both {excerpt(self._prefix_pair[1])} and {excerpt(name)}, so the "
+                    f"{self.noun}s' "
+                    "names cannot be matched in one pass; give the genome as a file, or give --aliases"
+                )
+            self._takes_prefix = False
+            return number
+        if (number := self.chroms.but_for_prefix(name)) >= 0:
+            self._prefix_pair = self._prefix_pair or (self.chroms.names[number], name)
+            if self._takes_prefix is None:
+                self._takes_prefix = not self._may_match_later()
+        return number if self._takes_prefix else -1
 
     def stretches(self, reach: int, name: str) -> list[tuple[int, int]]:
         """What must be read of a record: its regions, with `reach` bases of context."""
-        number = self.regions.chroms.get(name)
-        return [] if number is None else self.union.widened(number, reach, SKIPPED_BASES)
+        return [] if (number := self.number_of(name)) < 0 else self.index.widened(number, reach, SKIPPED_BASES)
+
+    def numbers_of(self, names: list[str]) -> "array[int]":
+        self._first_records += [name for name in names[:4] if name not in self._first_records][
+            : 4 - len(self._first_records)
+        ]
+        if self._takes_prefix is False and len(names) > 100:  # too many to look for a prefix in each
+            return array("q", map(self.chroms.exact.get, names, repeat(-1)))
+        return array("q", map(self.number_of, names))
 
     def narrow(self, chunks: Iterable[_scan.Chunk], widths: Sequence[int], warn: Warn) -> Iterator[_scan.Chunk]:
         """`widths` are those of the motifs sought."""
-        chroms = self.regions.chroms
         for chunk in chunks:
-            names = name_list(chunk.names)
-            for name, length in zip(names, chunk.lengths(), strict=True):
-                if name in chroms:
-                    self.lengths[name] = max(length, self.lengths.get(name, 0))
-                else:
-                    self._note_unmatched(name)
-            chunk.restrict(self.union, [chroms.get(name, -1) for name in names])
+            chunk.restrict(self.index, self.numbers_of(name_list(chunk.names)).tobytes())
             if chunk.final:
                 self.report(widths, warn)
             yield chunk
 
-    def _note_unmatched(self, name: str) -> None:
-        if len(self._first_records) < 4 and name not in self._first_records:
-            self._first_records.append(name)
-        other = name[3:] if name.lower().startswith("chr") else "chr" + name
-        if not self._prefix_hint and other in self.regions.chroms:
-            self._prefix_hint = f"; the 'chr' prefix differs ({other!r} in the {self.noun}s, {name!r} in the sequences)"
-
     def report(self, widths: Sequence[int], warn: Warn) -> None:
         self.report_names(warn)
-        self._report_overhangs(warn)
+        if count := self.index.overhangs():
+            warn(f"found {counted(count, 'region')} reaching past the end of the sequence; is it the same assembly?")
+        self._report_whole_records(warn)
         self._report_narrow(widths, warn)
 
-    def count_on(self, chroms: set[str]) -> int:
-        return sum(chrom in chroms for chrom, _, _ in self.regions)
+    def count_on(self, numbers: Sequence[int]) -> int:
+        return sum(map(self.index.count_on, numbers))
+
+    def report_prefix(self, warn: Warn) -> None:
+        if self._takes_prefix and self._prefix_pair:
+            ours, theirs = map(excerpt, self._prefix_pair)
+            warn(f"no {self.noun}'s name matches a sequence as it stands, so {ours} is taken for {theirs}, and so on")
 
     def report_names(self, warn: Warn) -> None:
-        chroms, lengths = self.regions.chroms, self.lengths
-        missing = sorted(name for name in chroms if name not in lengths)
-        if not lengths:
+        missing = [number for number, length in enumerate(self.index.lengths_met()) if length < 0]
+        names, hint = examples(sorted(self.chroms.names[number] for number in missing)), ""
+        if len(missing) == len(self.chroms.names):
             raise InputError(
-                f"no {self.noun}'s name matches a sequence: the {self.noun}s have {examples(missing)} and the "
-                f"sequences {examples(self._first_records)}{self._prefix_hint}; rename one side to match"
+                f"no {self.noun}'s name matches a sequence: the {self.noun}s have {names} and the sequences "
+                f"{examples(self._first_records)}; give --aliases, such as UCSC's chromAlias.txt, or rename one side"
             )
+        self.report_prefix(warn)
+        if self._prefix_pair and not self._takes_prefix and self.chroms.exact[self._prefix_pair[0]] in missing:
+            ours, theirs = map(excerpt, self._prefix_pair)
+            hint = f"; the 'chr' prefix differs ({ours} in the {self.noun}s, {theirs} in the sequences)"
         if missing:
-            warn(
-                f"skipped {counted(self.count_on(set(missing)), self.noun)} on names that match no sequence: "
-                f"{examples(missing)}{self._prefix_hint}"
-            )
+            skipped = counted(self.count_on(missing), self.noun)
+            warn(f"skipped {skipped} on names that match no sequence: {names}{hint}; --aliases can pair them")
 
-    def _report_overhangs(self, warn: Warn) -> None:
-        chroms, lengths = self.regions.chroms, self.lengths
-        if any(self.union.end_of(chroms[name]) > length for name, length in lengths.items()):
-            count = sum(end > lengths.get(chrom, end) for chrom, _, end in self.regions)
-            warn(f"found {counted(count, 'region')} reaching past the end of the sequence; is it the same assembly?")
+    def _report_whole_records(self, warn: Warn) -> None:
+        if self.regions.features_from_start:
+            lengths = self.index.lengths_met()
+            whole = [
+                name for name, end in self.regions.features_from_start if 0 <= lengths[self.chroms.exact[name]] <= end
+            ]
+            if whole:
+                warn(
+                    f"the GFF has {counted(len(whole), 'feature')} covering a whole record ({examples(whole)}), so all "
+                    "of that record is scanned; keep just the features that you want, as with awk '$3 == \"gene\"'"
+                )
 
     def _report_narrow(self, widths: Sequence[int], warn: Warn) -> None:
-        if self.union.narrowest >= max(widths):
+        if self.index.narrowest >= max(widths):
             return
         sizes = list(map(sub, self.regions.ends, self.regions.starts))
         for width, least, which in (

@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,24 +12,28 @@ from .. import _scan
 from ..errors import InputError, OptionError, warn
 from ..io.background import read_background
 from ..io.motifs.sources import MotifSource, read_motifs
+from ..io.regions.options import RegionChoice
 from ..io.sequences.blocks import letters_checked
 from ..io.sequences.files import as_sources
 from ..io.sequences.objects import as_letters, checked_names, flatten, name_of
 from ..io.sequences.reader import Letters
 from ..model.model import Model
-from ..model.threshold import Threshold
+from ..model.own_thresholds import choose_thresholds
 from ..results.hit_arrays import Motifs
 from ..results.hit_columns import Names
 from ..results.hits import Hits, gathered_hits, named_hits
 from ..results.table import Table
 from ..runtime import Workers
 from ..type_aliases import (
+    Aliases,
     Background,
     Detector,
     Gate,
     Kernel,
+    MatrixKind,
     Order,
     Overlaps,
+    PerMotif,
     Regions,
     SequenceFiles,
     SequenceLike,
@@ -39,8 +43,8 @@ from ..type_aliases import (
 )
 from .encoded import Encoded
 from .file_scan import FileScan, Request
+from .finishing import Finisher
 from .pipeline import Pipeline, Settings, stitched
-from .region_hits import best_of_each
 from .tabulator import Tabulator
 
 # A short call takes under two microseconds, so each step in Python counts.
@@ -65,12 +69,15 @@ class Scanner:
         energy: instead, E_c itself, in nats.
         min_bits: instead, the least log-odds score, in bits.
         relative_score: instead, the least score as a share of the way from the worst k-mer's to the best's.
-        strand: "both", "forward" or "reverse". The default is forward for an RNA motif, and else both.
+            Each of these five may be a mapping from a motif's name to its own threshold.
+        own_thresholds: use the threshold that a HOMER file gives each motif. Those without keep the shared one.
+        strand: "both", "forward" or "reverse"; or "sense" or "antisense", by each region's own strand. The default is
+            sense for an RNA motif, and else both. Without a region's strand, sense is forward.
         gate: "or", "context", "dc", "du" or "cb". A plain PWM takes "or" or "cb", to the same effect.
         overlaps: "mask" keeps the best of each model's overlapping hits; "keep" keeps all.
         background: a GC share, four frequencies or a MEME background file. The default is uniform.
         skip_masked: treat lower-case bases as unknown.
-        nsites, strict: as `read_motifs` takes them.
+        nsites, strict, matrix_kind: as `read_motifs` takes them.
         threads: the default is every core that the process may use.
         kernel: "portable", "avx2", "avx512" or "neon". The default is CONDPWM_KERNEL, or else the best.
         chunk_size: bases or bytes in a unit of work. Like the last two, it never changes a result.
@@ -86,11 +93,12 @@ class Scanner:
         self,
         models: MotifSource = "dorsal",
         *,
-        specificity: float | None = None,
-        pvalue: float | None = None,
-        energy: float | None = None,
-        min_bits: float | None = None,
-        relative_score: float | None = None,
+        specificity: PerMotif | None = None,
+        pvalue: PerMotif | None = None,
+        energy: PerMotif | None = None,
+        min_bits: PerMotif | None = None,
+        relative_score: PerMotif | None = None,
+        own_thresholds: bool = False,
         strand: Strand | None = None,
         gate: Gate = "or",
         overlaps: Overlaps = "mask",
@@ -98,15 +106,17 @@ class Scanner:
         skip_masked: bool = False,
         nsites: float | None = None,
         strict: bool = False,
+        matrix_kind: MatrixKind | None = None,
         threads: int | None = None,
         kernel: Kernel | None = None,
         chunk_size: int | None = None,
     ) -> None:
-        threshold = Threshold.choose(specificity, pvalue, energy, min_bits, relative_score)
-        gc = read_background(background)
+        gc, values = read_background(background), (specificity, pvalue, energy, min_bits, relative_score)
+        library = read_motifs(models, nsites=nsites, strict=strict, matrix_kind=matrix_kind)
+        chosen = choose_thresholds(library, values, bool(own_thresholds), gc, warn)
         settings = Settings(
-            tuple(read_motifs(models, nsites=nsites, strict=strict)),
-            threshold,
+            chosen.models,
+            chosen.shared,
             gate,
             overlaps,
             gc,
@@ -115,6 +125,7 @@ class Scanner:
             kernel,
             chunk_size,
             strand,
+            own_thresholds=chosen.own,
         )
         self._adopt(Pipeline(settings, warn))
 
@@ -132,7 +143,7 @@ class Scanner:
     def __repr__(self) -> str:
         settings = self._pipeline.settings
         subject = f"{len(self.models):,} motifs" if self.models[1:] else self.models[0].name
-        return f"<Scanner: {subject}, {settings.threshold}, gate {settings.gate}>"
+        return f"<Scanner: {subject}, {settings.describe_threshold()}, gate {settings.gate}>"
 
     @property
     def models(self) -> tuple[Model, ...]:
@@ -171,13 +182,10 @@ class Scanner:
 
     def _gathered(self, source: _Source, qvalues: bool, best: bool) -> Hits:
         with source.checked, self._workers() as workers:
-            batches = self._pipeline.batches(source.chunks, workers, qvalues)
-            if best:
-                return gathered_hits(best_of_each(batches, None, self._motifs.widths), self._motifs, source.names, 0)
+            batches = Finisher(self._pipeline, qvalues=qvalues, best=best).batches(source.chunks, workers)
             # Genomes hold up to twice the hits that the background predicts.
-            return gathered_hits(
-                batches, self._motifs, source.names, round(2 * self._pipeline.hit_rate * source.length)
-            )
+            expected = 0 if best else round(2 * self._pipeline.hit_rate * source.length)
+            return gathered_hits(batches, self._motifs, source.names, expected)
 
     def scan(
         self, sequence: SequenceLike | Encoded, *, name: str | None = None, qvalues: bool = False, best: bool = False
@@ -243,18 +251,22 @@ class Scanner:
         best: bool = False,
         names: bool = False,
         genomic_coordinates: bool = False,
+        regions_from: Literal[0, 1] | None = None,
+        aliases: Aliases | None = None,
     ) -> Iterator[Hits]:
         """Streams the sites in sequence files.
 
         Args:
             source: the path of a FASTA (plain, gzip or BGZF) or .2bit file, a pyfaidx.Fasta, or a list of those.
             regions: a BED, peak or GFF file, "chr:start-end", a data frame, or a list of those or of
-                (chrom, start, end) with or without a name.
+                (chrom, start, end) with or without a name and a strand.
             around: take this many bases on each side of each region's summit, or else its centre.
             qvalues: add Benjamini-Hochberg q-values. The first batch then comes once all is scanned.
             best: keep just the best hit of each motif in each region or record.
             names: give each hit its `region`, and add that and `motif_name` to frames and files.
             genomic_coordinates: for records cut out of a genome, report the place that their headers give.
+            regions_from: whether the regions' starts count from 0, as in BED, or from 1. By default their format tells.
+            aliases: other names of the chromosomes, as UCSC's chromAlias table or a mapping.
 
         Returns:
             At least one batch, each of bounded size. `Hits.concatenate` joins them.
@@ -264,7 +276,8 @@ class Scanner:
         """
         sources = as_sources(source)
         request = Request(qvalues=qvalues, best=best, names=names, genomic_coordinates=genomic_coordinates)
-        scan = FileScan(self._pipeline, sources, request.within(regions, around), warn)
+        request = request.within(RegionChoice(regions, around, regions_from, aliases))
+        scan = FileScan(self._pipeline, sources, request, warn)
 
         def stream() -> Iterator[Hits]:
             with self._workers() as workers:
@@ -288,7 +301,7 @@ class Scanner:
         source = self._many(sequences, names)
         with source.checked, self._workers() as workers:
             batches = self._pipeline.batches(source.chunks, workers, pvalues=False)
-            return Table.concatenate(Tabulator(self._motifs, names=source.names).tabulate(batches))
+            return Table.concatenate(Tabulator(self._pipeline, names=source.names).by_place(batches, workers))
 
     def table_file(
         self,
@@ -299,11 +312,13 @@ class Scanner:
         names: bool = False,
         genomic_coordinates: bool = False,
         order: Order = "genome",
+        regions_from: Literal[0, 1] | None = None,
+        aliases: Aliases | None = None,
     ) -> Table:
         """Sums the hits in each record or region of sequence files.
 
         Args:
-            source, regions, around, names, genomic_coordinates: as `scan_file` takes them.
+            source, regions, around, names, genomic_coordinates, regions_from, aliases: as `scan_file` takes them.
             order: "genome" lists the regions that lie on a record, by place. "input" lists every region, as given.
 
         Returns:
@@ -312,7 +327,8 @@ class Scanner:
         Raises:
             InputError: a file cannot be read, or no region matches a record.
         """
-        request = Request(names=names, genomic_coordinates=genomic_coordinates).within(regions, around)
+        request = Request(names=names, genomic_coordinates=genomic_coordinates)
+        request = request.within(RegionChoice(regions, around, regions_from, aliases))
         with self._workers() as workers:
             return Table.concatenate(FileScan(self._pipeline, as_sources(source), request, warn).tables(workers, order))
 

@@ -1,123 +1,151 @@
-"""Sums a scan's hits for each sequence or region and each motif."""
+"""Sums a scan's hits for each sequence or region and each motif, on all threads."""
 
-from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _scan
+from ..array_types import Integers
 from ..errors import InputError
 from ..messages import excerpt
-from ..model.energy import NAT
-from ..results.hit_arrays import HIT, HitRows, Motifs
+from ..results.cells import CELL, Cells
+from ..results.hit_arrays import Motifs
 from ..results.packed_hits import PackedHits, name_list
-from ..results.table import NOT_SCANNED, Table
-from .region_hits import PLACE, SortedRegions, hits_inside
+from ..results.result import PART_ROWS
+from ..results.table import Table
+from ..runtime import Workers
+from .genomic_coordinates import origins_of
+from .pipeline import Pipeline
+from .region_selection import Selection
 
-_CELL = np.dtype([("count", "i8"), ("best", "f8"), ("weight", "f8")])
-_PART_CELLS = 1 << 20
+Made = TypeVar("Made")
 
-Cells = NDArray[np.void]
+# The Row struct of core/answers/places.pxi.
+ROW = np.dtype([("start", "i8"), ("end", "i8"), *((name, "u4") for name in ("record", "number", "side", "padding"))])
+_PART_CELLS = 1 << 16
+_LIGHT = 256  # hits and rows
+
+
+class Summed(NamedTuple):
+    rows: NDArray[np.void]
+    cells: Cells
+    batch: PackedHits  # that has the rows' records
+
+
+def summed_rows(
+    pipeline: Pipeline,
+    regions: _scan.RegionIndex | None,
+    batches: Iterable[PackedHits],
+    workers: Workers,
+    make: Callable[[Summed], Made],
+    weighs: bool,
+) -> Iterator[Made]:
+    """What `make` makes of each run of rows, in the order of the genome. There is at least one run."""
+    cutter = _scan.RowCutter(_scan.Placer(regions, pipeline.engine.lanes), weighs)
+
+    def tasks() -> Iterator[tuple[_scan.ClosedRows, PackedHits]]:
+        for count, batch in enumerate(batches):
+            closed = cutter.cut(batch.hits, batch.chroms, batch.lengths, batch.first_record, *batch.settled)
+            if len(closed) or not count:
+                yield closed, batch
+
+    def work(task: tuple[_scan.ClosedRows, PackedHits]) -> Made:
+        rows, bounds, items = task[0].summed()
+        cells = Cells(np.frombuffer(bounds, np.int64), np.frombuffer(items, CELL), np.ones(len(task[0]), bool))
+        return make(Summed(np.frombuffer(rows, ROW), cells, task[1]))
+
+    return workers.map(work, tasks(), lambda task: len(task[0]) + task[1].size < _LIGHT)
+
+
+def _objects(names: Sequence[str]) -> NDArray[np.object_]:
+    values = np.empty(len(names), object)
+    values[:] = names
+    return values
 
 
 class Tabulator:
-    """Rows wait until the scan reaches them, gather hits, and leave once it has passed them."""
+    """For one scan. `names` are those of sequences in memory."""
 
     def __init__(
         self,
-        motifs: Motifs,
-        regions: SortedRegions | None = None,
+        pipeline: Pipeline,
+        selection: Selection | None = None,
         names: Sequence[str] | None = None,
         with_names: bool = False,
+        genomic_coordinates: bool = False,
+        weighs: bool = True,
     ) -> None:
-        self._motifs, self._regions, self._names, self._with_names = motifs, regions, names, with_names
-        self._rows, self._chroms = np.empty(0, PLACE), np.empty(0, object)
-        self._cells = self._blank(0)  # for the first rows: those reached
-        self._next_record = 0
+        self._pipeline, self._selection, self._names, self._weighs = pipeline, selection, names, weighs
+        self._with_names, self._moves, motifs = with_names, genomic_coordinates, Motifs(pipeline.labels)
+        self._columns = {"motif": motifs.names, "motif_name": motifs.factors, "reachable": motifs.reachable}
+        self._listed: tuple[bytes, NDArray[np.object_]] = b"", _objects([])  # the last chunk's names
+        self.rows_as_given = 0  # how many of the first rows have kept their place in the input
 
-    def tabulate(self, batches: Iterable[PackedHits]) -> Iterator[Table]:
-        """In the order of the genome, with a row for each region that lies on a record."""
-        return (self._table(*part) for part in self._parts(batches))
+    def _record_names(self, batch: PackedHits, records: Integers) -> NDArray[np.object_]:
+        if not batch.names:
+            return _objects(list(map(self._names.__getitem__ if self._names else str, records.tolist())))
+        lines, names = self._listed
+        if lines is not batch.names:
+            self._listed = batch.names, (names := _objects(name_list(batch.names)))
+        return names[records - batch.first_record]
 
-    def tabulate_as_given(self, batches: Iterable[PackedHits]) -> Iterator[Table]:
-        """With one row for each region, in their own order. Until the end, only cells with hits are kept."""
-        assert self._regions is not None
-        regions, width = self._regions, len(self._motifs.names)
-        times_met, keys, sums = np.zeros(len(regions.starts), np.int64), [], []
-        for rows, chroms, cells in self._parts(batches):
-            np.add.at(times_met, rows["region"], 1)
-            for chrom in chroms[times_met[rows["region"]] > 1][:1]:
-                raise InputError(f"two records are called {excerpt(chrom)}, so its regions have no one row; rename one")
-            row, column = cells["count"].nonzero()
-            keys.append(rows["region"][row] * width + column)
-            sums.append(cells[row, column])
-        order = np.argsort(key := np.concatenate(keys))
-        key, filled, names = key[order], np.concatenate(sums)[order], np.array(list(regions.regions.chroms), object)
-        for chosen in np.array_split(
-            np.arange(len(times_met)), min(len(times_met), len(times_met) * width // _PART_CELLS + 1)
-        ):
-            rows, cells = np.zeros(len(chosen), PLACE), self._blank(len(chosen))
-            rows["start"], rows["end"], rows["region"] = regions.starts[chosen], regions.ends[chosen], chosen
-            first, last = np.searchsorted(key, [chosen[0] * width, (chosen[-1] + 1) * width])
-            cells.reshape(-1)[key[first:last] - chosen[0] * width] = filled[first:last]
-            cells[times_met[chosen] == 0] = NOT_SCANNED, np.nan, np.nan
-            yield self._table(rows, names[regions.numbers[chosen]], cells)
+    def _region_names(self, numbers: Integers) -> NDArray[np.object_] | None:
+        if self._selection is None or not self._with_names:
+            return None
+        return _objects(name_list(self._selection.index.name_lines(numbers.astype(np.int64).data)))
 
-    def _blank(self, count: int) -> Cells:
-        cells = np.zeros((count, len(self._motifs.names)), _CELL)
-        cells["best"] = np.nan
-        return cells
-
-    def _table(self, rows: NDArray[np.void], chroms: NDArray[np.object_], cells: Cells) -> Table:
-        motifs, labels = self._motifs, chroms if self._with_names else None
-        if self._regions and (own := self._regions.regions.names):
-            labels = np.array([own[number] for number in rows["region"].tolist()], object)
-        return Table(
-            chroms, rows["start"], rows["end"], motifs.names, cells["count"], cells["best"], cells["weight"],
-            labels, motifs.factors, motifs.reachable,
-        )  # fmt: skip
-
-    def _parts(self, batches: Iterable[PackedHits]) -> Iterator[tuple[NDArray[np.void], NDArray[np.object_], Cells]]:
-        for batch in batches:
-            if batch.new_chunk is not None:
-                self._add_rows(batch.new_chunk)
-            reached = bisect_left(self._rows, batch.settled, key=lambda row: (row["record"], row["start"]))
-            self._cells = np.concatenate([self._cells, self._blank(reached - len(self._cells))])
-            self._add_hits(np.frombuffer(batch.hits, HIT))
-            count = self._passed(batch.settled)
-            yield self._rows[:count], self._chroms[:count], self._cells[:count]
-            self._rows, self._chroms, self._cells = self._rows[count:], self._chroms[count:], self._cells[count:]
-
-    def _add_rows(self, chunk: _scan.Chunk) -> None:
-        lengths, first, stop = chunk.lengths(), self._next_record, chunk.first_record + chunk.record_count
-        names = name_list(chunk.names)[first - chunk.first_record :] or (
-            self._names[first:stop] if self._names else list(map(str, range(first, stop)))
-        )
-        if self._regions:
-            rows = self._regions.on(names, first)
+    def _table(self, summed: Summed) -> tuple[Table, Integers]:
+        """With each row's place in the input."""
+        rows, cells, batch = summed
+        start, end, records = (rows[name].astype(np.int64) for name in ("start", "end", "record"))
+        if self._moves and len(rows):
+            origins = origins_of(batch, int(records[0]), int(records[-1]) + 1)
+            start, end, _ = np.frombuffer(origins.places, np.int64).reshape(-1, 3).T.copy()
+            chroms, names = _objects(name_list(origins.chroms)), name_list(origins.names * self._with_names)
+            regions = _objects(names) if self._with_names else None
         else:
-            if chunk.first_record < first:
-                self._rows["end"][-1] = lengths.pop(0)
-            rows = np.zeros(len(lengths), PLACE)
-            rows["record"], rows["end"] = np.arange(first, stop), lengths
-        self._next_record = stop
-        if len(rows):
-            self._rows = np.concatenate([self._rows, rows])
-            self._chroms = np.concatenate([self._chroms, np.array(names, object)[rows["record"] - first]])
+            chroms = self._record_names(batch, records)
+            regions = self._region_names(rows["number"]) if self._selection else chroms if self._with_names else None
+        labels = {"chrom": chroms, "start": start, "end": end, "region": regions}
+        return Table._of(cells, labels | self._columns), rows["number"].astype(np.int64)
 
-    def _add_hits(self, hits: HitRows) -> None:
-        cells = self._cells.reshape(-1)
-        for row, hit in hits_inside(self._rows[: len(self._cells)], hits, self._motifs.widths):
-            cell, energy = row * self._cells.shape[1] + hits["model"][hit], hits["energy"][hit] / NAT
-            # ufunc.at adds in order, so the sums do not depend on where batches end.
-            np.add.at(cells["count"], cell, 1)
-            np.fmin.at(cells["best"], cell, energy)
-            np.add.at(cells["weight"], cell, np.exp(-energy))
+    def _tables(self, batches: Iterable[PackedHits], workers: Workers) -> Iterator[tuple[Table, Integers]]:
+        index = self._selection.index if self._selection else None
+        return summed_rows(self._pipeline, index, batches, workers, self._table, self._weighs)
 
-    def _passed(self, settled: tuple[int, int]) -> int:
-        rows = self._rows[: len(self._cells)]
-        passed = rows["record"] < settled[0]
-        if self._regions:
-            passed |= rows["end"] <= settled[1]
-        return int(np.append(passed, False).argmin())
+    def by_place(self, batches: Iterable[PackedHits], workers: Workers) -> Iterator[Table]:
+        """In the order of the genome, with a row for each region that lies on a record."""
+        count = 0
+        for table, numbers in self._tables(batches, workers):
+            if self.rows_as_given == count and np.array_equal(numbers, np.arange(count, count + len(table))):
+                self.rows_as_given += len(table)
+            count += len(table)
+            yield table
+
+    def as_given(self, batches: Iterable[PackedHits], workers: Workers) -> Iterator[Table]:
+        """With one row for each region, in their own order. Until the end, only cells with hits are kept."""
+        assert self._selection is not None
+        regions, items, sizes = self._selection.regions, bytearray(), [np.zeros(1, np.int64)]
+        chroms = _objects(regions.chroms)[np.frombuffer(regions.chrom_numbers, np.int64)]
+        rows, count = np.full(len(regions), -1), 0
+        for table, numbers in self._tables(batches, workers):
+            rows[numbers[::-1]] = np.where(rows[numbers] < 0, np.arange(count, count + len(table)), -2)[::-1]
+            for chrom in table.chrom[rows[numbers] != np.arange(count, count + len(table))][:1]:
+                raise InputError(f"two records are called {excerpt(chrom)}, so its regions have no one row; rename one")
+            chroms[numbers], count = table.chrom, count + len(table)
+            items += table._sparse().listed.view(np.uint8).data
+            sizes.append(np.diff(table._sparse().bounds))
+        cells = Cells(np.cumsum(np.concatenate(sizes)), np.frombuffer(items, CELL), np.ones(count, bool))
+        starts, ends = np.array(regions.starts), np.array(regions.ends)
+        step = min(PART_ROWS, _PART_CELLS * len(rows) // (len(cells.items) + 1) + 1)
+
+        def part(first: int) -> Table:
+            chosen = slice(first, first + step)
+            names = self._region_names(np.arange(first, min(first + step, len(rows))))
+            labels = {"chrom": chroms[chosen], "start": starts[chosen], "end": ends[chosen], "region": names}
+            return Table._of(cells.taken(rows[chosen]), labels | self._columns)
+
+        self.rows_as_given = len(rows)
+        yield from workers.map(part, range(0, len(rows), step), lambda _: len(rows) <= step)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,25 +11,31 @@ import numpy as np
 from .. import _scan
 from .._version import __version__
 from ..array_types import Indices
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..io.sequences.files import is_path
-from ..messages import counted, excerpt
+from ..messages import counted, excerpt, note
 from ..model.model import Model
 from ..model.naming import factor_name
 from ..model.threshold import Threshold
 from ..model.training_record import Contender, PartnerRecord, PeakTraining
 from ..peaks.best_sites import pipeline_for, plain, trimmed
-from ..peaks.enrichment import DEFAULT_PVALUE, enrichment
+from ..peaks.controls import Control, check_matched, read_comparison
+from ..peaks.enrichment import DEFAULT_PVALUE, ENRICHED, enrichment
 from ..peaks.partners import DEFAULT_EVALUE, FEWEST_ANCHORS, PartnerSearch, anchored_flanks, flank_for
-from ..peaks.peak_input import PeakOptions, check_matched, check_room, read_with_control
+from ..peaks.peak_input import PeakOptions, check_room
 from ..peaks.peak_set import PeakSet
-from ..type_aliases import PeakSource, Progress, Regions
-from .mixture import fit_span, layout_of, retrained, site_count
-from .model_selection import CONTENDERS, Contest
+from ..scanning.pipeline import Pipeline
+from ..type_aliases import PeakSource, Progress
+from .anchors import Anchor, as_given, auc_on, grown
+from .mixture import fit_span, layout_of, site_count
+from .model_selection import CONTENDERS, SMALLEST_GAIN, Contest
 
 FOLDS = 5
 FEWEST_PEAKS = 50
-ENRICHED = 0.05  # the q-value that an anchor needs, if none is given
+RIVALS = 3  # of the most enriched motifs, which compete to be the anchor if none is given
+WEAK_AUC = 0.6  # a given anchor under this barely tells peaks from controls
+BETTER_BY = 0.05
+_MOST_JUDGED = 5000  # peaks, and controls, that anchors are compared on
 
 
 class Candidates(NamedTuple):
@@ -38,47 +45,82 @@ class Candidates(NamedTuple):
 
 
 class _Fit(NamedTuple):
+    anchor: Anchor
     models: dict[Contender, Model]  # the last two only with a partner
     partner: PartnerRecord | None
     obstacle: str = ""  # why there is none
 
     def __str__(self) -> str:
         partner = self.partner and "{name} {side}, strand {strand}, spacer {spacer}".format(**self.partner)
-        return f"{self.models['given'].name} with {partner or 'no partner'}"
+        return f"{self.anchor} with {partner or 'no partner'}"
 
 
 class _Procedure:
     """Every choice that is made from data, so that each fold can make them afresh."""
 
     def __init__(self, candidates: Candidates, threads: int | None) -> None:
-        self._anchor, self._search = candidates.anchor, PartnerSearch(candidates.partners, threads)
-        if self._anchor is None:
-            self._library = {model.name: model for model in candidates.library}
-            self._pipeline = pipeline_for(candidates.library, Threshold("pvalue", DEFAULT_PVALUE), threads, True)
+        self._anchor, self._search, self._threads = (
+            candidates.anchor,
+            PartnerSearch(candidates.partners, threads),
+            threads,
+        )
+        self._library = {model.name: model for model in candidates.library}
 
-    def anchor(self, peaks: PeakSet, controls: PeakSet, qvalue: float = 1) -> Model:
+    @cached_property
+    def _pipeline(self) -> Pipeline:
+        return pipeline_for(list(self._library.values()), Threshold("pvalue", DEFAULT_PVALUE), self._threads, True)
+
+    def most_enriched(self, peaks: PeakSet, controls: PeakSet) -> tuple[list[Model], bool]:
+        """And whether any is significant. If none is, just the first."""
+        rows = enrichment(self._pipeline, peaks, lambda: controls)[:RIVALS] if self._library else []
+        significant = [row for row in rows if row.qvalue <= ENRICHED]
+        return [self._library[row.motif] for row in significant or rows[:1]], bool(significant)
+
+    def rivals(self, peaks: PeakSet, controls: PeakSet, must_be_enriched: bool = False) -> list[Model]:
         if self._anchor:
-            return plain(self._anchor)
-        if (best := enrichment(self._pipeline, peaks, controls)[0]).qvalue > qvalue:
-            raise InputError(f"no motif of the library is enriched at q < {qvalue}, so none can be the anchor; give -m")
-        return plain(self._library[best.motif])
+            return [self._anchor]
+        motifs, is_enriched = self.most_enriched(peaks, controls)
+        if must_be_enriched and not is_enriched:
+            raise InputError(
+                f"no motif of the library is enriched at q < {ENRICHED}, so none can be the anchor; give -m"
+            )
+        return motifs
 
-    def fit(self, anchor: Model, peaks: PeakSet) -> _Fit:
-        models: dict[Contender, Model] = {"given": anchor, "retrained": retrained(anchor, peaks)}
+    def _fit(self, anchor: Anchor, peaks: PeakSet) -> _Fit:
+        models: dict[Contender, Model] = {"given": anchor.given, "retrained": anchor.retrained}
         # Retraining draws a close partner into the weak ends, which would then hide it.
-        site, flank = trimmed(models["retrained"], anchor), flank_for(peaks)
-        flanks = anchored_flanks(site, peaks, flank)
+        site, flank = trimmed(anchor.retrained, anchor.start), flank_for(peaks)
+        flanks = anchored_flanks(site, peaks, flank, self._threads)
         if len(flanks) < FEWEST_ANCHORS:
-            return _Fit(models, None, f"only {len(flanks)} peaks have a site with {flank} bases on each side to search")
+            return _Fit(
+                anchor, models, None, f"only {len(flanks)} peaks have a site with {flank} bases on each side to search"
+            )
         found = self._search.around(site, flanks, DEFAULT_EVALUE).details
         if not found:
-            return _Fit(models, None, f"no partner has a preferred place beside the anchor (E < {DEFAULT_EVALUE})")
+            return _Fit(
+                anchor, models, None, f"no partner has a preferred place beside the anchor (E < {DEFAULT_EVALUE})"
+            )
         partner = next((each for each in found if layout_of(site.width, each)[1] <= _scan.MAX_WIDTH), None)
         if partner is None:
             far = f"the partner {found[0]['factor']} lies too far off for a model of {_scan.MAX_WIDTH} positions"
-            return _Fit(models, None, far)
+            return _Fit(anchor, models, None, far)
         models["wide"], models["conditional"] = fit_span(site, partner, peaks)
-        return _Fit(models, partner)
+        return _Fit(anchor, models, partner)
+
+    def fit(self, motifs: Sequence[Model], peaks: PeakSet, controls: PeakSet) -> _Fit:
+        """Of the anchor whose best model best tells these peaks from these controls."""
+        if self._anchor:
+            return self._fit(as_given(self._anchor, peaks), peaks)
+        judged = [each.taken(np.arange(0, len(each), len(each) // _MOST_JUDGED + 1)) for each in (peaks, controls)]
+        scored = []
+        for motif in motifs:
+            forms = [own := as_given(motif, peaks), *filter(None, [grown(own, peaks)])]
+            auc, anchor = max(((auc_on(each.retrained, *judged), each) for each in forms), key=lambda pair: pair[0])
+            fit = self._fit(anchor, peaks)
+            # A model that spans a partner is kept only for a clear gain, so it must show one here too.
+            spanning = auc_on(fit.models["conditional"], *judged) - SMALLEST_GAIN if fit.partner else 0
+            scored.append((max(auc, spanning), fit))
+        return max(scored, key=lambda pair: pair[0])[1]
 
 
 def _folds(count: int, seed: int) -> Indices:
@@ -91,46 +133,74 @@ def _matched_lengths(controls: PeakSet, peaks: PeakSet) -> PeakSet:
     return controls.cropped(np.sort(peaks.lengths)[(ranks * len(peaks)).astype(int)])
 
 
+def _called(model: Model) -> str:
+    return f"{excerpt(model.name)} ({factor_name(model.name, model.alt_name, model.factor)})"
+
+
+def _better_anchor(procedure: _Procedure, given: Model, peaks: PeakSet, controls: PeakSet) -> str:
+    motifs, is_enriched = procedure.most_enriched(peaks, controls)
+    auc, best = max(
+        ((auc_on(plain(each), peaks, controls), each) for each in motifs), key=lambda pair: pair[0], default=(0, given)
+    )
+    if is_enriched and auc >= auc_on(plain(given), peaks, controls) + BETTER_BY:
+        return f"{_called(best)} gives an AUC of {auc:.2f}, so give that, or leave out -m"
+    return "no motif of the library does much better" if motifs else "see what `condpwm enrich` finds in them"
+
+
 def train_from_peaks(
     source: PeakSource,
     candidates: Candidates,
-    control: PeakSource | Regions | None,
+    control: Control,
     options: PeakOptions,
     name: str,
     seed: int,
+    shuffles: int | None,
     progress: Progress,
 ) -> Model:
     procedure = _Procedure(candidates, options.threads)
-    peaks, given = read_with_control(source, control, options, FEWEST_PEAKS)
-    if given is None:
-        controls = peaks.shuffled(seed)
-    else:
-        controls = _matched_lengths(given, peaks)
+    comparison = read_comparison(source, control, options, FEWEST_PEAKS, seed, shuffles)
+    peaks, controls = comparison.peaks, comparison.controls()
+    if comparison.kind == "given":
+        controls = _matched_lengths(controls, peaks)
+    if comparison.kind != "shuffle":
         check_matched(peaks, controls)
-    anchor = procedure.anchor(peaks, controls, ENRICHED)
-    check_room(peaks, anchor.width, f"the anchor {excerpt(anchor.name)}")
-    if (sites := site_count(anchor, peaks)) < FEWEST_ANCHORS:
+    motifs = procedure.rivals(peaks, controls, must_be_enriched=True)
+    check_room(peaks, motifs[0].width, f"the anchor {excerpt(motifs[0].name)}")
+    if (sites := max(site_count(plain(each), peaks) for each in motifs)) < FEWEST_ANCHORS:
         raise InputError(
-            f"{sites:,} of {counted(len(peaks), 'peak')} have a site of the anchor {excerpt(anchor.name)}, and "
-            f"{FEWEST_ANCHORS} are needed; see what `condpwm enrich` finds in them"
+            f"{sites:,} of {counted(len(peaks), 'peak')} have a site of the anchor {excerpt(motifs[0].name)}, and "
+            f"{FEWEST_ANCHORS} are needed; {_better_anchor(procedure, motifs[0], peaks, controls)}"
         )
 
-    # With one seed, a shuffle shares the fold of its peak.
-    contest, choices, ours, theirs = Contest(), [], _folds(len(peaks), seed), _folds(len(controls), seed)
+    contest, choices, ours = Contest(), [], _folds(len(peaks), seed)
+    # A shuffle shares the fold of its peak.
+    theirs = np.tile(ours, comparison.shuffles) if comparison.kind == "shuffle" else _folds(len(controls), seed)
     for fold in range(FOLDS):
         progress("folds", fold, FOLDS)
-        training = peaks.chosen(ours != fold)
-        fit = procedure.fit(procedure.anchor(training, controls.chosen(theirs != fold)), training)
+        training = peaks.chosen(ours != fold), controls.chosen(theirs != fold)
+        fit = procedure.fit(procedure.rivals(*training), *training)
         contest.add_fold(fit.models, peaks.chosen(ours == fold), controls.chosen(theirs == fold))
         choices.append(str(fit))
 
-    fit = procedure.fit(anchor, peaks)
+    fit = procedure.fit(motifs, peaks, controls)
+    if (anchor := fit.anchor.given).name != motifs[0].name:
+        note(
+            f"the anchor is {_called(anchor)}, which tells the peaks from the controls better than the most enriched "
+            f"motif, {_called(motifs[0])}; if that one is your factor, give it with -m"
+        )
+    if candidates.anchor and (auc := contest.auc("given")["value"]) < WEAK_AUC:
+        advice = _better_anchor(procedure, anchor, peaks, controls)
+        warn(
+            f"the anchor {excerpt(anchor.name)} barely tells the peaks from the controls, with an AUC of {auc:.2f}; "
+            f"{advice}"
+        )
     record: PeakTraining = {
         "seed": seed,
         "peaks": len(peaks),
         "controls": len(controls),
+        "control_kind": comparison.kind,
         "anchor": anchor.name,
-        "anchor_counts": np.array(trimmed(fit.models["retrained"], anchor).matrix()).tolist(),
+        "anchor_counts": np.array(trimmed(fit.anchor.retrained, fit.anchor.start).matrix()).tolist(),
         "partner": fit.partner,
         "folds": choices,
         "held_out": {each: contest.held_out(each) for each in CONTENDERS},
@@ -138,7 +208,11 @@ def train_from_peaks(
         "chosen": contest.winner(fit.partner is not None),
         "verdict": contest.verdict(fit.partner, fit.obstacle),
     }
-    inputs = {"peaks": source, "regions": options.regions, "control": control}
+    inputs = {
+        "peaks": source,
+        "regions": options.choice.regions,
+        "control": control if comparison.kind == "given" else None,
+    }
     files = {role: os.path.basename(path) for role, path in inputs.items() if is_path(path)}
     return replace(
         fit.models[record["chosen"]],

@@ -10,6 +10,7 @@ from .._version import __version__
 from ..arguments import MAX_SEED, as_list, is_number, whole_number
 from ..errors import InputError, ModelError, OptionError, ThresholdError, warn
 from ..io.motifs.sources import OneSource, load_model
+from ..io.regions.options import RegionChoice
 from ..io.sequences.files import is_path
 from ..io.streams import display_name
 from ..model.counts import checked_pseudocount, is_word
@@ -152,6 +153,7 @@ def train_from_sites(
     pseudocount: float,
     partner_pvalue: float | None,
     partner_energy: float | None,
+    places: RegionChoice,
 ) -> Model:
     aligned = dc is not None and du is not None and sites is sequences is None
     if not aligned and (sites is None or sequences is None or dc is not None or du is not None):
@@ -191,7 +193,7 @@ def train_from_sites(
     else:
         assert sites is not None and sequences is not None
         settings = Alignment(width or DEFAULT_WIDTH, method, restarts, seed, pseudocount)
-        loci, unlocated = locate(sites, sequences, settings.width, max(far for _, far in windows) + _scan.MAX_WIDTH)
+        loci, unlocated = locate(places, sequences, settings.width, max(far for _, far in windows) + _scan.MAX_WIDTH)
         loci = weighted(loci, weights)
         candidates = [_try(loci, each, spacer_window, settings) for each in partners for spacer_window in windows]
 

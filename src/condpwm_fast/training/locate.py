@@ -7,15 +7,18 @@ from typing import NamedTuple
 
 from ..arguments import is_number
 from ..errors import InputError, OptionError, warn
-from ..io.regions.sources import read_regions
+from ..io.regions.options import RegionChoice
 from ..io.sequences.diagnose import first_text
-from ..io.sequences.files import is_path
+from ..io.sequences.files import as_sources, is_path
+from ..io.sequences.reader import Reader
 from ..io.spool import rereadable
 from ..io.streams import display_name, open_input
 from ..io.text import read_lines, split_fields
 from ..messages import counted, examples, excerpt
+from ..runtime import Workers, choose_kernel
 from ..scanning.extract import read_records
-from ..type_aliases import Path, Regions, SequenceFiles
+from ..scanning.region_selection import Selection
+from ..type_aliases import Path, SequenceFiles
 from .loci import Locus, Stretch, loci_in, without_overlaps
 from .word_search import WordFinder
 
@@ -27,7 +30,7 @@ class _Sites(NamedTuple):
     labels: list[str]
     lengths: list[int]
     find: Callable[[str, str], Iterator[tuple[int, int, int]]]  # (site, start, end) in a sequence's name and letters
-    by_place: bool  # otherwise one site may rightly match several loci, and several sites one
+    by_place: Selection | None  # otherwise one site may rightly match several loci, and several sites one
 
 
 def _by_letters(sites: Path) -> _Sites:
@@ -42,38 +45,41 @@ def _by_letters(sites: Path) -> _Sites:
         for word, start in finder.find(letters):
             yield from ((index, start, start + len(word)) for index in by_word[word])
 
-    return _Sites([name for name, _ in records], [len(word) for _, word in records], find, False)
+    return _Sites([name for name, _ in records], [len(word) for _, word in records], find, None)
 
 
-def _by_coordinates(sites: Regions) -> _Sites:
-    regions = list(read_regions(sites))
-    by_name: dict[str, list[int]] = {}
+def _by_coordinates(sites: RegionChoice, sequences: SequenceFiles) -> _Sites:
+    listed = sites.read()
+    assert listed is not None
+    selection, regions = Selection(listed), list(listed)
+    selection.watch(as_sources(sequences), Reader(choose_kernel(), Workers(1)))
+    by_chrom: dict[int, list[int]] = {}
     for index, (chrom, _, _) in enumerate(regions):
-        by_name.setdefault(chrom, []).append(index)
+        by_chrom.setdefault(selection.chroms.exact[chrom], []).append(index)
 
     def find(name: str, letters: str) -> Iterator[tuple[int, int, int]]:
-        for index in by_name.get(name, ()):
+        for index in by_chrom.get(selection.number_of(name), ()):
             _, start, end = regions[index]
             if end <= len(letters):
                 yield index, start, end
 
     labels = [f"{chrom}:{start + 1}-{end}" for chrom, start, end in regions]
-    return _Sites(labels, [end - start for _, start, end in regions], find, True)
+    return _Sites(labels, [end - start for _, start, end in regions], find, selection)
 
 
-def _read_sites(sites: Regions) -> _Sites:
-    if not is_path(sites):
-        return _by_coordinates(sites)
-    with rereadable([sites]) as (path,):
+def _read_sites(sites: RegionChoice, sequences: SequenceFiles) -> _Sites:
+    if not is_path(sites.regions):
+        return _by_coordinates(sites, sequences)
+    with rereadable([sites.regions]) as (path,):
         with open_input(path) as source:
             is_fasta = first_text(source.head).startswith((b">", b";"))
-        return _by_letters(path) if is_fasta else _by_coordinates(path)
+        return _by_letters(path) if is_fasta else _by_coordinates(sites._replace(regions=path), sequences)
 
 
-def locate(sites: Regions, sequences: SequenceFiles, width: int, margin: int) -> tuple[list[Locus], list[str]]:
+def locate(sites: RegionChoice, sequences: SequenceFiles, width: int, margin: int) -> tuple[list[Locus], list[str]]:
     """The loci, and the labels of the sites that were not found."""
-    source = display_name(sites) if is_path(sites) else "the sites"
-    labels, lengths, find, by_place = _read_sites(sites)
+    source = display_name(sites.regions) if is_path(sites.regions) else "the sites"
+    labels, lengths, find, by_place = _read_sites(sites, sequences)
     short = [label for label, length in zip(labels, lengths, strict=True) if length < width]
     if len(short) == len(labels):
         raise InputError(
@@ -101,8 +107,10 @@ def locate(sites: Regions, sequences: SequenceFiles, width: int, margin: int) ->
     if not loci:
         raise InputError(
             f"{source}: no site was found in the sequences ({examples(unlocated)} against {examples(sorted(names))}); "
-            "check that the files belong together, and any 'chr' prefix"
+            "check that the files belong together, or give --aliases"
         )
+    if by_place:
+        by_place.report_prefix(warn)
     if unlocated:
         warn(f"{source}: left out {counted(len(unlocated), 'site')} not found in the sequences: {examples(unlocated)}")
     if merged := len(found) - len(loci) if by_place else 0:

@@ -1,13 +1,27 @@
 """`train`, for either kind of input."""
 
+import os
 from collections.abc import Iterable, Mapping
+from typing import Literal
 
 from ..arguments import MAX_SEED, whole_number
 from ..errors import OptionError
 from ..io.motifs.sources import MotifSource, load_model, read_motifs
+from ..io.regions.options import RegionChoice
 from ..model.counts import PSEUDOCOUNT
 from ..model.model import MatrixPartner, Model
-from ..type_aliases import MatrixLike, Method, Path, PeakSource, Progress, Regions, SequenceFiles
+from ..type_aliases import (
+    Aliases,
+    MatrixKind,
+    MatrixLike,
+    Method,
+    Path,
+    PeakSource,
+    Progress,
+    Regions,
+    SequenceFiles,
+    Untyped,
+)
 from .from_sites import PartnerSource, WindowLike, partner_sources, train_from_sites
 
 
@@ -18,6 +32,13 @@ def _refuse(purpose: str, **given: object) -> None:
 
 def _unless(value: object, default: object) -> object:
     return None if value == default else value
+
+
+def _of_kind(source: Untyped, kind: MatrixKind) -> Untyped:
+    """Words, models and JASPAR's motifs have but one reading, so they pass."""
+    if isinstance(source, Model | MatrixPartner) or (isinstance(source, str) and not os.path.exists(source)):
+        return source
+    return read_motifs(source, matrix_kind=kind)
 
 
 def _partner_models(partner: object) -> list[Model]:
@@ -48,9 +69,14 @@ def train(
     anchor: MotifSource | None = None,
     library: MotifSource | None = None,
     control: PeakSource | Regions | None = None,
+    shuffles: int | None = None,
     regions: Regions | None = None,
     around: int | None = None,
+    regions_from: Literal[0, 1] | None = None,
+    aliases: Aliases | None = None,
     keep_repeats: bool = False,
+    skip_masked: bool = False,
+    matrix_kind: MatrixKind | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Model:
@@ -67,12 +93,15 @@ def train(
         name: the model's.
         method: "bottom-up" aligns each class alone; "top-down" aligns all sites and then splits them.
         restarts: random starts of each alignment.
-        seed: of those starts; with peaks, of the shuffles and folds.
+        seed: of those starts; with peaks, of the controls and folds.
         weights: by sequence name, as a mapping or a two-column file.
         pseudocount: added to each count.
         partner_pvalue, partner_energy: the threshold of a partner that is a matrix. The default is p = 1e-3.
-        peaks, control, regions, around, keep_repeats, threads: in place of sites, as `enrich` takes them.
-        anchor: the motif that the peaks are for. The default is the library's most enriched.
+        peaks, control, shuffles, regions, around, keep_repeats, skip_masked, threads: in place of sites, as `enrich`
+            takes them.
+        regions_from, aliases: for the regions or the sites' places, as `Scanner.scan_file` takes them.
+        matrix_kind: of the anchor, the library and the partners, as `read_motifs` takes it.
+        anchor: the motif that the peaks are for. By default the library's three most enriched compete.
         library: the motifs among which to seek the peaks' partner.
         progress: with peaks, called with a stage's name, its steps done and its steps in all.
 
@@ -85,14 +114,18 @@ def train(
         InputError: a file cannot be read, no site is found, a class has fewer than five, or peaks are too few.
         OptionError: an argument is out of range, or at odds with another.
     """
+    if matrix_kind is not None:
+        anchor, library = (each if each is None else _of_kind(each, matrix_kind) for each in (anchor, library))
+        partner = None if partner is None else [_of_kind(each, matrix_kind) for each in partner_sources(partner)]
     if peaks is None:
         _refuse("peaks", anchor=anchor, library=library, control=control, regions=regions, around=around)
-        _refuse("peaks", keep_repeats=keep_repeats or None)
+        _refuse("peaks", keep_repeats=keep_repeats or None, skip_masked=skip_masked or None, shuffles=shuffles)
         if partner is None:
             raise OptionError("give --peaks, or known sites and their --partner")
         return train_from_sites(
             *(sites, sequences, partner, window, width, dc, du, name, method, restarts, seed),
             *(weights, pseudocount, partner_pvalue, partner_energy),
+            RegionChoice(sites, None, regions_from, aliases),
         )
     from ..peaks.peak_input import PeakOptions
     from .from_peaks import Candidates, train_from_peaks
@@ -107,5 +140,7 @@ def train(
     candidates = Candidates(
         None if anchor is None else load_model(anchor), motifs, motifs if partner is None else _partner_models(partner)
     )
-    options, seed = PeakOptions(regions, around, keep_repeats, threads), whole_number("seed", seed, 0, MAX_SEED)
-    return train_from_peaks(peaks, candidates, control, options, name, seed, progress or (lambda *_: None))
+    choice, seed = RegionChoice(regions, around, regions_from, aliases), whole_number("seed", seed, 0, MAX_SEED)
+    is_stranded = any(each.rna for each in ([candidates.anchor] if candidates.anchor else motifs))
+    options = PeakOptions(choice, keep_repeats, skip_masked, threads, None, is_stranded)
+    return train_from_peaks(peaks, candidates, control, options, name, seed, shuffles, progress or (lambda *_: None))

@@ -1,148 +1,168 @@
-"""What each allele of a VCF does to the sites around it."""
+"""What each allele of a set of variants does to the sites around it."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from itertools import groupby
-from typing import Literal, NamedTuple
+from collections.abc import Iterator
+from typing import Literal, overload
+
+import numpy as np
 
 from .. import _scan
 from ..errors import InputError, OptionError, warn
 from ..io.motifs.sources import MotifSource
+from ..io.regions.chrom_names import read_aliases
+from ..io.regions.options import RegionChoice
+from ..io.regions.region_list import MINUS
 from ..io.sequences.files import genome_sources, is_path
-from ..io.variants import Alleles, read_alleles
-from ..messages import counted
-from ..model.energy import NAT
-from ..model.threshold import Calibration
-from ..results.columns import Energy, Probability
-from ..results.rows import Rows
+from ..io.spool import held_back
+from ..io.variants.alleles import read_alleles
+from ..messages import counted, note
 from ..runtime import Workers
 from ..scanning.pipeline import Pipeline
 from ..scanning.scanner import Scanner, pipeline_from
-from ..type_aliases import Genome, Path
-from .allele_context import AlleleContext
-from .site_changes import Change, Comparer, Effect, Site
+from ..type_aliases import Aliases, Buffer, Genome, Path, Progress, Regions, Untyped
+from .agreement import MISMATCHED, UNDECIDED, Counts, judge, looks_wrong
+from .allele_context import AlleleContext, Task, starts_row, within
+from .effect_rows import NamedVariantEffects, VariantEffects, rows_from
+from .file_order import Found, in_file_order
 
-Context = Literal["proximal", "distal"]
-
-
-class VariantEffect(NamedTuple):
-    """`pos` counts from 1, as in VCF; `start` and `end` are the site's, 0-based and half-open, on the reference.
-
-    An allele without the site has the figures of its best window over the variant, if it has one, and no context.
-    """
-
-    chrom: str
-    pos: int
-    id: str
-    ref: str
-    alt: str
-    motif: str
-    effect: Effect
-    start: int
-    end: int
-    strand: Literal["+", "-"]
-    ref_energy: Energy | None
-    alt_energy: Energy | None
-    ref_pvalue: Probability | None
-    alt_pvalue: Probability | None
-    ref_context: Context | None
-    alt_context: Context | None
-    ref_site: str | None
-    alt_site: str | None
+_TASK_BASES = 1 << 21
+_FIRST_BYTES = 1 << 20  # of rows that wait, so that a small file on the wrong assembly writes none
 
 
-class VariantEffects(Rows[VariantEffect], row_type=VariantEffect):
-    """In the order of the VCF.
+class VariantScan:
+    """One run. `counts` and `effects` hold once it is done."""
 
-    `alleles` counts those judged, `symbolic` those skipped as such, and `mismatched` the rows with the wrong REF.
-    """
+    def __init__(
+        self, pipeline: Pipeline, genome: Genome, path: Path, choice: RegionChoice, names: bool, progress: Progress
+    ) -> None:
+        self._pipeline, self._sources, self._path, self._names = pipeline, genome_sources(genome), path, names
+        if not is_path(path):
+            raise InputError(f"the variants must be given as a path, not {type(path).__name__}")
+        if pipeline.settings.gate == "context" or pipeline.settings.skip_masked:
+            raise OptionError("variants takes neither the gate 'context' nor skip_masked; leave them out")
+        self._aliases, self._regions = read_aliases(choice.aliases), choice._replace(aliases=None).read()
+        if self._regions:
+            self._regions.aliases = self._aliases
+            if pipeline.follows_regions and MINUS in self._regions.strands:
+                self._pipeline = pipeline.oriented
+        self.counts, self.effects, self._progress, self._is_doubtful = Counts(), 0, progress, False
 
-    def __init__(self, rows: Iterable[VariantEffect], alleles: int, symbolic: int, mismatched: int) -> None:
-        super().__init__(rows)
-        self.alleles, self.symbolic, self.mismatched = alleles, symbolic, mismatched
-
-
-def _rows_of_model(
-    calibration: Calibration, changes: Iterable[Change], alleles: Alleles
-) -> Iterator[tuple[int, VariantEffect]]:
-    model, matrices = (
-        calibration.energies.model,
-        [calibration.energies.matrices[name] for name in calibration.detectors],
-    )
-    whole = None  # the distribution beyond the threshold; large, so made for one model at a time
-
-    def figures(site: Site | None) -> tuple[float | None, float | None, Context | None, str | None]:
-        nonlocal whole
-        if site is None:
-            return None, None, None, None
-        if site.pvalue is None:
-            whole = whole or _scan.Distribution(matrices, calibration.energies.gc, min(each.worst for each in matrices))
-            return site.energy / NAT, whole.probability(site.energy), None, site.letters
-        context: Context = "distal" if site.spacer < 0 else "proximal"
-        return site.energy / NAT, site.pvalue, context if model.partner else None, site.letters
-
-    for allele, _, effect, ref, alt in changes:
-        site, ours, theirs = alt if effect == "gained" else ref, figures(ref), figures(alt)
-        assert site is not None
-        yield (
-            allele,
-            VariantEffect(
-                *(*alleles.fields(allele), model.name, effect, site.start, site.end, "-" if site.reverse else "+"),
-                *(ours[0], theirs[0], ours[1], theirs[1], ours[2], theirs[2], ours[3], theirs[3]),
-            ),
+    def _found(self, writer: _scan.EffectWriter, workers: Workers) -> Iterator[Found]:
+        pipeline, alleles, sides = self._pipeline, read_alleles(self._path, workers, warn), None
+        if self._regions:
+            alleles, sides = within(alleles, self._regions, warn)
+            note(f"{alleles.source}: {counted(len(alleles.rows), 'allele')} within the regions")
+        if not len(alleles.rows):
+            warn(f"{alleles.source} holds no allele to judge" + " within the regions" * bool(self._regions))
+            self.counts = Counts(symbolic=alleles.symbolic, skipped=alleles.skipped)
+            return
+        engine, outcomes, is_first = pipeline.engine, np.zeros(len(alleles.rows), np.uint8), starts_row(alleles)
+        comparer = _scan.Comparer(
+            engine, pipeline.settings.gc, alleles.rows.data, alleles.pool, alleles.is_unordered, outcomes.data
+        )
+        context, so_far, done = (
+            AlleleContext(alleles, sides, self._aliases, comparer.flank),
+            np.zeros(UNDECIDED + 1, np.int64),
+            0,
         )
 
+        def compare(task: Task) -> tuple[Found, int]:
+            text, count, sizes = comparer.rows(task.letters, task.settings.data, task.names, writer)
+            return Found(task.settings[:, 0], np.frombuffer(sizes, np.int64), text), count
 
-def variant_effects(pipeline: Pipeline, genome: Genome, vcf: Path) -> VariantEffects:
-    settings, sources = pipeline.settings, genome_sources(genome)
-    if not is_path(vcf):
-        raise InputError(f"the VCF must be given as a path, not {type(vcf).__name__}")
-    if settings.gate == "context" or settings.skip_masked:
-        raise OptionError("variants takes neither the gate 'context' nor skip_masked; leave them out")
-    if settings.overlaps != "mask":
-        pipeline = Pipeline(replace(settings, overlaps="mask"), lambda _: None)
-    with Workers(settings.threads) as workers:
-        alleles = read_alleles(vcf, workers)
-        if alleles.symbolic:
-            warn(f"{alleles.source}: skipped {counted(alleles.symbolic, 'symbolic allele')}, such as <DEL>, *, . or N")
-        if not len(alleles.rows):
-            warn(f"{alleles.source} holds no allele to judge")
-            return VariantEffects([], 0, alleles.symbolic, 0)
-        comparer = Comparer(pipeline)
-        context = AlleleContext(alleles, comparer.flank)
-        changes = list(comparer.changes(context.edits(sources, pipeline.reader(workers, warn)), workers))
-    judged, mismatched = context.judged(warn)
-    rows = [
-        (allele, model, row)
-        for model, group in groupby(sorted(changes, key=lambda change: change.model), lambda change: change.model)
-        for allele, row in _rows_of_model(pipeline.calibrations[model], group, alleles)
-    ]
-    rows.sort(key=lambda each: (each[0], each[1], each[2].start, each[2].effect))
-    return VariantEffects((row for *_, row in rows), judged, alleles.symbolic, mismatched)
+        reader, bases = pipeline.reader(workers, warn), min(engine.stride // 2, _TASK_BASES)
+        for found, count in workers.map(compare, context.tasks(self._sources, reader, bases, engine.reach), _is_light):
+            so_far += np.bincount(outcomes[found.alleles[is_first[found.alleles]]], minlength=len(so_far))
+            self._is_doubtful, self.effects = looks_wrong(so_far, alleles.is_unordered), self.effects + count
+            self._progress("alleles", done := done + len(found.alleles), len(outcomes))
+            yield found
+        # What is left on a record lies past its end.
+        outcomes[(outcomes == 0) & (np.array(context.selection.index.lengths_met()) >= 0)[context.chroms]] = MISMATCHED
+        self.counts = judge(alleles, outcomes, is_first, warn)
+
+    def text(self, workers: Workers) -> Iterator[Buffer]:
+        """The rows of a TSV file. None is given while the genome looks like the wrong one."""
+        labels = [
+            (each.name.encode(), each.factor.encode(), each.width, each.has_partner) for each in self._pipeline.labels
+        ]
+        texts, first = in_file_order(self._found(_scan.EffectWriter(labels, self._names, False), workers)), bytearray()
+        for text in texts:
+            first += text
+            if len(first) > _FIRST_BYTES:
+                break
+        rest = held_back(texts) if self._is_doubtful else texts
+        first += next(rest, b"")
+        yield first
+        yield from rest
+
+    def rows(self, workers: Workers) -> Iterator[list[Untyped]]:
+        """In parts."""
+        labels = self._pipeline.labels
+        numbered = [(b"%d" % index, b"", each.width, each.has_partner) for index, each in enumerate(labels)]
+        for text in in_file_order(self._found(_scan.EffectWriter(numbered, False, True), workers)):
+            yield list(rows_from(text, labels, self._names))
 
 
+def _is_light(task: Task) -> bool:
+    return len(task.settings) < 32
+
+
+@overload
+def variants(
+    genome: Genome, vcf: Path | None = None, models: MotifSource | Scanner = ..., *, names: Literal[False] = False,
+    variants: Path | None = ..., regions: Regions | None = ..., around: int | None = ...,
+    regions_from: Literal[0, 1] | None = ..., aliases: Aliases | None = ..., pvalue: float | None = ...,
+    threads: int | None = ..., progress: Progress | None = ...,
+) -> VariantEffects: ...  # fmt: skip
+@overload
+def variants(
+    genome: Genome, vcf: Path | None = None, models: MotifSource | Scanner = ..., *, names: Literal[True],
+    variants: Path | None = ..., regions: Regions | None = ..., around: int | None = ...,
+    regions_from: Literal[0, 1] | None = ..., aliases: Aliases | None = ..., pvalue: float | None = ...,
+    threads: int | None = ..., progress: Progress | None = ...,
+) -> NamedVariantEffects: ...  # fmt: skip
 def variants(
     genome: Genome,
-    vcf: Path,
+    vcf: Path | None = None,
     models: MotifSource | Scanner = "dorsal",
     *,
+    names: bool = False,
+    variants: Path | None = None,
+    regions: Regions | None = None,
+    around: int | None = None,
+    regions_from: Literal[0, 1] | None = None,
+    aliases: Aliases | None = None,
     pvalue: float | None = None,
     threads: int | None = None,
-) -> VariantEffects:
+    progress: Progress | None = None,
+) -> VariantEffects | NamedVariantEffects:
     """Finds the sites that each allele makes, breaks or changes, and those whose partner it makes or breaks.
 
     Args:
         genome: as `clusters` takes it.
-        vcf: plain or compressed, sorted or not. Each allele is judged alone.
+        vcf, variants: two names for one argument: a VCF, BED with alleles, a GWAS table, or a list such as 1-12345-A-G.
+            It may be compressed, and in any order. Each allele is judged alone.
         models: anything that `read_motifs` takes; or a Scanner, for its other settings.
+        names: add the columns `motif_name` and `delta_bits`.
+        regions, around, regions_from: keep just the variants in these, as `Scanner.scan_file` takes them.
+        aliases: other names of the chromosomes, as UCSC's chromAlias table or a mapping.
         pvalue: the threshold. The default is a scan's, specificity 1e-4.
         threads: the default is every core that the process may use.
+        progress: called with a stage's name, its steps done and its steps in all.
 
     Returns:
         A row for each allele and site that differs.
 
     Raises:
-        InputError: a file cannot be read, no chromosome matches, or many a REF is not the genome's.
+        InputError: a file cannot be read, no chromosome matches, or the genome looks like the wrong assembly.
         OptionError: an argument is out of range, or at odds with another.
     """
-    return variant_effects(pipeline_from(models, pvalue, None, threads), genome, vcf)
+    if (path := variants if vcf is None else vcf) is None or not (vcf is None or variants is None):
+        raise OptionError("give the variants' file once, as the second argument or as variants=")
+    pipeline, choice = (
+        pipeline_from(models, pvalue, None, threads),
+        RegionChoice(regions, around, regions_from, aliases),
+    )
+    scan = VariantScan(pipeline, genome, path, choice, bool(names), progress or (lambda *_: None))
+    with Workers(pipeline.settings.threads) as workers:
+        rows = [row for part in scan.rows(workers) for row in part]
+    return (NamedVariantEffects if names else VariantEffects)(rows, *scan.counts)

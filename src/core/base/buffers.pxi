@@ -59,6 +59,37 @@ cdef void return_buffer(list spares, Buffer spare) noexcept:
 
 
 @cython.final
+cdef class Text:
+    """Lends Python a borrowed buffer's bytes, so that finished text is not copied. Use it through a memoryview."""
+
+    cdef Buffer buffer
+
+    def __cinit__(self):
+        self.buffer = borrow_buffer(spare_text)
+        self.buffer.room(0)
+
+    def __getbuffer__(self, Py_buffer* view, int flags):
+        PyBuffer_FillInfo(view, self, self.buffer.data, self.buffer.size, True, flags)
+
+    def __dealloc__(self):
+        return_buffer(spare_text, self.buffer)
+
+
+cdef Buffer line_starts(bytes lines):
+    """An int64 offset for each line, and one for the end of the last."""
+    cdef Buffer starts = Buffer()
+    cdef const char* text = lines
+    cdef int64_t offset = 0, size = len(lines)
+    with nogil:
+        starts.append(&offset, 8)
+        while offset < size:
+            offset += 1
+            if text[offset - 1] == c"\n":
+                starts.append(&offset, 8)
+    return starts
+
+
+@cython.final
 cdef class View:
     """The bytes of a buffer or a str, held in place without a copy."""
 
@@ -86,6 +117,10 @@ cdef class View:
 def keep_freed_memory():
     """Changes the whole process's allocator, so it is for the command alone."""
     delay_trimming()
+
+
+cdef object bytearray_of(Buffer source):
+    return PyByteArray_FromStringAndSize(<char*>source.data, source.size)
 
 
 cdef object blank_bytearray(Py_ssize_t size):

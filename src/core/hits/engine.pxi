@@ -8,13 +8,18 @@ cdef enum:
     SPAN_GAP = 256  # spans closer than this are filtered as one
     FEW_WINDOWS = 1 << 17  # leave buckets nearly empty
 
+cdef enum Masking:
+    NO_MASKING
+    BETWEEN_TASKS
+    WHOLE  # the task has no neighbour
+
 
 @cython.final
 cdef class Engine:
     """Any number of threads may share it: its one change is `short_filters`, built by one thread and set when whole."""
 
     cdef readonly list gates
-    cdef readonly bytes widths
+    cdef readonly Lanes lanes
     cdef Buffer rules, ranks
     cdef PartnerFinder finder
     cdef bint has_partners, by_context
@@ -26,14 +31,14 @@ cdef class Engine:
     cdef readonly int64_t reach
     cdef readonly int64_t stride  # window starts that make one task of modest time and memory
 
-    def __cinit__(self, gates, str kernel, double hit_rate):
+    def __cinit__(self, gates, bytes orientations, str kernel, double hit_rate):
         cdef Gate gate
         self.gates, self.rules = list(gates), Buffer()
         for gate in self.gates:
             self.rules.append(&gate.rule, sizeof(Rule))
             self.reach = max(self.reach, gate.reach)
             self.by_context |= gate.rule.by_context
-        self.widths = bytes([gate.rule.width for gate in self.gates])
+        self.lanes = Lanes(bytes([gate.rule.width for gate in self.gates]), orientations)
         self.kernel = kernel
         self.filters = self.new_filters(True)
         # A task's hits should stay in L2, yet a library needs enough of them to fill its buckets and queues.
@@ -46,7 +51,7 @@ cdef class Engine:
         self.has_partners = len(partnered)
         if len(partnered) == 1 and (<Gate>partnered[0]).rule.partner.offset == OUTSIDE:
             self.finder = PartnerFinder(partnered[0], kernel)
-        if len(self.gates) == 1 and self.filters.in_order:
+        if len(self.gates) == 1 and self.filters.in_order and not self.lanes.are_oriented:
             self.ranks = rank_table(self.gates[0], <Probe*>self.filters.probes.data)
 
     @property
@@ -55,7 +60,7 @@ cdef class Engine:
 
     cdef Filters new_filters(self, bint may_gather):
         cdef Gate gate
-        return Filters([(gate.matrices, gate.cutoffs, gate.strands) for gate in self.gates], self.kernel, may_gather)
+        return Filters([(gate.matrices, gate.cutoffs, gate.rule.strands) for gate in self.gates], self.kernel, may_gather)
 
     cdef Filters filters_for(self, Chunk chunk):
         """Short chunks get filters of their own, once they have lost about as much time as those take to build."""
@@ -67,23 +72,23 @@ cdef class Engine:
                 self.short_filters = self.new_filters(False)
         return self.filters if self.short_filters is None else self.short_filters
 
-    cdef Matches new_matches(self, Filters filters, Block block, int64_t origin, bint pvalues, bint for_masking):
+    cdef Matches new_matches(self, Filters filters, Block block, int64_t origin, bint pvalues, bint mask):
         cdef Matches matches = filters.new_matches(<Rule*>self.rules.data, block.codes, origin)
         matches.pvalues = pvalues
-        if for_masking and self.ranks is not None:
+        if mask and self.ranks is not None:
             matches.ranks, matches.kmer_mask = <uint16_t*>self.ranks.data, self.ranks.size // 2 - 1
         return matches
 
-    def scan(self, Chunk chunk not None, int64_t start, int64_t stop, bint pvalues, bint for_masking):
+    def scan(self, Chunk chunk not None, int64_t start, int64_t stop, bint pvalues, bint mask):
         """The hits from `start` on, up to `stop` unless they are too many.
 
-        `for_masking` allows it to leave out hits that masking would drop.
+        With `mask` they are masked, but for those that another task's hits could overlap.
         """
         cdef Filters filters = self.filters_for(chunk)
-        cdef Matches matches = self.new_matches(filters, chunk.block, start, pvalues, for_masking)
+        cdef Matches matches = self.new_matches(filters, chunk.block, start, pvalues, mask)
         with nogil:
             stop = self.find_matches(filters, chunk, start, min(stop, start + TASK_WINDOWS), matches)
-        return self.findings_of(chunk, matches, stop)
+        return self.findings_of(chunk, matches, stop, BETWEEN_TASKS if mask else NO_MASKING)
 
     def scan_short(self, letters, bint skip_masked, bint mask):
         """All hits of one sequence, in one call. None if it is too long for one task, or is not all letters."""
@@ -106,11 +111,8 @@ cdef class Engine:
             return None
         if not matches.found.size:
             return b""
-        cdef Findings findings = self.findings_of(chunk, matches, stop)
-        hits = findings.hits_up_to(findings.count)
-        if mask and findings.count > 1:
-            Masker.__new__(Masker, self.widths).feed(hits, 1, 0)
-        return hits
+        cdef Findings findings = self.findings_of(chunk, matches, stop, WHOLE if mask else NO_MASKING)
+        return findings.hits_up_to(findings.count)
 
     cdef int64_t find_matches(
         self, Filters filters, Chunk chunk, int64_t start, int64_t stop, Matches matches
@@ -139,11 +141,10 @@ cdef class Engine:
         chunk.block.pack_up_to(chunk.block.end)
         return stop
 
-    cdef Findings findings_of(self, Chunk chunk, Matches matches, int64_t stop):
+    cdef Findings findings_of(self, Chunk chunk, Matches matches, int64_t stop, Masking masking):
         cdef Findings findings = Findings.__new__(Findings)
-        findings.chunk, findings.widths, findings.stop = chunk, self.widths, stop
+        findings.chunk, findings.lanes, findings.origin, findings.stop = chunk, self.lanes, matches.origin, stop
         findings.sites = borrow_buffer(spare_sites)
-        cdef const uint8_t* widths = self.widths
         cdef size_t count = matches.found.size // matches.item_size()
         cdef Buffer work = borrow_buffer(spare_scratch)
         cdef Matches partners = None
@@ -152,30 +153,41 @@ cdef class Engine:
         # The same call with and without the GIL: for a few hits, releasing it costs more than the work.
         if count > FEW_HITS:
             with nogil:
-                self.list_sites(matches, partners, widths, work, findings)
+                self.list_sites(matches, partners, masking, work, findings)
         elif count:
-            self.list_sites(matches, partners, widths, work, findings)
+            self.list_sites(matches, partners, masking, work, findings)
         return_buffer(spare_scratch, work)
         return findings
 
     cdef int list_sites(
-        self, Matches matches, Matches partners, const uint8_t* widths, Buffer work, Findings findings
+        self, Matches matches, Matches partners, Masking masking, Buffer work, Findings findings
     ) except -1 nogil:
         cdef const Rule* rules = <Rule*>self.rules.data
         cdef const Span* span = findings.chunk.span_from(matches.origin)
         cdef Site* sites = <Site*>findings.sites.room(matches.found.size // matches.item_size() * sizeof(Site))
         cdef size_t count
         cdef Nearby nearby
+        cdef int64_t origin = 0 if masking == WHOLE else matches.origin
+        cdef int64_t stop = 2LL * BLOCK_LIMIT if masking == WHOLE else findings.stop
         if matches.ranks != NULL:
-            count = ranked_sites(rules, findings.chunk.block, span, matches, findings.stop, sites)
+            count = ranked_sites(rules, findings.chunk.block, span, matches, origin, stop, sites)
         elif matches.runs is None:
-            count = keep_inside(matches, NULL, widths, findings.chunk.block, span, sites)
+            count = keep_inside(matches, NULL, self.lanes.lanes, findings.chunk.block, span, sites)
         else:
-            count = keep_inside(matches, sorted_order(matches, work), widths, findings.chunk.block, span, sites)
-        if self.has_partners and count:
-            nearby.search = NULL
+            count = keep_inside(matches, sorted_order(matches, work), self.lanes.lanes, findings.chunk.block, span, sites)
+        if self.lanes.are_oriented and findings.chunk.on_plus is not None and count:
+            count = keep_on_own_strand(findings.chunk, self.lanes.lanes, sites, count)
+        findings.count = count
+        # Masking first spares the search for the dropped sites' partners, unless those decide which sites stand.
+        if masking != NO_MASKING and not self.by_context:
+            findings.mask_between(origin, stop, matches.ranks != NULL, work)
+        if self.has_partners and findings.count:
+            nearby.search, work.size = NULL, 0
             if partners is not None:
-                self.finder.find(findings.chunk.block, sites, count, partners, work, &nearby)
-            add_spacers(rules, findings.chunk.block, span, nearby, sites, count)
-        findings.count = keep_in_context(rules, sites, count) if self.by_context else count
+                self.finder.find(findings.chunk.block, sites, findings.count, partners, work, &nearby)
+            add_spacers(rules, findings.chunk.block, span, nearby, sites, findings.count)
+        if self.by_context:
+            findings.count = keep_in_context(rules, sites, findings.count)
+            if masking != NO_MASKING:
+                findings.mask_between(origin, stop, False, work)
         return 0

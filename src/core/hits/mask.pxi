@@ -4,6 +4,117 @@
 # a chain of overlapping hits each beats the one below. Going back, a hit is kept unless it overlaps
 # the last one kept. A repeat of any length settles as it goes, since a tie loses to the hit before it.
 # Overlaps are too irregular to branch on, so each choice is made by arithmetic.
+#
+# A worker masks its own task, but for the chains that touch its edges. The Masker settles those, in order.
+
+
+cdef struct Lane:  # one model on one strand
+    uint32_t rivals  # the lanes that have one number here mask one another
+    uint8_t width
+    uint8_t wins_ties  # against an earlier hit, as on a region that is read from right to left
+    uint8_t sides  # the strands of the regions that can hold its hits
+
+
+@cython.final
+cdef class Lanes:
+    """Lane 2m + 1 is model m's reverse strand.
+
+    A model's orientation is 0 if the strands of regions do not matter to it, 1 for sense and 2 for antisense.
+    """
+
+    cdef Buffer memory
+    cdef const Lane* lanes
+    cdef readonly size_t models
+    cdef bint are_oriented
+
+    def __cinit__(self, bytes widths not None, bytes orientations not None):
+        cdef Lane lane
+        cdef int reverse, is_minus
+        self.memory, self.models, self.are_oriented = Buffer(), len(widths), any(orientations)
+        for model, (width, orientation) in enumerate(zip(widths, orientations, strict=True)):
+            for reverse in range(2):
+                is_minus = orientation and reverse != (orientation == 2)
+                lane.rivals, lane.width, lane.wins_ties = 2 * model + is_minus, width, is_minus
+                lane.sides = PLUS | MINUS if not orientation else MINUS if is_minus else PLUS
+                self.memory.append(&lane, sizeof(Lane))
+        self.lanes = <Lane*>self.memory.data
+
+    cdef inline const Lane* of(self, const Hit* hit) noexcept nogil:
+        return self.lanes + 2 * hit.model + hit.reverse
+
+
+cdef struct Seams:  # a task's sites before `head` and from `tail` on are left for the Masker
+    size_t head, tail
+
+cdef struct Rival:
+    uint32_t edge  # of the last site stacked, or else kept
+    int32_t energy
+
+
+cdef Seams mark_seams(
+    const Site* sites, size_t count, const Lane* lanes, size_t models, int64_t origin, int64_t stop, int64_t* edges,
+    uint8_t* is_fixed
+) noexcept nogil:
+    """Marks the chains of overlapping sites that may go on in the task before `origin`, or in the one from `stop` on."""
+    cdef const Lane* lane
+    cdef int64_t zone = origin + WIDTH_LIMIT, start
+    cdef size_t i
+    cdef Seams seams
+    seams.head, seams.tail = 0, count
+    # `edges` holds how far each lane's chain has come, where 0 is not yet. The search ends past the furthest.
+    if count and sites[0].start < zone:
+        memset(edges, 0, 16 * models)
+    for i in range(count):
+        lane, start = lanes + 2 * sites[i].model + sites[i].reverse, sites[i].start
+        if start >= zone:
+            break
+        if start < max(edges[lane.rivals], origin + lane.width - 1):
+            edges[lane.rivals], is_fixed[i], seams.head = start + lane.width, True, i + 1
+            zone = max(zone, start + lane.width)
+    if stop < origin + WIDTH_LIMIT:  # a chain may pass over the whole task
+        seams.head = count
+    zone = stop
+    if count and sites[count - 1].start + WIDTH_LIMIT > zone:
+        memset(edges, 0, 16 * models)
+    for i in range(count, 0, -1):
+        lane, start = lanes + 2 * sites[i - 1].model + sites[i - 1].reverse, sites[i - 1].start
+        if start + WIDTH_LIMIT <= zone:
+            break
+        if start + lane.width > (edges[lane.rivals] or stop):
+            edges[lane.rivals], is_fixed[i - 1], seams.tail, zone = start, True, i - 1, start
+    return seams
+
+
+cdef size_t mask_sites(
+    Site* sites, size_t count, const Lane* lanes, size_t models, Rival* rivals, uint8_t* is_fixed, Seams* seams
+) noexcept nogil:
+    """Masks all but the fixed sites, which overlap none of the others. Returns how many are left, and moves the seams."""
+    cdef const Lane* lane
+    cdef Rival* rival
+    cdef uint32_t chosen
+    cdef size_t kept = 0, head = 0, tail = 0, i
+    memset(rivals, 0, 2 * models * sizeof(Rival))
+    # Bit 1 of `is_fixed` comes to mark the sites that are stacked, and then those that are kept.
+    for i in range(count):
+        lane = lanes + 2 * sites[i].model + sites[i].reverse
+        rival = rivals + lane.rivals
+        chosen = -<uint32_t>((sites[i].start >= rival.edge) | (sites[i].energy - lane.wins_ties < rival.energy))
+        rival.edge ^= (rival.edge ^ (sites[i].start + lane.width)) & chosen
+        rival.energy ^= (rival.energy ^ sites[i].energy) & chosen
+        is_fixed[i] |= chosen & 2
+    memset(rivals, 0xFF, 2 * models * sizeof(Rival))
+    for i in range(count, 0, -1):
+        lane = lanes + 2 * sites[i - 1].model + sites[i - 1].reverse
+        rival = rivals + lane.rivals
+        chosen = -<uint32_t>((sites[i - 1].start + lane.width <= rival.edge) & (is_fixed[i - 1] >> 1))
+        rival.edge ^= (rival.edge ^ sites[i - 1].start) & chosen
+        is_fixed[i - 1] &= chosen | 1
+    for i in range(count):
+        sites[kept] = sites[i]
+        kept += is_fixed[i] != 0
+        head, tail = kept if i < seams.head else head, kept if i < seams.tail else tail
+    seams.head, seams.tail = head, tail
+    return kept
 
 
 cdef size_t mask_ranked(Ranked* found, size_t count, int width, int64_t origin, int64_t stop) noexcept nogil:
@@ -41,47 +152,46 @@ cdef inline bint overlaps(const Hit* early, const Hit* late, int width) noexcept
 
 
 cdef size_t mask_hits(
-    Hit* hits, size_t* count, const uint8_t* widths, size_t models, int64_t record, int64_t coordinate, uint8_t* work
+    Hit* hits, size_t* count, Lanes lanes, int64_t record, int64_t coordinate, uint8_t* work
 ) noexcept nogil:
     """Leaves `count` hits. Returns how many come before the first that a hit past (record, coordinate) could beat."""
-    cdef uintptr_t* rivals = <uintptr_t*>work  # for each model, the address of the last hit stacked, or else kept
-    cdef uint32_t* stack = <uint32_t*>(rivals + models)
+    cdef uintptr_t* rivals = <uintptr_t*>work  # for each lane, the address of the last hit stacked, or else kept
+    cdef uint32_t* stack = <uint32_t*>(rivals + 2 * lanes.models)
     cdef uint8_t* is_kept = <uint8_t*>(stack + count[0])
-    cdef size_t first = 0, height = 0, ready = count[0], kept, i
+    cdef size_t height = 0, ready = count[0], kept = 0, first, i
     cdef uintptr_t chosen, overlapping
     cdef const Hit* hit
     cdef const Hit* rival
+    cdef const Lane* lane
     cdef Hit edge
-    # The engine may have masked them already.
-    while models == 1 and first + 1 < count[0] and not overlaps(hits + first, hits + first + 1, widths[0]):
-        first += 1
-    # A made-up hit that overlaps none stands in for each model's first rival, so the loop needs no test for it.
+    # A made-up hit that overlaps none stands in for each lane's first rival, so the loop needs no test for it.
     edge.record, edge.start, edge.energy = 0, -WIDTH_LIMIT, 0
-    for i in range(models):
+    for i in range(2 * lanes.models):
         rivals[i] = <uintptr_t>&edge
-    for i in range(first, count[0]):
-        hit, rival = hits + i, <Hit*>rivals[hits[i].model]
-        chosen = -<uintptr_t>((not overlaps(rival, hit, widths[hit.model])) | (hit.energy < rival.energy))
-        rivals[hit.model] ^= (<uintptr_t>rival ^ <uintptr_t>hit) & chosen
+    for i in range(count[0]):
+        hit, lane = hits + i, lanes.of(hits + i)
+        rival = <Hit*>rivals[lane.rivals]
+        chosen = -<uintptr_t>((not overlaps(rival, hit, lane.width)) | (hit.energy - lane.wins_ties < rival.energy))
+        rivals[lane.rivals] ^= (<uintptr_t>rival ^ <uintptr_t>hit) & chosen
         stack[height] = i
         height += chosen & 1
 
     # A chain that reaches the edge must wait. Until it ends, its hits take the edge's place.
     edge.record, edge.start = record, coordinate
-    for i in range(models):
+    for i in range(2 * lanes.models):
         # Hits are aligned, so an address's low bit is free. It marks a rival that is itself undecided.
         rivals[i] = <uintptr_t>&edge | 1
     for i in range(height, 0, -1):
         hit = hits + stack[i - 1]
-        chosen = rivals[hit.model]
-        overlapping = overlaps(hit, <Hit*>(chosen & ~<uintptr_t>1), widths[hit.model])
+        lane = lanes.of(hit)
+        chosen = rivals[lane.rivals]
+        overlapping = overlaps(hit, <Hit*>(chosen & ~<uintptr_t>1), lane.width)
         if chosen & overlapping:
-            rivals[hit.model], is_kept[i - 1], ready = <uintptr_t>hit | 1, True, stack[i - 1]
+            rivals[lane.rivals], is_kept[i - 1], ready = <uintptr_t>hit | 1, True, stack[i - 1]
         else:
-            rivals[hit.model], is_kept[i - 1] = chosen ^ (chosen ^ <uintptr_t>hit) & (overlapping - 1), not overlapping
+            rivals[lane.rivals], is_kept[i - 1] = chosen ^ (chosen ^ <uintptr_t>hit) & (overlapping - 1), not overlapping
 
-    kept, first = first, ready
-    ready = SIZE_MAX
+    first, ready = ready, SIZE_MAX
     for i in range(height):
         if stack[i] == first:
             ready = kept
@@ -95,32 +205,36 @@ cdef size_t mask_hits(
 cdef class Masker:
     """Takes a scan's hits in order and gives back the kept ones in order, each model on its own."""
 
-    cdef bytes widths
+    cdef Lanes lanes
     cdef bytes held  # from the first undecided hit on, less those dropped
 
-    def __cinit__(self, bytes widths not None):
-        self.widths = widths
+    def __cinit__(self, Lanes lanes not None):
+        self.lanes = lanes
         self.held = b""
 
-    cpdef int64_t feed(self, bytearray batch, int64_t record, int64_t coordinate) except -1:
+    def feed(self, bytearray batch not None, bint is_masked, int64_t record, int64_t coordinate):
         """Rewrites `batch` to the hits now settled, given that all before (record, coordinate) are in.
 
-        Returns the coordinate in that record before which no hit is held back.
+        A batch that `is_masked` overlaps no other. Returns the coordinate in that record before which no hit is held.
         """
+        if is_masked:
+            if self.held:
+                self.feed(settled := bytearray(), False, 0xFFFFFFFF, 0)
+                batch[:0] = settled
+            return coordinate
         if self.held:
             batch[:0] = self.held
         cdef Hit* hits = <Hit*>PyByteArray_AsString(batch)
-        cdef const uint8_t* widths = self.widths
-        cdef size_t count = len(batch) // sizeof(Hit), models = len(self.widths), ready
+        cdef size_t count = len(batch) // sizeof(Hit), ready
         if not count:
             return coordinate
         cdef Buffer work = Buffer.__new__(Buffer)
-        work.room(8 * models + 5 * count)
+        work.room(16 * self.lanes.models + 5 * count)
         if count > FEW_HITS:
             with nogil:
-                ready = mask_hits(hits, &count, widths, models, record, coordinate, work.data)
+                ready = mask_hits(hits, &count, self.lanes, record, coordinate, work.data)
         else:
-            ready = mask_hits(hits, &count, widths, models, record, coordinate, work.data)
+            ready = mask_hits(hits, &count, self.lanes, record, coordinate, work.data)
         if ready < count:
             coordinate = hits[ready].start
         self.held = (<char*>hits)[ready * sizeof(Hit):count * sizeof(Hit)]

@@ -65,3 +65,39 @@ cdef inline char* put_probability(char* out, double value) noexcept nogil:
     cdef uint64_t digits = <uint64_t>rint(value * powers_of_ten[power + 3])
     out = put_digits(put(put_digits(out, digits // 1000, 1), b"."), digits % 1000, 3)
     return put_digits(put(out, b"e-" if power else b"e+"), power, 2 if power < 100 else 3)
+
+
+cdef char* put_general(char* out, double value) noexcept nogil:
+    """Like %.6g. It takes 16 bytes at most."""
+    cdef char text[32]
+    cdef int exponent, size = 6
+    cdef double scaled = 0
+    if value < 0:
+        out, value = put(out, b"-"), -value
+    if value == 0 or not value < INFINITY:
+        return put(out, b"0") if value == 0 else put(out, b"inf") if value > 0 else put(out, b"nan")
+    if 1e-290 < value < 1e5:
+        frexp(value, &exponent)
+        exponent = min(5, (exponent + 1024) * 1233 // 4096 - 307)  # never too low, as 1233 / 4096 is log10(2)
+        while value * powers_of_ten[5 - exponent] < 1e5:
+            exponent -= 1
+        scaled = value * powers_of_ten[5 - exponent]
+    # The product is off by an ulp or two, which matters only next to a tie. There the C library gives the digits.
+    if 1e5 <= scaled < 999999 and fabs(scaled - rint(scaled)) < 0.499999:
+        put_digits(text, <uint64_t>rint(scaled), 6)
+    else:
+        size = snprintf(text, 32, b"%.5e", value)
+        exponent = atoi(strchr(text, c"e") + 1)
+        memmove(text + 1, strchr(text, c"e") - 5, 5)  # over the decimal point, whatever the locale makes it
+        size = 6
+    while text[size - 1] == c"0":
+        size -= 1
+    if -4 <= exponent < 0:
+        return put_bytes(put_bytes(out, b"0.000", 1 - exponent), text, size)
+    cdef int whole = exponent + 1 if 0 <= exponent < 6 else 1
+    out = put_bytes(out, text, whole)
+    if size > whole:
+        out = put_bytes(put(out, b"."), text + whole, size - whole)
+    if 0 <= exponent < 6:
+        return out
+    return put_digits(put_bytes(out, b"e-" if exponent < 0 else b"e+", 2), abs(exponent), 2 + (abs(exponent) >= 100))

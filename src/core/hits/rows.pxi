@@ -32,6 +32,10 @@ cdef uint8_t plain_in_gff3[256]
 for _letter in bytearray(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.:^*$@!+_?-|"):
     plain_in_gff3[_letter] = True
 
+cdef uint8_t plain_in_attributes[256]
+for _letter in range(256):
+    plain_in_attributes[_letter] = chr(_letter) not in "%;=&,"
+
 
 cdef inline char* put_bases(char* out, uint64_t bases, int count, bint reverse) noexcept nogil:
     """1 to 32 of them. The strand is a coin toss, so it is applied by arithmetic and not by a branch."""
@@ -54,13 +58,13 @@ cdef inline char* put_site(char* out, const Hit* hit, int width) noexcept nogil:
     return put_bases(put_bases(out, hit.bases[0], 32, False), hit.bases[1], width - 32, False)
 
 
-cdef inline char* put_escaped(char* out, const char* text, size_t size) noexcept nogil:
+cdef inline char* put_escaped(char* out, const char* text, size_t size, const uint8_t* is_plain) noexcept nogil:
     cdef const char* hexadecimal = b"0123456789ABCDEF"
     cdef uint8_t byte
     cdef size_t i
     for i in range(size):
         byte = text[i]
-        if plain_in_gff3[byte]:
+        if is_plain[byte]:
             out[0] = byte
             out += 1
         else:
@@ -120,7 +124,7 @@ cdef class RowWriter:
     def rows(self, batch, bytes names not None, int64_t first_record, qvalues, bytes regions not None):
         """`names` has a line for each record from `first_record` on; `qvalues` is doubles or None.
 
-        `regions` is empty, or has a line for each hit that ends its row, before the factor's name.
+        `regions` is empty, or has a line for each hit. It then ends the row, with the factor's name.
         """
         cdef View hits = View(batch), extra = View(b"" if qvalues is None else qvalues)
         cdef size_t count = hits.size // sizeof(Hit), i
@@ -135,7 +139,8 @@ cdef class RowWriter:
         cdef const double* qvalue = NULL
         cdef char* out
         cdef ScoreText remembered[REMEMBERED]
-        cdef Buffer text = borrow_buffer(spare_text)
+        cdef Text rows = Text()
+        cdef Buffer text = rows.buffer
         if extra.size and <size_t>extra.size != 8 * count:
             raise ValueError("one q-value a hit expected")
         with nogil:
@@ -153,7 +158,7 @@ cdef class RowWriter:
                     qvalue = <double*>extra.data + i
                 out = <char*>text.room(ROW_ROOM + 3 * (name_end - name) + label.size)
                 if self.layout == GFF3:
-                    out = self.gff3_row(put_escaped(out, name, name_end - name), hit, label, qvalue)
+                    out = self.gff3_row(put_escaped(out, name, name_end - name, plain_in_gff3), hit, label, qvalue)
                 elif self.layout == FIMO:
                     out = put(put_bytes(out, label.text, label.size), b"\t")
                     out = self.fimo_row(put_bytes(out, name, name_end - name), hit, label, qvalue)
@@ -164,12 +169,14 @@ cdef class RowWriter:
                     if region_end == NULL:
                         raise ValueError("a hit has no region")
                     text.size = <uint8_t*>out - text.data
-                    out = <char*>text.room(region_end - region + strlen(label.factor) + 1)
-                    out, region = put(put_bytes(out, region, region_end - region), label.factor), region_end + 1
+                    out = <char*>text.room(3 * (region_end - region) + strlen(label.factor) + 16)
+                    if self.layout == GFF3:
+                        out = put_escaped(put(out, b";region="), region, region_end - region, plain_in_attributes)
+                    else:
+                        out = put_bytes(put(out, b"\t"), region, region_end - region)
+                    out, region = put(out, label.factor), region_end + 1
                 text.size = <uint8_t*>put(out, b"\n") - text.data
-        rows = text.to_bytes()
-        return_buffer(spare_text, text)
-        return rows
+        return memoryview(rows)
 
     cdef inline char* bed_row(
         self, char* out, const Hit* hit, const Label* label, const double* qvalue, ScoreText* remembered

@@ -8,7 +8,7 @@ cdef inline bint lies_inside(Block block, const Span** span, int64_t start, int 
 
 
 cdef inline size_t keep_inside(
-    Matches matches, const uint64_t* order, const uint8_t* widths, Block block, const Span* span, Site* out
+    Matches matches, const uint64_t* order, const Lane* lanes, Block block, const Span* span, Site* out
 ) noexcept nogil:
     """Drops the sites over unknown bases or a span's edge. With no `order`, they are in order already."""
     cdef const Site* sites = <Site*>matches.found.data
@@ -21,13 +21,28 @@ cdef inline size_t keep_inside(
         site = sites + (<uint32_t>order[i] if order != NULL else i)
         if order != NULL and i + 24 < count:
             prefetch(sites + <uint32_t>order[i + 24])
-        if lies_inside(block, &span, site.start, widths[site.model]):
+        if lies_inside(block, &span, site.start, lanes[2 * site.model].width):
             out[kept] = site[0]
             kept += 1
     return kept
 
 
-cdef size_t ranked_sites(const Rule* rule, Block block, const Span* span, Matches matches, int64_t stop, Site* out) noexcept nogil:
+cdef size_t keep_on_own_strand(Chunk chunk, const Lane* lanes, Site* sites, size_t count) noexcept nogil:
+    """Drops the sites of an oriented model that lie in no region of the strand that they need."""
+    cdef const Span* spans[2]
+    cdef const Lane* lane
+    cdef size_t kept = 0
+    cdef Site site
+    spans[0], spans[1] = first_span(chunk.on_plus, sites.start), first_span(chunk.on_minus, sites.start)
+    for site in sites[:count]:
+        sites[kept], lane = site, lanes + 2 * site.model + site.reverse
+        kept += lane.sides == PLUS | MINUS or lies_inside(chunk.block, spans + (lane.sides == MINUS), site.start, lane.width)
+    return kept
+
+
+cdef size_t ranked_sites(
+    const Rule* rule, Block block, const Span* span, Matches matches, int64_t origin, int64_t stop, Site* out
+) noexcept nogil:
     """The sites of a rank table's matches, less those that masking is sure to drop."""
     cdef Ranked* found = <Ranked*>matches.found.data
     # A rank holds its level plus one.
@@ -42,7 +57,7 @@ cdef size_t ranked_sites(const Rule* rule, Block block, const Span* span, Matche
         if lies_inside(block, &span, match.start, width):
             found[count] = match
             count += 1
-    count = mask_ranked(found, count, width, matches.origin, stop)
+    count = mask_ranked(found, count, width, origin, stop)
     for i in range(count):
         match = found[i]
         out[i].pvalue, out[i].energy = levels[match.rank // 4].cumulative, levels[match.rank // 4].energy

@@ -98,7 +98,8 @@ cdef class Distribution:
     cdef size_t count
     cdef readonly int64_t lowest, ceiling, error
 
-    def __cinit__(self, matrices, double gc, int64_t ceiling):
+    def __cinit__(self, matrices, double gc, int64_t ceiling, int tail_width=0):
+        """A `tail_width` limits the columns that one matrix lists, for a small table with slower look-ups."""
         cdef Matrix first = matrices[0], second = matrices[len(matrices) - 1]
         cdef bint single = len(matrices) == 1
         cdef Buffer items = Buffer(), work = Buffer()
@@ -110,8 +111,10 @@ cdef class Distribution:
         cdef int head_width = 0
         with nogil:
             if first.costs.width <= ENUMERATED_WIDTH:
-                if single and self.passes_many(&first.costs, work):
-                    head_width = first.costs.width - TAIL_WIDTH
+                if single and not tail_width and self.passes_many(&first.costs, work):
+                    tail_width = TAIL_WIDTH
+                if single and 0 < tail_width < first.costs.width:
+                    head_width = first.costs.width - tail_width
                     self.enumerate_words(&first.costs, &first.costs, 0, head_width, background, self.heads)
                     self.cdf.heads, self.cdf.head_count = <Item*>self.heads.data, self.heads.size // sizeof(Item)
                 self.enumerate_words(

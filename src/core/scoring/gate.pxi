@@ -24,6 +24,7 @@ HIT_SIZE = sizeof(Hit)
 
 cdef struct Rule:
     int width, matrix_count
+    int strands  # a bit for the forward one, then for the reverse
     bint by_context
     int64_t best[2]
     int64_t cutoffs[2]
@@ -43,7 +44,6 @@ cdef class Gate:
     cdef Rule rule
     cdef object matrices, cutoffs, distributions
     cdef Partner partner
-    cdef int strands  # a bit for the forward one, then for the reverse
 
     def __cinit__(self, matrices, detectors, cutoffs, distributions, Partner partner, bint by_context, int strands):
         cdef Matrix matrix
@@ -53,7 +53,7 @@ cdef class Gate:
             raise ValueError("a gate takes one or two matrices of one width")
         self.matrices, self.cutoffs, self.distributions, self.partner = matrices, cutoffs, distributions, partner
         self.rule.matrix_count, self.rule.by_context = len(matrices), by_context
-        self.strands = strands
+        self.rule.strands = strands
         if partner is not None:
             if not OUTSIDE <= partner.search.offset <= max(OUTSIDE, matrices[0].width - partner.search.width):
                 raise ValueError("the partner lies outside the window")

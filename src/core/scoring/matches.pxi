@@ -50,7 +50,7 @@ cdef inline Item* keep_passing(
 
 
 cdef inline Site* judge(const Rule* rule, size_t number, const Item* item, const Item* end, Site* site) noexcept nogil:
-    """A gate that goes by context gets a site for each matrix that passes, until the spacer is knrule."""
+    """A gate that goes by context gets a site for each matrix that passes, until the spacer is known."""
     cdef int64_t energy
     cdef int chosen, turn
     while item < end:

@@ -38,7 +38,7 @@ cdef Buffer rank_table(Gate gate, const Probe* forward):
         rank += 4 * (level_at(&rule.cdfs[0], energy_of(rule, excess, rank)) + 1)
         for strand in range(2):
             # A lower rank is a lower energy, and then the forward strand, which is how masking breaks a tie.
-            if gate.strands >> strand & 1 and (not ranks[word.value] or rank < ranks[word.value]):
+            if rule.strands >> strand & 1 and (not ranks[word.value] or rank < ranks[word.value]):
                 ranks[word.value] = rank
             word.value, rank = turned, rank + 2
     return table

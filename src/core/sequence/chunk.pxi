@@ -8,6 +8,22 @@ cdef struct Span:
     uint32_t record
 
 
+cdef inline int64_t chrom_at(const char* chroms, size_t place) noexcept nogil:
+    return <int64_t>load64(<const uint8_t*>chroms + 8 * place)
+
+
+cdef const Span* first_span(Buffer spans, int64_t position) noexcept nogil:
+    """The first that has a window start at or after `position`, or the end of the spans."""
+    cdef size_t low = 0, high = spans.size // sizeof(Span), middle
+    while low < high:
+        middle = (low + high) // 2
+        if (<Span*>spans.data)[middle].last <= position:
+            low = middle + 1
+        else:
+            high = middle
+    return <Span*>spans.data + low
+
+
 @cython.final
 cdef class Chunk:
     """A block with the end of the last one in front, and the spans of it to scan."""
@@ -15,6 +31,8 @@ cdef class Chunk:
     cdef Block block
     cdef Buffer records  # a span for each, or several if it skips ahead
     cdef Buffer spans
+    cdef Buffer on_plus, on_minus  # the spans of each strand's regions, where those are told apart
+    cdef readonly bytes chroms  # once restricted, an int64 for each record: its chromosome's number, or -1
     cdef readonly bytes names  # one line a record
     cdef readonly int64_t first_record, record_count
     cdef readonly int64_t start, stop  # the window starts that this chunk answers for
@@ -35,12 +53,13 @@ cdef class Chunk:
             self.block.pack_up_to(self.block.end)
 
     def lengths(self):
-        """Each record's; for the last, how far it has been read."""
+        """An int64 for each record; for the last, how far it has been read."""
         cdef Span span
-        lengths = [0] * self.record_count
+        cdef Buffer lengths = Buffer.__new__(Buffer)
+        lengths.zeros(8 * self.record_count)
         for span in (<Span*>self.records.data)[:self.records.size // sizeof(Span)]:
-            lengths[span.record - self.first_record] = span.ceiling + span.shift
-        return lengths
+            (<int64_t*>lengths.data)[span.record - self.first_record] = span.ceiling + span.shift
+        return lengths.to_bytes()
 
     def stretches(self):
         """For each span, its record's place in `names`, and the coordinate and letters of its window starts."""
@@ -50,46 +69,61 @@ cdef class Chunk:
             for span in (<Span*>self.spans.data)[:self.spans.size // sizeof(Span)]
         ]
 
-    def restrict(self, Intervals intervals not None, list numbers not None):
-        """Keeps only windows inside the intervals. Each record has its chromosome's number, or -1."""
+    def restrict(self, RegionIndex regions not None, bytes chroms not None):
+        """Keeps only windows inside the regions, and tells those how long its records are."""
+        cdef int64_t* lengths = <int64_t*>regions.lengths.data
+        cdef int64_t chrom
+        cdef Span whole
+        if len(chroms) != 8 * self.record_count:
+            raise ValueError("one number a record expected")
+        for whole in (<Span*>self.records.data)[:self.records.size // sizeof(Span)]:
+            chrom = chrom_at(chroms, whole.record - self.first_record)
+            if chrom != -1:
+                regions.check(chrom)
+                lengths[chrom] = max(lengths[chrom], whole.ceiling + whole.shift)
+        self.chroms, self.spans = chroms, self.spans_in(regions.everything, chroms)
+        if regions.on_plus is not None:
+            self.on_plus, self.on_minus = self.spans_in(regions.on_plus, chroms), self.spans_in(regions.on_minus, chroms)
+
+    cdef Buffer spans_in(self, Union union, const char* chroms):
         cdef Span whole, span
         cdef const Interval* interval
         cdef const Interval* last
-        cdef int64_t number, count
-        if len(numbers) != self.record_count:
-            raise ValueError("one number a record expected")
-        self.spans = Buffer()
-        self.spans.room(sizeof(Span))
+        cdef int64_t chrom
+        cdef Buffer spans = Buffer()
         for whole in (<Span*>self.records.data)[:self.records.size // sizeof(Span)]:
-            number = numbers[whole.record - self.first_record]
-            if number < 0:
+            chrom = chrom_at(chroms, whole.record - self.first_record)
+            if chrom < 0:
                 continue
-            interval, last = intervals.edge(number), intervals.edge(number + 1)
-            # Binary search for the first interval that ends after the span begins. They must be sorted and apart.
-            count = last - interval
-            while count:
-                if interval[count // 2].end <= whole.first + whole.shift:
-                    interval, count = interval + count // 2 + 1, count - count // 2 - 1
-                else:
-                    count //= 2
+            interval, last = union.first_past(chrom, whole.first + whole.shift), union.edge(chrom + 1)
             while interval < last and interval.start < whole.last + whole.shift:
                 span = whole
                 span.first = max(span.first, interval.start - span.shift)
                 span.limit = min(span.limit, interval.end - span.shift)
                 span.last = min(span.last, span.limit)
                 if span.first < span.last:
-                    self.spans.append(&span, sizeof(Span))
+                    spans.append(&span, sizeof(Span))
                 interval += 1
+        # Past the last lies one that no window reaches, so that a search needs no test for the end.
+        span.first = span.last = span.limit = INT64_MAX
+        memcpy(spans.room(sizeof(Span)), &span, sizeof(Span))
+        return spans
 
     def window_counts(self):
-        """Item w is the number of windows of w known bases in the spans, on one strand."""
+        """Item w is the number of windows of w known bases: in the spans on one strand, and on their regions' own."""
+        counts = self.windows_in(self.spans)
+        if self.on_plus is None:
+            return counts, counts
+        return counts, [plus + minus for plus, minus in zip(self.windows_in(self.on_plus), self.windows_in(self.on_minus))]
+
+    cdef list windows_in(self, Buffer spans):
         cdef int64_t counts[WIDTH_LIMIT + 1]
         cdef int64_t position, run_end
         cdef int width
         cdef Span span
         memset(counts, 0, sizeof(counts))
         with nogil:
-            for span in (<Span*>self.spans.data)[:self.spans.size // sizeof(Span)]:
+            for span in (<Span*>spans.data)[:spans.size // sizeof(Span)]:
                 position = span.first
                 while position < span.last:
                     run_end = self.next_unknown(position, span.limit)
@@ -108,17 +142,8 @@ cdef class Chunk:
             position = (position | 63) + 1
         return limit
 
-    cdef const Span* span_from(self, int64_t position) noexcept nogil:
-        """The first span that has a window start at or after `position`, or the end of the spans."""
-        cdef const Span* spans = <Span*>self.spans.data
-        cdef size_t low = 0, high = self.spans.size // sizeof(Span), middle
-        while low < high:
-            middle = (low + high) // 2
-            if spans[middle].last <= position:
-                low = middle + 1
-            else:
-                high = middle
-        return spans + low
+    cdef inline const Span* span_from(self, int64_t position) noexcept nogil:
+        return first_span(self.spans, position)
 
     def frontier(self, int64_t position):
         """The (record, coordinate) before which every hit is known, once scanned up to `position`."""
@@ -151,7 +176,7 @@ cdef class Stitcher:
         cdef size_t count = block.starts.size // sizeof(Start), i
         cdef Span span
         cdef Span* spans
-        chunk.block, chunk.final, chunk.names = block, final, block.names
+        chunk.block, chunk.final, chunk.names, chunk.chroms = block, final, block.names, b""
         chunk.records = chunk.spans = Buffer()
         chunk.records.room(sizeof(Span))
         chunk.start = chunk.stop = HEADROOM

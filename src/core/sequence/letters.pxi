@@ -12,7 +12,7 @@ cdef Chunk cut_chunk(
     chunk.block = Block.__new__(Block, high - low)
     # Packing waits until the scan nears each letter, so that the letters are read from memory only once.
     chunk.block.defer(text, low, high, kernel, skip_masked)
-    chunk.names, chunk.first_record, chunk.record_count = b"", first_record, count
+    chunk.names, chunk.chroms, chunk.first_record, chunk.record_count = b"", b"", first_record, count
     chunk.start, chunk.stop = start + moved, stop + moved
     chunk.records = chunk.spans = Buffer.__new__(Buffer)
     spans = <Span*>chunk.records.room((count + 1) * sizeof(Span))

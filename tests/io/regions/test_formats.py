@@ -1,6 +1,14 @@
 """Each kind of file gives the same two regions, by its own coordinate rule."""
 
+import gzip
+import warnings
+
+import numpy as np
+import pandas
+import polars
+import pyarrow
 import pytest
+from helpers import within_a_gigabyte
 
 import condpwm_fast as cp
 from condpwm_fast.io.regions.sources import read_regions
@@ -25,12 +33,23 @@ FORMATS = {
     "write.csv": '"","seqnames","start","end","strand"\n"a","2",100,1e+05,"*"\n"b","X",1,50,"*"\n',
     "write.csv2": '"";"seqnames";"start";"end";"score"\n"a";"2";100;1e+05;0,5\n"b";"X";1;50;1,5\n',
     "0-based with a width": "seqnames,start,end,width,name\n2,99,100000,99901,a\nX,0,50,50,b\n",
+    "biomart": "Gene stable ID\tChromosome/scaffold name\tGene start (bp)\tGene end (bp)\n"
+    "a\t2\t100\t100000\nb\tX\t1\t50\n",
+    "biomaRt": "ensembl_gene_id,chromosome_name,start_position,end_position\na,2,100,100000\nb,X,1,50\n",
+    "ucsc genes": "#bin\tname\tchrom\tstrand\ttxStart\ttxEnd\tcdsStart\tcdsEnd\n"
+    "9\ta\t2\t+\t99\t100000\t200\t300\n9\tb\tX\t-\t0\t50\t5\t9\n",
+    "repeatmasker": "#bin\tgenoName\tgenoStart\tgenoEnd\trepName\n1\t2\t99\t100000\ta\n1\tX\t0\t50\tb\n",
+    "mergePeaks": "#name (cmd = mergePeaks a b)\tchr\tstart\tend\tstrand\na\t2\t100\t100000\t+\nb\tX\t1\t50\t+\n",
+    "fimo": "motif_id\tmotif_alt_id\tsequence_name\tstart\tstop\tstrand\na\t\t2\t100\t100000\t+\nb\t\tX\t1\t50\t-\n",
+    "bed with a peak id": "#chr\tstart\tend\tpeakID\n2\t99\t100000\ta\nX\t0\t50\tb\n",
     "columns in any order": "name\twidth\tend\tstart\tchr\na\t99901\t100000\t100\t2\nb\t50\t50\t1\tX\n",
 }
 UNNAMED = {
     "signac": "2-100-1e+05\nX-1-50\n",
     "signac markers": '"","p_val"\n"2-100-100000",1e-9\n"X-1-50",0.1\n',
     "granges as text": '"","x"\n"1","2:100-100000:+"\n"2","X:1-50:*"\n',
+    "snapatac2": "2:99-100000\nX:0-50\n",
+    "celloracle": ",peak_id,gene\n0,2_99_100000,g\n1,X_0_50,h\n",
     "numbered rows": '"seqnames"\t"start"\t"end"\n"1"\t"2"\t100\t1e+05\n"2"\t"X"\t1\t50\n',
 }
 
@@ -40,7 +59,7 @@ def test_formats(write, kind):
     text = (FORMATS | UNNAMED)[kind]
     for content in (text, "\ufeff" + text.replace("\n", "\r\n"), text.replace("\n", "\r").encode("utf-16"), text[:-1]):
         assert list(read_regions(path := write("regions", content))) == REGIONS
-    assert kind in UNNAMED or read_regions(path, with_names=True).names == ["a", "b"]
+    assert kind in UNNAMED or read_regions(path, with_names=True).names == b"a\nb\n"
     for change in (str.upper, str.lower, lambda text: text.replace("\t", " ")):
         try:
             found = list(read_regions(write("changed", change(text))))
@@ -66,6 +85,8 @@ def test_homer_peaks_with_no_header(write):
         ("chr\tstart\tend\twidth\nc\t1\t9\t9\nc\t1\t9\t8\n", ["line 3", "width"]),
         ("##fileformat=VCFv4.2\nc\t5\t9\tA\n", ["VCF"]),
         ("c,5,9\n", ["names its columns"]),
+        ("gene\twhere\tfrom\tto\ng\tc\t5\t9\n", ["line 1", "'where'", "headings sought", "seqnames"]),
+        ("c:5-9\nc:15-19\nnonsense\n", ["line 3", "chr1:100-200"]),
     ],
 )
 def test_what_is_unclear_is_refused(run, genome, write, text, words):
@@ -78,7 +99,7 @@ def test_a_table_that_does_not_say_how_it_counts_gets_a_warning(write):
 
 
 def test_around_takes_the_summit_or_else_the_centre(write):
-    narrow = "c\t100\t200\ta\t0\t.\t1\t1\t1\t7\nc\t100\t200\tb\t0\t.\t1\t1\t1\t-1\nc\t0\t9\tc\t0\t.\t1\t1\t1\t2\n"
+    narrow = "c\t100\t200\ta\t0\t.\t1.5\t1\t1\t7\nc\t100\t200\tb\t0\t.\t1\t1\t1\t-1\nc\t0\t9\tc\t0\t.\t1\t1\t1\t2\n"
     assert list(read_regions(write("a", narrow), around=5)) == [("c", 102, 113), ("c", 145, 156), ("c", 0, 8)]
     assert list(read_regions([write("b", FORMATS["macs"]), "c:11-21"], around=0))[::2] == [
         ("2", 499, 500),
@@ -91,3 +112,173 @@ def test_the_two_files_of_one_macs_run_agree(shared, around):
     xls, narrow = (read_regions(shared / f"peaks/macs_peaks.{end}", around, True) for end in ("xls", "narrowPeak"))
     assert xls == narrow
     assert len(xls) == 100
+
+
+def peak_set(seed):
+    """Chromosome, start, end, name, strand and the summit's offset."""
+    generator = np.random.default_rng(seed)
+    for index, start in enumerate(generator.integers(1000, 10**7, 8).tolist()):
+        width = int(generator.integers(50, 900))
+        yield f"chr{index % 3 + 1}", start, start + width, f"p{index}", "+-"[index % 2], int(generator.integers(width))
+
+
+def lines(header, row):
+    return lambda peaks: header + "".join(row(*peak).replace(" ", "\t") + "\n" for peak in peaks)
+
+
+# Each writer, and what it keeps: n for names, s for strands, and p for summits.
+WRITERS = {
+    "bed6": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d}"), "ns"),
+    "bed with the strand fourth": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {d}"), "s"),
+    "bed12": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d} {s} {e} 0 1 {e - s}, 0,"), "ns"),
+    "narrowPeak": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d} 5.5 -1 -1 {p}"), "nsp"),
+    "narrowPeak, whole numbers": (
+        lines("track type=narrowPeak\n", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d} 5 9 7 {p}"),
+        "nsp",
+    ),
+    "idr": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d} 5.5 9 7 {p} 3.1 3.4 {s} {e} 2.5 9"), "nsp"),
+    "pandas": (lines("", lambda c, s, e, n, d, p: f"{c} {s}.0 {e}.0 {n} 0 {d} 5.0 9.0 7.0 {p}.0 "), "nsp"),
+    "headed": (
+        lines("chrom\tstart\tend\tname\tstrand\tpeak\n", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} {d} {p}"),
+        "nsp",
+    ),
+    "absolute summit": (
+        lines("chrom\tstart\tend\tsummit\n", lambda c, s, e, n, d, p: f"{c} {s} {e} {s + p}"),
+        "p",
+    ),
+    "macs2": (
+        lines(
+            "chr\tstart\tend\tlength\tabs_summit\tname\n",
+            lambda c, s, e, n, d, p: f"{c} {s + 1} {e} {e - s} {s + p + 1} {n}",
+        ),
+        "np",
+    ),
+    "macs 1.4": (
+        lines(
+            "chr\tstart\tend\tlength\tsummit\tfold_enrichment\n",
+            lambda c, s, e, n, d, p: f"{c} {s + 1} {e} {e - s} {p + 1} 9",
+        ),
+        "p",
+    ),
+    "rtracklayer": (
+        lines(
+            '"","seqnames","start","end","width","strand","name","peak"\n',
+            lambda c, s, e, n, d, p: f'"1","{c}",{s + 1},{e},{e - s},"{d}","{n}",{p}',
+        ),
+        "nsp",
+    ),
+    "homer": (lines("", lambda c, s, e, n, d, p: f"{n} {c} {s + 1} {e} {'+-'.index(d)}"), "ns"),
+    "biomart": (
+        lines(
+            "Gene stable ID\tChromosome/scaffold name\tGene start (bp)\tGene end (bp)\tStrand\n",
+            lambda c, s, e, n, d, p: f"{n} {c} {s + 1} {e} {d.strip('+')}1",
+        ),
+        "ns",
+    ),
+    "gff3": (lines("", lambda c, s, e, n, d, p: f"{c} x peak {s + 1} {e} . {d} . ID=x;Name={n}"), "ns"),
+    "interval list": (lines("@SQ\tSN:c\n", lambda c, s, e, n, d, p: f"{c} {s + 1} {e} {d} {n}"), "ns"),
+    "granges": (lines("", lambda c, s, e, n, d, p: f"{c}:{s + 1}-{e}:{d}"), "s"),
+    "bedtools' names": (lines("", lambda c, s, e, n, d, p: f"{c}:{s}-{e}({d})"), "s"),
+    "signac": (lines("", lambda c, s, e, n, d, p: f"{c}-{s + 1}-{e}"), ""),
+    "celloracle": (lines("", lambda c, s, e, n, d, p: f"{c}_{s}_{e}"), ""),
+}
+
+
+def check_read(source, peaks, kept, **options):
+    regions = read_regions(source, with_names=True, **options)
+    assert list(regions) == [peak[:3] for peak in peaks]
+    assert "n" not in kept or regions.names.decode().split() == [peak[3] for peak in peaks]
+    assert list(regions.strands) == [".+-".index(peak[4]) * ("s" in kept) for peak in peaks]
+    middles = [start + offset if "p" in kept else (start + end) // 2 for _, start, end, *_, offset in peaks]
+    assert list(read_regions(source, around=0, **options).starts) == middles
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_one_peak_set_in_every_format(write, kind):
+    writer, kept = WRITERS[kind]
+    for seed in range(4):
+        text = writer(peaks := list(peak_set(seed)))
+        for content in (text, gzip.compress(text.replace("\n", "\r\n").encode("utf-16"))):
+            check_read(write("peaks", content), peaks, kept)
+
+
+def test_one_peak_set_in_every_frame():
+    peaks = list(peak_set(0))
+    frame = pandas.DataFrame(peaks, columns=["chrom", "start", "end", "name", "strand", "peak"])
+    for source in (frame, polars.from_pandas(frame), polars.from_pandas(frame).lazy(), pyarrow.table(frame)):
+        check_read(source, peaks, "nsp")
+    check_read(frame.rename(columns={"peak": "relSummit"}), peaks, "nsp")
+    check_read(frame.rename(columns=str.title).rename(columns={"Chrom": "Chromosome"}), peaks, "nsp")
+    check_read(frame.rename(columns={"chrom": "seqnames"}).assign(start=frame.start + 1), peaks, "nsp")
+    check_read(frame.assign(start=frame.start + 1), peaks, "nsp", regions_from=1)
+    check_read([peak[:5] for peak in peaks], peaks, "ns")
+    check_read(list(frame.itertuples(index=False))[:1], peaks[:1], "ns")
+    names = pandas.Index([f"{chrom}-{start + 1}-{end}" for chrom, start, end, *_ in peaks])
+    for source in (names, pandas.DataFrame(index=names), pandas.DataFrame({"peak_id": names})):
+        check_read(source, peaks, "")
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt", "first"),
+    [
+        ("c:100-300\nc:700-950\n", "SnapATAC2 and Cell Ranger", 1),
+        ("c:100-601\nc:700-1201\nc:2000-2501\n", "as SnapATAC2's do", 0),
+        ("chr,start,end\nc,100,300\n", "from 0 or 1", 0),
+    ],
+)
+def test_a_doubt_names_the_option_that_settles_it(write, text, doubt, first):
+    with pytest.warns(cp.CondpwmWarning, match=f"{doubt}.*--regions-from"):
+        assert read_regions(write("a", text)).starts[0] == 100 - first
+    assert [read_regions(write("a", text), regions_from=each).starts[0] for each in (0, 1)] == [100, 99]
+
+
+def test_var_names_are_doubted_as_a_file_is_but_typed_places_are_not():
+    with pytest.warns(cp.CondpwmWarning, match="SnapATAC2"):
+        read_regions(pandas.Index(["c:100-300", "c:700-950"]))
+    assert list(read_regions(["c:100-300", "c:700-950"]).starts) == [99, 699]
+    assert list(read_regions(pandas.Index(["c:500-1000", "c:1000-1500", "c:1500-2000"])).starts) == [500, 1000, 1500]
+    assert list(read_regions(pandas.Index(["c:501-1000", "c:1001-1500", "c:1501-2000"])).starts) == [500, 1000, 1500]
+
+
+def test_the_option_overrules_what_the_file_states(write):
+    assert list(read_regions(write("a", FORMATS["macs"]), regions_from=0).starts) == [100, 1]
+    assert list(read_regions(write("a", "c\t5\t9\n"), regions_from=1).starts) == [4]
+
+
+def test_a_tenth_column_of_whole_numbers_is_a_summit_only_if_the_file_says_so(write):
+    row = "c\t100\t200\ta\t0\t.\t1\t1\t1\t7\n"
+    with pytest.warns(cp.CondpwmWarning, match="may be a count"):
+        assert read_regions(write("a.bed", row), around=0).starts[0] == 150
+    assert read_regions(write("a.narrowPeak", row), around=0).starts[0] == 107
+    assert read_regions(write("a.bed", row)).starts[0] == 100
+
+
+def test_a_peak_column_that_numbers_the_rows_is_no_summit():
+    frame = pandas.DataFrame({"chrom": "c", "start": [100, 300, 500], "end": [200, 400, 600], "peak": [1, 2, 3]})
+    with pytest.warns(cp.CondpwmWarning, match="numbers the rows"):
+        assert list(read_regions(frame, around=0).starts) == [150, 350, 550]
+    with warnings.catch_warnings(action="error"):
+        assert read_regions(frame.assign(peak=["a", "b", "c"]), 0, True).names == b"a\nb\nc\n"
+
+
+def test_one_line_says_how_they_were_read(run, genome, write):
+    path = write("p.bed", "chr1\t100\t200\ta\t0\t-\t1.5\t1\t1\t7\n" * 1200)
+    said = run("scan", genome, "--regions", path, "--around", 20).err.splitlines()
+    assert said[0] == (
+        f"condpwm: {path}: 1,200 narrowPeak regions, counted from 0, 1,200 on the minus strand, centred on their "
+        "summits"
+    )
+    assert said[1] == f"condpwm: {genome}: FASTA"
+    assert run("scan", genome, "--regions", path, "-q").err == ""
+
+
+@pytest.mark.parametrize(
+    ("piece", "words"),
+    [(b"x" * 2**20, "line 2: the line is over 1 MiB"), (b"c\t1\t2\n" * 2**17, "over 1,024 MB")],
+    ids=["line", "file"],
+)
+def test_input_past_a_limit_is_refused_in_little_memory(genome, piece, words):
+    pieces = [b"c\t1\t2\n", *[piece] * (1400 if piece.endswith(b"\n") else 300)]
+    result = within_a_gigabyte(["scan", genome, "--regions", "-"], pieces)
+    assert result.returncode == 1
+    assert words in result.stderr

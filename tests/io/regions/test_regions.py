@@ -1,9 +1,10 @@
 import gzip
+import subprocess
 
 import numpy as np
 import pandas
 import pytest
-from helpers import SITE, bgzf, expected_hits, fasta_text, file_hits, twobit
+from helpers import COMMAND, SITE, bgzf, expected_hits, fasta_text, file_hits, twobit
 
 import condpwm_fast as cp
 from condpwm_fast import _scan
@@ -73,7 +74,7 @@ def test_a_bad_line_is_named(run, write, genome, line):
 
 
 def test_names_that_do_not_match(run, write, genome):
-    assert run("scan", genome, "--regions", write("a.bed", BED.replace("chr", ""))).refused(1, "'chr' prefix")
+    assert run("scan", genome, "--regions", write("a.bed", BED.replace("chr", "s"))).refused(1, "'s1'", "--aliases")
     assert run("scan", genome, "--regions", write("a.bed", "track x\n")).refused(1, "no region")
     assert run("scan", genome, "--regions", "peaks.bed").refused(1, "no such file")
     result = run("scan", "-q", genome, "--regions", write("a.bed", BED + "chrX\t0\t5\nchrX\t9\t20\ntiny\t3\t6\n"))
@@ -92,6 +93,53 @@ def test_coordinates_past_32_bits():
     for _ in range(2**10):
         stitcher.add(filler.copy(), False)
     chunk = stitcher.add(_scan.encode_block(SITE, 0, 9, b"", "portable", False), True)
-    hits, _ = pipeline.engine.scan(chunk, chunk.start, chunk.stop, True, False).take()
+    hits, *_ = pipeline.engine.scan(chunk, chunk.start, chunk.stop, True, False).take()
     rows = _scan.RowWriter("bed", [(b"dorsal", b"", 9, True, 0)], False).rows(hits, b"huge\n", 0, None, b"")
-    assert rows.split()[1:3] == [b"4294967296", b"4294967305"]
+    assert bytes(rows).split()[1:3] == [b"4294967296", b"4294967305"]
+
+
+@pytest.mark.parametrize("kind", ["plain", "indexed", "gzip", "2bit"])
+@pytest.mark.parametrize("bare_genome", [False, True])
+def test_the_chr_prefix_is_added_or_dropped_with_one_warning(write, records, kind, bare_genome):
+    named = {name.removeprefix("chr" * bare_genome): letters for name, letters in records.items()}
+    text, own = fasta_text(named).encode(), BED.replace("chr", "" if bare_genome else "chr")
+    path = write("g", twobit(named) if kind == "2bit" else gzip.compress(text) if kind == "gzip" else text)
+    if kind == "indexed":
+        cp.index_fasta(path)
+    with pytest.warns(cp.CondpwmWarning, match="is taken for") as said:
+        found = file_hits(cp.Scanner(), path, regions=write("a.bed", BED.replace("chr", "chr" * bare_genome)))
+    assert found == file_hits(cp.Scanner(), path, regions=write("b.bed", own)) != []
+    assert len(said) == 1
+
+
+def test_a_name_that_matches_as_it_stands_wins_wherever_it_lies(write):
+    """As in a genome with a spike-in. A pipe cannot be looked through first."""
+    path = write("g.fa", f">4\n{SITE}\n>chr4\nTT{SITE}\n")
+    assert [(chrom, hit.start) for chrom, hit in file_hits(cp.Scanner(), path, regions="chr4:1-11")] == [("chr4", 2)]
+    words = [*COMMAND, "scan", "-", "--regions", "chr4:1-11"]
+    piped = subprocess.run(words, input=path.read_text(), capture_output=True, text=True)
+    assert (piped.returncode, piped.stdout) == (1, "")
+    assert "both '4' and 'chr4'" in piped.stderr
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "# ucsc\tensembl\trefseq\nchr1\t1\tNC_1.11\nchrM\tMT\tNC_9.1\nchr2\t\tNC_2.12\n",
+        "NC_1.11\tchr1\trefseq\n1\tchr1\tensembl\nMT\tchrM\tensembl\n",
+        {"NC_1.11": "chr1", "1": "chr1", "MT": "chrM"},
+    ],
+)
+def test_aliases_join_the_names_of_one_sequence(write, genome, table):
+    aliases, regions = table if isinstance(table, dict) else write("aliases.txt", table), ["NC_1.11", "1", "MT"]
+    regions = [(name, *map(int, line.split()[1:])) for name, line in zip(regions, BED.splitlines(), strict=True)]
+    expected = file_hits(cp.Scanner(), genome, regions=write("a.bed", BED))
+    assert file_hits(cp.Scanner(), genome, regions=regions, aliases=aliases) == expected
+    rows = cp.Scanner().table_file(genome, regions=regions, aliases=aliases, order="input")
+    assert rows.chrom.tolist() == ["chr1", "chr1", "chrM"]
+
+
+def test_bad_aliases_and_options_without_regions_are_refused(run, write, genome):
+    for text, words in [("chr1\n", "gives no alias"), ("a\tb\nc\td\na\tc\n", "line 3")]:
+        assert run("scan", genome, "--regions", "chr1:1-99", "--aliases", write("a.txt", text)).refused(1, words)
+    assert run("scan", genome, "--regions-from", 1).refused(2, "needs --regions")

@@ -1,7 +1,7 @@
 """The text layouts of hits."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ... import _scan
@@ -9,7 +9,7 @@ from ...errors import OptionError, OutputError
 from ...messages import excerpt
 from ...model.naming import factor_name
 from ...model.threshold import Calibration
-from ...type_aliases import Buffer, HitFormat, Path, TableFormat
+from ...type_aliases import HitFormat, Path, TableFormat, Untyped
 from ..file_names import format_for
 
 # Each format's file name ending.
@@ -25,7 +25,7 @@ HEADERS = {  # but for TSV, whose columns vary
     "gff3": b"##gff-version 3\n",
     "fimo": b"motif_id\tmotif_alt_id\tsequence_name\tstart\tstop\tstrand\tscore\tp-value\tq-value\tmatched_sequence\n",
 }
-TABLE_FORMATS: tuple[TableFormat, ...] = ("tsv", "parquet")
+TABLE_FORMATS: tuple[TableFormat, ...] = ("tsv", "parquet", "mtx", "h5ad")
 
 
 def choose_format(
@@ -45,10 +45,14 @@ def choose_table_format(requested: TableFormat | None, path: Path) -> TableForma
     return format_for(path, TABLE_FORMATS, "a table", requested)
 
 
-def checked_field(name: str) -> str:
-    if "\t" in name or "\n" in name or "\r" in name:
+def as_lines(names: Untyped) -> bytes:
+    """An array or list of names, as fields for the compiled writers."""
+    listed = list(map(str, names.tolist() if hasattr(names, "tolist") else names))
+    text = "\n".join([*listed, ""])
+    if "\t" in text or "\r" in text or text.count("\n") != len(listed):
+        name = next(name for name in listed if re.search("[\t\n\r]", name))
         raise OutputError(f"the name {excerpt(name)} would break its row; remove the tab or line end, or write Parquet")
-    return name
+    return text.encode(errors="backslashreplace")
 
 
 class MotifLabel(NamedTuple):
@@ -81,26 +85,12 @@ def _gff3_escaped(text: str) -> str:
     return re.sub("[%;=&,]", lambda found: f"%{ord(found[0]):02X}", text)
 
 
-class RowWriter:
-    def __init__(self, layout: str, labels: Sequence[MotifLabel], with_bits: bool) -> None:
-        def spelled(label: MotifLabel) -> tuple[bytes, bytes]:
-            if layout == "gff3":
-                return _gff3_escaped(label.name).encode(), f";motif_name={_gff3_escaped(label.factor)}".encode()
-            return (
-                f"{label.name}\t{label.alt_name}" if layout == "fimo" else label.name
-            ).encode(), f"\t{label.factor}".encode()
+def row_writer(layout: str, labels: Sequence[MotifLabel], with_bits: bool) -> _scan.RowWriter:
+    def texts(label: MotifLabel) -> tuple[str, str]:
+        if layout == "gff3":
+            return _gff3_escaped(label.name), f";motif_name={_gff3_escaped(label.factor)}"
+        return f"{label.name}\t{label.alt_name}" if layout == "fimo" else label.name, f"\t{label.factor}"
 
-        self._layout = layout
-        self._writer = _scan.RowWriter(
-            layout, [(*spelled(each), each.width, each.has_partner, each.neutral) for each in labels], with_bits
-        )
-
-    def rows(
-        self, hits: Buffer, names: bytes, first_record: int, qvalues: Buffer | None, regions: Iterable[str] | None
-    ) -> bytes:
-        """`names` has a line for each record from `first_record` on; `regions` has an item for each hit."""
-        if self._layout == "gff3":
-            ends = "".join(f";region={_gff3_escaped(region)}\n" for region in regions or ())
-        else:
-            ends = "".join(f"\t{region}\n" for region in regions or ())
-        return self._writer.rows(hits, names, first_record, qvalues, ends.encode(errors="backslashreplace"))
+    encoded = [(name.encode(), factor.encode()) for name, factor in map(texts, labels)]
+    rows = [(*pair, each.width, each.has_partner, each.neutral) for pair, each in zip(encoded, labels, strict=True)]
+    return _scan.RowWriter(layout, rows, with_bits)

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ...errors import ModelError
 from ...messages import excerpt
@@ -16,6 +16,11 @@ Rows = list[list[float]]
 # Python's float takes more than files mean: underscores, other scripts' digits, NaN. Minus infinity is a score.
 _NOT_NUMERIC = re.compile(r"[^-+.0-9eE]")
 _MINUS_INFINITY = re.compile(r"(?i)-inf(inity)?")
+
+
+class Reading(NamedTuple):
+    kind: Kind
+    scale: float | None = None  # for scores: nats of log-odds in one unit; None if it is still to be found
 
 
 def numbers(fields: Sequence[str]) -> list[float] | None:
@@ -46,8 +51,14 @@ class Draft:
     factor: str = ""
     order: str = BASES
     sites: float | None = None
-    kind: Kind | None = None  # None to tell by the values
-    scale: float | None = None  # nats of log-odds in one unit of score; None to tell by the values
+    reading: Reading | None = None  # a parser sets what the file states
+    basis: Literal["given", "stated", "guessed"] = "stated"
+    hints_energy: bool = False
+    hints_counts: bool = False  # its format is made for them
+    origin: str = ""  # the file, folder or archive as it was given
+    doubt: str = ""  # about the reading, for a warning
+    threshold: float | None = None  # HOMER's
+    weight: float | None = None  # Cluster-Buster's
     background: Sequence[float] | None = None  # that the scores were made against, as A, C, G, T
     by_base: bool | None = False  # whether each row was a base's; None for a table that does not say
     rows: Rows = field(default_factory=list)

@@ -12,20 +12,19 @@ from functools import partial
 
 from ...errors import InputError, ModelError
 from ...model.document import from_json
-from ...type_aliases import Path
+from ...type_aliases import MatrixKind, Path
 from ..streams import ZIP_MAGIC, Input, decoded_input, display_name, open_input, open_raw, raw_pieces, reading
 from ..text import decode_lines, read_content
 from . import meme, meme_xml, tables, transfac, uniprobe
 from .draft import Draft
 from .interpret import interpret
-from .library import Entry
+from .library import Entry, Strays
 
 MAX_FILE_MB = 128  # for one file, and for all that a folder or zip unpacks to
 MAX_MEMBERS = 200_000
 _WHAT = "a model or motif file"
 _PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".pdf", ".eps")  # logos, which libraries often come with
 
-Strays = list[tuple[str, ModelError]]
 _Member = tuple[str, Callable[[], bytes]]
 
 
@@ -139,11 +138,11 @@ def _read(path: Path, strays: Strays) -> list[Entry]:
     return _parse_members(_zip_members(data, name), name, strays)
 
 
-def from_path(path: Path, strays: Strays) -> list[Entry]:
+def from_path(path: Path, strays: Strays, kind: MatrixKind | None) -> list[Entry]:
     """Members that hold no motif are added to `strays`."""
     try:
         entries = _read(path, strays)
     except InputError as error:
         raise ModelError(str(error)) from None
-    interpret([entry for entry in entries if isinstance(entry, Draft)])
+    interpret([entry for entry in entries if isinstance(entry, Draft)], kind)
     return entries

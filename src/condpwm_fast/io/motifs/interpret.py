@@ -2,21 +2,19 @@
 
 import math
 import re
-from collections import Counter
 from collections.abc import Sequence
-from statistics import median
 
 from ... import _scan
 from ...errors import ModelError
-from ...model.counts import ASSUMED_SITES, BASES, from_probabilities
-from ...model.model import Model, model_from_counts
+from ...model.counts import ASSUMED_SITES, BASES, PSEUDOCOUNT, from_probabilities
+from ...model.model import Model, Stated, model_from_counts
+from ...type_aliases import MatrixKind
 from . import scores
-from .draft import Draft, Kind, Rows
+from .draft import Draft, Rows
+from .kinds import RESCALABLE, SETTLE, settle_kinds
 
 ROUNDING = 0.05 + 1e-9  # how far from 1 a position's probabilities may sum unremarked
-RESCALABLE = 0.25 + 1e-9
 SCORES_PSEUDOCOUNT = 1e-6  # scores were smoothed by their makers, so they are taken as they are
-_FITTED_MOTIFS = 25
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
@@ -66,45 +64,7 @@ def _check_shape(draft: Draft) -> None:
         draft.rows = [[row[place] for place in places] for row in draft.rows]
 
 
-def _own_kind(draft: Draft) -> Kind | None:
-    """None for ones and zeros alone, which may be probabilities or the counts of one site."""
-    rows = draft.rows
-    lows = list(map(min, rows))
-    if 2 * sum(low < 0 for low in lows) >= len(rows) + (len(rows) == 2):
-        return "scores"
-    top, total = max(map(max, rows)), median(map(sum, rows))
-    is_whole = top > 30 or not any(value % 1 for row in rows for value in row)
-    if abs(total - 1) <= RESCALABLE:
-        return None if is_whole and top <= 1 else "probabilities"
-    one_zero_each = not any(lows) and 5 * sum(row.count(0) == 1 for row in rows) >= 4 * len(rows)
-    if one_zero_each and (draft.scale == scores.ENERGY or (not is_whole and len(rows) > 4)):
-        return "scores"  # energies, with 0 for the best base
-    return "probabilities" if top <= 1 and not is_whole else "counts"
-
-
-def _tell_kinds(drafts: Sequence[Draft]) -> None:
-    kinds = [draft.kind or _own_kind(draft) for draft in drafts]
-    usual = next(iter(Counter(filter(None, kinds)).most_common(1)), ("probabilities",))[0]
-    for draft, kind in zip(drafts, kinds, strict=True):
-        if draft.kind is None:
-            has_negative = min(map(min, draft.rows)) < 0
-            if usual == "scores" and has_negative:
-                kind = "scores"
-            elif usual == "counts" and kind == "scores" and not has_negative:
-                kind = "counts"
-            draft.kind = kind or ("counts" if usual == "counts" else "probabilities")
-    unknown = [draft for draft in drafts if draft.kind == "scores" and draft.scale in (None, scores.ENERGY)]
-    scale = scores.fitted_scale([draft.rows for draft in unknown[:_FITTED_MOTIFS]]) if unknown else None
-    for draft in unknown:
-        draft.scale = scale or draft.scale  # a mention of energy yields to what the numbers show
-        if draft.scale is None:
-            draft.spoil(
-                "looks like scores, but of no unit that can be told; say which in a first line: "
-                "'# log-odds in bits', '# log-odds in nats', or '# energy' if lower is better"
-            )
-
-
-def interpret(drafts: Sequence[Draft]) -> None:
+def interpret(drafts: Sequence[Draft], kind: MatrixKind | None) -> None:
     """Settles each draft of one file, folder or archive as (A, C, G, T) rows of a known kind, or as faulty."""
     _orient(drafts)
     by_source: dict[str, list[Draft]] = {}
@@ -113,7 +73,7 @@ def interpret(drafts: Sequence[Draft]) -> None:
         if not draft.fault:
             by_source.setdefault(draft.source, []).append(draft)
     for sound in by_source.values():
-        _tell_kinds(sound)
+        settle_kinds(sound, kind)
 
 
 def _check_sums(draft: Draft) -> ModelError | None:
@@ -123,7 +83,8 @@ def _check_sums(draft: Draft) -> ModelError | None:
     if offs[position] <= ROUNDING:
         return None
     fault = draft.error(
-        f"has probabilities that sum to {sum(draft.rows[position]):g} at position {position + 1}; make it 1",
+        f"has probabilities that sum to {sum(draft.rows[position]):g} at position {position + 1}; make it 1"
+        + f", or {SETTLE}" * (draft.basis == "guessed"),
         draft.row_lines[position],
     )
     if offs[position] > RESCALABLE:
@@ -135,14 +96,15 @@ def to_model(draft: Draft, sites: float | None) -> tuple[Model, dict[str, ModelE
     """The model of an interpreted draft, and each repair that it took, with the fault repaired."""
     if draft.fault:
         raise draft.fault
-    repairs, rows, options = {}, draft.rows, {}
-    if draft.kind == "scores" and draft.scale:
-        rows = scores.to_shares(rows, draft.scale, draft.background)
-        options["pseudocount"] = SCORES_PSEUDOCOUNT
+    assert draft.reading
+    repairs, rows, (kind, scale), stated = {}, draft.rows, draft.reading, None
+    if scale:
+        draft.background = draft.background or scores.fitted_background(rows, scale)
+        rows = scores.to_shares(rows, scale, draft.background)
     for row, line in zip(rows, draft.row_lines, strict=True):
         if not min(row) >= 0:
-            raise draft.error("has a negative or non-finite value among its counts or probabilities; mend it", line)
-    if draft.kind == "probabilities" and (fault := _check_sums(draft)):
+            raise draft.error(f"has a negative or non-finite value among its {kind}; fix it, or {SETTLE}", line)
+    if kind == "probabilities" and (fault := _check_sums(draft)):
         repairs["rescaled"] = fault
     names = [draft.name, draft.alt_name, draft.factor]
     if any(map(_CONTROLS.search, names)):
@@ -151,8 +113,13 @@ def to_model(draft: Draft, sites: float | None) -> tuple[Model, dict[str, ModelE
     if max(map(len, names)) > _scan.MAX_NAME:
         repairs["shortened the name of"] = draft.error(f"has a name of over {_scan.MAX_NAME:,} characters; shorten it")
         names = [name if len(name) <= _scan.MAX_NAME else name[: _scan.MAX_NAME - 3] + "..." for name in names]
-    counts = rows if draft.kind == "counts" else from_probabilities(rows, sites or draft.sites or ASSUMED_SITES)
+    counts = rows if kind == "counts" else from_probabilities(rows, sites or draft.sites or ASSUMED_SITES)
+    if draft.threshold is not None and kind == "probabilities":
+        stated = Stated(threshold=draft.threshold - sum(math.log(math.fsum(row)) for row in rows))
+    elif draft.weight is not None:
+        stated = Stated(weight=draft.weight)
     try:
-        return model_from_counts(names[0], counts, names[1], names[2], "U" in draft.order, **options), repairs
+        pseudocount = SCORES_PSEUDOCOUNT if scale else PSEUDOCOUNT
+        return model_from_counts(names[0], counts, names[1], names[2], "U" in draft.order, pseudocount, stated), repairs
     except ModelError as error:
         raise draft.error(f"cannot be used: {error}") from None

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...errors import ModelError, needs_extra
 from ...messages import examples, excerpt
-from .draft import Draft
+from .draft import Draft, Reading
 
 RELEASE = "2024"  # fixed, so that upgrading pyjaspar changes no result
 
@@ -73,7 +73,7 @@ def fetch(source: str) -> list[Draft]:
     try:
         with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)) as database:
             chosen = _choose(database, [query.strip() for query in queries.split(",")], source)
-            drafts = {number: Draft(source, 0, *names) for number, names in chosen.items()}
+            drafts = {number: Draft(source, 0, *names, reading=Reading("counts")) for number, names in chosen.items()}
             _fill(database, drafts)
     except sqlite3.Error as error:
         raise ModelError(f"{source}: cannot read pyjaspar's database ({error}); install pyjaspar again") from None

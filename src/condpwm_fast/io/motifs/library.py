@@ -1,11 +1,12 @@
 """From all that the sources hold to the models wanted: name, select, and only then mend or skip what is odd."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
 from ...errors import ModelError, warn
-from ...messages import counted, examples, excerpt
+from ...messages import counted, examples, excerpt, note
 from ...model.model import Model
 from ...model.naming import factor_name
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from .draft import Draft
 
 Entry: TypeAlias = "Model | Draft"
+Strays: TypeAlias = list[tuple[str, ModelError]]  # the files of a folder or archive that hold no motif
 
 _LISTED = 20  # names in the warning, for each kind of oddity
 
@@ -71,7 +73,7 @@ def _report(oddities: dict[str, list[tuple[str, ModelError]]]) -> None:
 
 
 def _check_sites(drafts: Sequence["Draft"], sites: float | None) -> None:
-    scaled = [draft for draft in drafts if draft.kind == "probabilities"]
+    scaled = [draft for draft in drafts if draft.reading == ("probabilities", None)]
     if sites is not None and not scaled:
         warn("--nsites changes nothing here, since it applies only to motifs given as probabilities")
     few = [
@@ -84,11 +86,27 @@ def _check_sites(drafts: Sequence["Draft"], sites: float | None) -> None:
         )
 
 
+def _say_readings(drafts: Sequence["Draft"]) -> None:
+    """A note for each source, and one warning for each kind of doubt in it."""
+    from .kinds import SETTLE, describe
+
+    bases = {"given": "by --matrix-kind", "stated": "as stated", "guessed": "judging by the values"}
+    readings: dict[str, Counter[str]] = {}
+    for draft in drafts:
+        assert draft.reading
+        gc = draft.background[1] + draft.background[2] if draft.background else 0.5
+        text = describe(draft.reading) + f" against a GC share of {gc:.2f}" * (abs(gc - 0.5) > 0.005)
+        readings.setdefault(draft.origin or draft.source, Counter())[f"read as {text}, {bases[draft.basis]}"] += 1
+    for origin, counts in readings.items():
+        parts = [f"{counted(count, 'motif')} {text}" for text, count in counts.most_common(3)]
+        note(f"{origin}: {'; '.join(parts)}" + "; and others" * (len(counts) > 3))
+    for origin, doubt in dict.fromkeys((each.origin or each.source, each.doubt) for each in drafts if each.doubt):
+        warn(f"{origin}: {doubt}" + f"; to settle it, {SETTLE}" * (not doubt.startswith("--")))
+
+
 def assemble(
-    entries: Sequence[Entry], strays: Sequence[tuple[str, ModelError]], wanted: Sequence[str], sites: float | None,
-    strict: bool,
-) -> list[Model]:  # fmt: skip
-    """`strays` are the files of a folder or archive that hold no motif."""
+    entries: Sequence[Entry], strays: Strays, wanted: Sequence[str], sites: float | None, strict: bool
+) -> list[Model]:
     names = _unique_names(entries)
     oddities = {"passed over": list(strays)} if strays and not wanted else {}
     models, drafts, renamed = [], [], []
@@ -117,4 +135,6 @@ def assemble(
     if renamed:
         warn(f"{counted(len(renamed), 'motif')} repeated an earlier name and got a number: {examples(renamed)}")
     _check_sites(drafts, sites)
+    if drafts:
+        _say_readings(drafts)
     return models

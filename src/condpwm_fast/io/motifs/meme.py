@@ -5,7 +5,7 @@ import re
 from ...errors import ModelError
 from ...messages import excerpt
 from ...model.counts import BASES
-from .draft import Draft, base_order, numbers
+from .draft import Draft, Reading, base_order, numbers
 from .scores import CENTIBITS
 
 _MATRIX = re.compile(r"(?i)(letter-probability|log-odds)\s+matrix")
@@ -76,12 +76,14 @@ def parse(lines: list[str], source: str) -> list[Draft]:
             if not drafts:
                 raise ModelError(f"{source}, line {number}: a matrix comes before any MOTIF line; add one")
             draft, is_scores = drafts[-1], found[1].lower() == "log-odds"
-            if draft.kind == ("scores" if is_scores else "probabilities"):
+            kind = draft.reading.kind if draft.reading else None
+            if kind == ("scores" if is_scores else "probabilities"):
                 draft.spoil("has a second matrix; put a MOTIF line before it", number)
-            elif draft.kind != "probabilities":  # where both are given, the probabilities are the finer
-                draft.kind, draft.fault = "scores" if is_scores else "probabilities", None
+            elif kind != "probabilities":  # where both are given, the probabilities are the finer
+                draft.fault = None
                 _read_matrix(draft, lines, number)
                 # The format's unit is a hundredth of a bit, but other programs write plain bits or nats here.
-                is_whole = all(value.is_integer() for row in draft.rows for value in row)
-                draft.scale, draft.background = (CENTIBITS, background) if is_whole else (None, None)
+                is_whole = is_scores and all(value.is_integer() for row in draft.rows for value in row)
+                draft.reading = Reading("scores" if is_scores else "probabilities", CENTIBITS if is_whole else None)
+                draft.background = background if is_whole else None
     return drafts

@@ -3,7 +3,7 @@
 from xml.parsers import expat
 
 from ...errors import ModelError
-from .draft import Draft, numbers
+from .draft import Draft, Reading, numbers
 
 _ROOTS = ("meme", "dreme", "streme")
 _MAX_DEPTH = 50
@@ -51,7 +51,8 @@ class _Reader:
             name = next(filter(None, map(attributes.get, ("name", "seq", "id"))), "motif")
             draft = Draft(self.source, self.parser.CurrentLineNumber, name, attributes.get("alt", ""))
             sites = numbers([attributes.get("nsites") or attributes.get("sites", "")])
-            draft.kind, draft.sites = "probabilities", sites[0] if sites and 0 < sites[0] < 1e12 else None
+            draft.reading = Reading("probabilities")
+            draft.sites = sites[0] if sites and 0 < sites[0] < 1e12 else None
             self.drafts.append(draft)
         elif self._path[1:] == ["motifs", "motif", "pos"]:
             self._add_position({key: value for key, value in attributes.items() if len(key) == 1 and key != "i"})

@@ -1,5 +1,7 @@
 """Motifs that are Python objects: arrays and Bio.motifs."""
 
+from collections.abc import Mapping
+
 from ...arguments import is_number
 from ...model.counts import BASES
 from ...type_aliases import Untyped
@@ -10,6 +12,7 @@ def _from_biopython(motif: Untyped) -> Draft:
     identifier = getattr(motif, "matrix_id", None)
     name = str(getattr(motif, "name", None) or "")
     draft = Draft("Bio.motifs", 0, str(identifier or name or "motif"), name if identifier else "")
+    draft.hints_counts = True
     draft.set_order(list(motif.counts))
     for counts in motif.counts.values():
         draft.add_row([float(count) for count in counts], 0)
@@ -29,9 +32,23 @@ def _is_table(rows: object) -> bool:
     )
 
 
+def _from_bases(by_base: Mapping[object, Untyped]) -> Draft | None:
+    """Such as {"A": [...], "C": [...], ...}."""
+    rows = [each.tolist() if hasattr(each, "tolist") else each for each in by_base.values()]
+    if not (order := base_order(list(map(str, by_base)))) or not _is_table(rows):
+        return None
+    draft = Draft("array", 0, "motif", order=order)
+    for row in rows:
+        draft.add_row([float(value) for value in row], 0)
+    draft.transpose()
+    return draft
+
+
 def from_object(source: Untyped) -> Draft | None:
     if any(kind.__module__.startswith("Bio.motifs") and kind.__name__ == "Motif" for kind in type(source).__mro__):
         return _from_biopython(source)
+    if isinstance(source, Mapping):
+        return _from_bases(source)
     if len(getattr(source, "columns", ())) > 4 and set(BASES) <= set(source.columns):
         source = source[list(BASES)]
     rows = source.__array__().tolist() if hasattr(source, "__array__") else source

@@ -1,25 +1,30 @@
 """Log-odds and energy matrices, back to the probabilities that they stand for."""
 
 import math
-import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from .draft import Rows
 
 BITS = math.log(2)
 CENTIBITS = BITS / 100  # MEME's and PWMScan's unit
 ENERGY = -1.0
-_USUAL_SCALES = (1.0, BITS, CENTIBITS, math.log(10), BITS / 10, BITS / 2, -1.0, -BITS)
+UNITS = {
+    1.0: "nats",
+    BITS: "bits",
+    CENTIBITS: "hundredths of a bit",
+    math.log(10): "powers of ten",
+    BITS / 10: "tenths of a bit",
+    BITS / 2: "half bits",
+}
 _UNIFORM = (0.25,) * 4
-_ROUNDING = 0.04  # how far a position's probabilities may sum from 1, on average
+# How far a position's probabilities may sum from 1, on average: with two decimals of rounding, and with one.
+_TIGHT, _LOOSE = 0.004, 0.04
 
 
-def stated_scale(remarks: str) -> float | None:
-    """From a file's comments and titles."""
-    if re.search(r"(?i)\b(energy|energies|ddG|beeml)\b", remarks):
-        return ENERGY
-    found = re.search(r"(?i)log[- ]?odds in (bits|nats)", remarks)
-    return None if not found else BITS if found[1].lower() == "bits" else 1.0
+class Fit(NamedTuple):
+    scale: float | None
+    is_sure: bool = False
 
 
 def _odds(rows: Rows, scale: float) -> Rows:
@@ -36,28 +41,41 @@ def _fit(rows: Rows, scale: float) -> tuple[float, Sequence[float]]:
     spread = sum((strong - weak) ** 2 for weak, strong in sums)
     gc = min(0.85, max(0.15, sum((1 - weak) * (strong - weak) for weak, strong in sums) / spread)) if spread else 0.5
     uniform = min(misfit(0.5), misfit(0.5, 4))  # the second for logarithms of the probabilities themselves
-    if uniform <= _ROUNDING / 4 or uniform <= 2 * misfit(gc):
+    if uniform <= _TIGHT or uniform <= 2 * misfit(gc):
         return uniform, _UNIFORM
     return misfit(gc), ((1 - gc) / 2, gc / 2, gc / 2, (1 - gc) / 2)
 
 
-def fitted_scale(matrices: Sequence[Rows]) -> float | None:
-    """The unit in which matrices of (A, C, G, T) rows are log-odds; None if there is none."""
+def is_anchored(rows: Rows) -> bool:
+    """Whether each position was shifted to have 0 at one end, or as its mean. That leaves no trace of the unit."""
+    top = max(abs(score) for row in rows for score in row if math.isfinite(score)) if rows else 0
+    is_centred = all(abs(sum(row)) <= 0.01 * top for row in rows)
+    return is_centred or not any(map(max, rows)) or not any(map(min, rows))
 
-    def misfit(scale: float) -> float:
-        return sorted(_fit(rows, scale)[0] for rows in matrices)[(len(matrices) - 1) // 2]
 
+def fitted_scale(matrices: Sequence[Rows], negative: bool | None = None) -> Fit:
+    """The unit in which matrices of (A, C, G, T) rows are log-odds. `negative` says whether lower is better."""
+    if 2 * sum(map(is_anchored, matrices)) > len(matrices):
+        return Fit(None)
     # At a scale near zero any odds are near 1, so the best base must be well above that.
     top = max(abs(score) for rows in matrices for row in rows for score in row if math.isfinite(score))
-    best = min((scale for scale in _USUAL_SCALES if abs(scale) * top > 0.5), key=misfit, default=None)
-    return best if best is not None and misfit(best) <= _ROUNDING else None
+    scales = [each for each in (*UNITS, ENERGY, -BITS) if abs(each) * top > 0.5 and negative in (None, each < 0)]
+    misfits = sorted(
+        (sorted(_fit(rows, scale)[0] for rows in matrices)[(len(matrices) - 1) // 2], scale) for scale in scales
+    )
+    (best, scale), (second, _) = [*misfits, (math.inf, 0), (math.inf, 0)][:2]
+    return Fit(scale, best <= _TIGHT and second > 2 * best) if best <= _LOOSE else Fit(None)
 
 
-def to_shares(rows: Rows, scale: float, background: Sequence[float] | None) -> Rows:
-    """In proportion to each position's probabilities. Energies have no background of their own."""
-    if background is None:
-        misfit, background = _fit(rows, scale)
-        background = background if misfit <= _ROUNDING else _UNIFORM
+def fitted_background(rows: Rows, scale: float) -> Sequence[float]:
+    """That the scores were made against. It is uniform unless the numbers clearly show another."""
+    misfit, background = _fit(rows, scale)
+    is_clear = misfit <= _TIGHT or (misfit <= _LOOSE and all(round(x, 1) == x for row in rows for x in row))
+    return background if is_clear and not is_anchored(rows) else _UNIFORM
+
+
+def to_shares(rows: Rows, scale: float, background: Sequence[float]) -> Rows:
+    """In proportion to each position's probabilities."""
     best = max if scale > 0 else min
     relative = [[score - best(row) for score in row] for row in rows]
     return [[odds * share for odds, share in zip(row, background, strict=True)] for row in _odds(relative, scale)]

@@ -1,13 +1,15 @@
 """Formats that are titles over tables: JASPAR, HOMER, HOCOMOCO, CIS-BP, ENCODE, RSAT, UniPROBE and bare numbers."""
 
+import math
 import re
+from bisect import bisect
 from dataclasses import dataclass, field
 
 from ...messages import excerpt
 from ...model.counts import BASES, IUPAC, is_word
 from ..text import split_fields
 from .draft import Draft, base_order, file_stem, numbers
-from .scores import stated_scale
+from .kinds import OPTIONS, mentions_energy, stated_reading
 
 _PUNCTUATION = str.maketrans("[]|:", "    ")
 _MEANT_AS_NUMBER = re.compile(r"(?i)[-+0-9.,e]*[0-9]|[-+]?(nan?|inf|null|none)|#\S+")
@@ -21,6 +23,7 @@ class _Table:
     columns: list[str] = field(default_factory=list)  # as a header line names them
     rows: list[tuple[int, str, list[float]]] = field(default_factory=list)  # line, label, values
     bad_row: tuple[int, str] | None = None
+    numbered_columns: int = 0  # as many as a heading such as V1, V2, ... counts
     closed: bool = False  # by a blank, comment or // line after its rows
 
 
@@ -30,6 +33,16 @@ def _fields(text: str) -> list[str]:
     if text.count(separator) >= 3 and "\t" not in text and all(each.endswith(separator) for each in fields[:-1]):
         return split_fields(text.translate(_PUNCTUATION).replace(separator, " "))
     return fields
+
+
+def _numbers_columns(fields: list[str], following: str) -> bool:
+    """Whether it is the heading that R or pandas gives to nameless columns. Bare numbers need base labels below."""
+    found = [re.fullmatch(r"(?i)(,|V|X|P|pos\w*?|col\w*?)?\.?([0-9]{1,2})", each) for each in fields]
+    found = found[1:] if found[0] is None and len(fields[0]) > 1 else found
+    pairs = [(each[1], int(each[2])) for each in found if each]
+    if len(pairs) < max(2, len(found)) or pairs != [(pairs[0][0], pairs[0][1] + step) for step in range(len(pairs))]:
+        return False
+    return pairs[0][1] <= 1 and bool(pairs[0][0] or re.match(r'(?i)\W*[ACGTU]"?[\s,;:|[]', following))
 
 
 def _split_tables(lines: list[str]) -> list[_Table]:
@@ -48,6 +61,12 @@ def _split_tables(lines: list[str]) -> list[_Table]:
             # A headed table may have blank or comment lines among its rows; bare ones have no other border.
             ends = text.startswith("//") or not (table.titles or table.columns)
             table.closed = table.closed or (bool(table.rows) and ends)
+            continue
+        may_head = text[-2:].strip('"]').isdigit() and (not table.rows or table.closed or not fields[0][0].isdigit())
+        if may_head and _numbers_columns(fields, "".join(lines[number : number + 1])):
+            if table.closed or table.rows:
+                tables.append(table := _Table(number))
+            table.numbered_columns = len(fields)
             continue
         label = fields[0] if len(fields[0]) == 1 and fields[0].isalpha() else ""
         values = None if is_title else numbers(fields[1:] if label else fields)
@@ -116,6 +135,8 @@ def _to_draft(table: _Table, source: str, by_consensus: bool) -> Draft:
     numbered = bool(table.columns) and not any(labels) and (
         len(table.columns[0]) > 1 or (len(table.columns) == 4 and all(len(row) == 5 for _, _, row in table.rows))
     )  # fmt: skip
+    if table.numbered_columns and not any(labels):
+        numbered = all(len(row) == table.numbered_columns + 1 for _, _, row in table.rows)
     for position, (line, _, values) in enumerate(table.rows):
         if numbered and values[0] != table.rows[0][2][0] + position:
             draft.spoil("has positions that do not count up by one; is a row missing?", line)
@@ -129,7 +150,9 @@ def _to_draft(table: _Table, source: str, by_consensus: bool) -> Draft:
         draft.transpose()
     elif table.columns:
         draft.set_order(table.columns[len(table.columns[0]) > 1 :])
-    elif not _homer_fields(table):
+    elif homer := _homer_fields(table):
+        draft.threshold = float(homer[2]) if math.isfinite(float(homer[2])) else None
+    else:
         first, *rest = draft.rows
         if (
             not table.titles
@@ -147,8 +170,18 @@ def parse(lines: list[str], source: str) -> list[Draft]:
         return []
     by_consensus = any(len(table.rows) > 4 and _has_consensus_labels(table) for table in tables)
     drafts = [_to_draft(table, source, by_consensus) for table in tables]
-    remarks = [line for line in lines if line.startswith(("#", ";"))] + tables[0].titles * (len(tables) == 1)
-    scale = stated_scale(" ".join([*remarks, source.rpartition(".")[2]]))
+    comments = [(number, line) for number, line in enumerate(lines, 1) if line.lstrip('" \t').startswith(("#", ";"))]
+    remarks = [line for _, line in comments] + tables[0].titles * (len(tables) == 1)
+    hints_energy = mentions_energy(" ".join(remarks))
+    # A statement holds for the tables below it, until the next. The first also holds for those above.
+    stated = [(number, reading) for number, line in comments if (reading := stated_reading(line))]
+    stated = stated or [(0, OPTIONS["energy"])] * source.lower().removesuffix(".gz").endswith((".beeml", ".energy"))
     for draft in drafts:
-        draft.scale = scale
+        draft.hints_energy = hints_energy
+        draft.hints_counts = bool(draft.rows) and "[" in lines[draft.row_lines[0] - 1]  # JASPAR's brackets
+        if stated and draft.rows:
+            draft.reading = stated[max(0, bisect(stated, draft.row_lines[0], key=lambda each: each[0]) - 1)][1]
+    for number, line in comments:
+        if (found := re.match(r"(?i)\W*WEIGHT:\W*?(\S+)", line)) and (weight := numbers([found[1].strip('",;')])):
+            drafts[max(0, bisect(drafts, number, key=lambda draft: draft.line) - 1)].weight = weight[0]
     return drafts

@@ -64,6 +64,7 @@ def _parse_entry(entry: list[_Line], source: str) -> Draft | None:
         source, entry[0][0], names[0] if names else file_stem(source), "".join(names[1:2]), "".join(names[2:])
     )
     _read_rows(draft, entry)
+    draft.hints_counts = True
     if stated := re.match(r"([0-9]{1,11}) ", tags.get("BA", "")):
         draft.sites = float(stated[1])
     return draft

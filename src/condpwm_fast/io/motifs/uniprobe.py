@@ -4,7 +4,7 @@ import re
 
 from ...messages import excerpt
 from ..text import split_fields
-from .draft import Draft, file_stem, numbers
+from .draft import Draft, Reading, file_stem, numbers
 
 _SECTION = re.compile(r"(?i)\W*(probability|energy|enrichment score) matrix\b")
 
@@ -20,7 +20,9 @@ def parse(lines: list[str], source: str) -> list[Draft]:
     for number, line in enumerate(lines, 1):
         title, section = re.match(r"(?i)\W*Motif:\s*([\w.]+)", line), _SECTION.match(line)
         if title or (section and (not drafts or section[1].lower() in sections)):
-            drafts.append(Draft(source, number, title[1] if title else file_stem(source), kind="probabilities"))
+            drafts.append(
+                Draft(source, number, title[1] if title else file_stem(source), reading=Reading("probabilities"))
+            )
             labels.append([])
             sections = []
         if section:

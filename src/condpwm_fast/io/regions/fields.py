@@ -1,4 +1,4 @@
-"""The pieces of a line of regions: its fields, a coordinate, and a place written as one word."""
+"""The pieces of a line of regions: its fields, a coordinate, and a strand."""
 
 import csv
 import re
@@ -6,10 +6,11 @@ import re
 from ...errors import InputError
 from ...messages import excerpt
 from ..text import split_fields
+from .region_list import MINUS, PLUS
 
-_NUMBER = r"([0-9][0-9,]{0,24}|[0-9](?:\.[0-9]+)?[eE]\+[0-9]{2})"
-_BROWSER = re.compile(rf"\s*(\S+)\s*:\s*{_NUMBER}\s*(?:-|\u2013|\.\.)\s*{_NUMBER}(?::[-+*])?\s*")
-_DASHED = re.compile(rf"\s*(\S+)-{_NUMBER}-{_NUMBER}\s*")
+STRAND_SIGNS = ("+", "-", ".", "?", "*", "\u2212")
+_STRANDS = dict.fromkeys(("+", "1", "+1", "1.0", "plus", "forward", "f"), PLUS)
+_STRANDS |= dict.fromkeys(("-", "\u2212", "\u2013", "-1", "-1.0", "minus", "reverse", "r"), MINUS)
 _SCIENTIFIC = re.compile(r"([0-9])(?:\.([0-9]+))?([eE])\+([0-9]{2})")
 
 
@@ -40,15 +41,8 @@ def coordinate(text: str) -> int:
     raise InputError(f"{excerpt(text)} is not a coordinate; write it in plain digits")
 
 
-def parse_place(text: str) -> tuple[str, int, int] | None:
-    """A browser's chr:start-end, or Signac's chr-start-end. Both count from 1 and include both ends."""
-    if not (found := _BROWSER.fullmatch(text) or _DASHED.fullmatch(text)):
-        return None
-    first, last = (coordinate(number.replace(",", "")) for number in found.groups()[1:])
-    if not 1 <= first <= last:
-        raise InputError("chr:start-end counts from 1 and includes both ends, so 1 <= start <= end")
-    return found[1], first - 1, last
-
-
-def is_place(text: str) -> bool:
-    return bool(_BROWSER.fullmatch(text) or _DASHED.fullmatch(text))
+def strand_of(text: str, one_is_minus: bool = False) -> int:
+    """HOMER writes 0 and 1 where Ensembl writes 1 and -1."""
+    if one_is_minus and text in ("0", "1", "-1"):
+        return {"0": PLUS, "1": MINUS}.get(text, 0)
+    return _STRANDS.get(text.lower(), 0)

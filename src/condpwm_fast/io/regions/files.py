@@ -1,94 +1,107 @@
 """Files of regions: BED and narrowPeak, MACS and HOMER peaks, GFF3 and GTF, tables, and lists of places."""
 
-import re
-from urllib.parse import unquote
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
-from ... import _scan
-from ...errors import InputError, warn
-from ...messages import excerpt
+from ...errors import InputError
 from ...type_aliases import Path
+from ..spool import held_back
 from ..streams import open_input
-from ..text import decode, decode_lines, read_content, split_fields
-from .fields import coordinate, is_coordinate, parse_place, split_line
-from .layouts import Layout, detect, is_remark
-from .region_list import RegionList
+from ..text import checked_pieces, decode, decode_lines, line_blocks, split_fields
+from .fields import split_line
+from .headings import Layout
+from .layouts import JUDGED_ROWS, detect, is_remark
+from .places import Place, add_place, first_of, parse_place
+from .region_list import RegionBuilder
+from .rows import add_row, field, say_layout, summit_first
 
 MAX_FILE_MB = 1024
+_WHAT = "regions, such as BED"
 _HEAD_BYTES = 1 << 16
-_GFF_NAMES = ("Name", "ID", "gene_name", "gene_id", "transcript_id")
+_MOST_REMARKS = 1 << 26  # bytes of them before the first row
 
 
-def _gff_name(attributes: str) -> str:
-    given = {key.lower(): value for key, value in re.findall(r'([^\s;=]+)[= ]\s*"*([^;"]*)', attributes)[::-1]}
-    return unquote(next(filter(None, (given.get(key.lower()) for key in _GFF_NAMES)), ""))
+class _Lines:
+    """A file's lines, of which the compiled parser takes the plain ones. `number` is that of the last one given."""
+
+    is_compiled = True  # the tests compare the two parsers
+
+    def __init__(self, blocks: Iterable[bytes], number: int) -> None:
+        self._blocks, self.number = blocks, number
+
+    def others(self, regions: RegionBuilder, layout: Layout) -> Iterator[str]:
+        compiled = layout._asdict() | {"separator": ord(layout.separator or " "), "is_gff": layout.kind == "GFF"}
+        compiled["summit_first"], passed = summit_first(layout), 0
+        for block in self._blocks:
+            offset = 0
+            while offset < len(block):
+                if self.is_compiled and layout.start >= 0 and passed >= layout.header_line:
+                    before = regions.columns.count
+                    offset = regions.columns.add_lines(block, offset, compiled)
+                    passed += regions.columns.count - before
+                if offset < len(block):
+                    line = decode(block[offset : (offset := block.index(b"\n", offset) + 1) - 1])
+                    self.number = passed = passed + 1
+                    if layout.kind == "GFF" and line.upper().startswith(("##FASTA", ">")):
+                        return
+                    if passed != layout.header_line and not is_remark(line):
+                        yield line
 
 
-def _field(fields: list[str], column: int | None) -> str:
-    return fields[column] if column is not None and column < len(fields) else ""
+def _head(blocks: Iterator[bytes]) -> tuple[list[str], Iterator[bytes]]:
+    """Enough lines to judge the layout by; and all the blocks again."""
+    lines: list[str] = []
+    taken: list[bytes] = []
+    rows = size = 0
+    while rows < JUDGED_ROWS and size < _MOST_REMARKS and (block := next(blocks, b"")):
+        taken.append(block)
+        start = 0
+        while rows < JUDGED_ROWS and start < len(block):
+            part = decode_lines(block[start : (start := block.find(b"\n", start + _HEAD_BYTES) + 1 or len(block)) - 1])
+            lines, rows = lines + part, rows + sum(not is_remark(line) for line in part[: 10_000 if rows else None])
+        size += len(block)
+    return lines, chain(taken, blocks)
 
 
-def _summit(text: str, start: int, end: int, layout: Layout) -> int | None:
-    if text in ("", "-1"):
-        return None
-    summit = coordinate(text) - layout.first + start * layout.summit_is_offset
-    if not start <= summit <= end:
-        raise InputError(f"the summit {text} lies outside its region; mend it, or cut the file to three columns")
-    return summit
-
-
-def _add_row(regions: RegionList, line: str, layout: Layout) -> None:
+def _fields(line: str, layout: Layout) -> list[str]:
     fields = split_line(line, layout.separator)
-    if layout.kind == "BED" and not (_field(fields, 1).isdigit() and _field(fields, 2).isdigit()):
-        fields = split_fields(line)  # BED may mix tabs and spaces
-    chrom = _field(fields, layout.chrom)
-    if not _field(fields, layout.start).isdigit():
-        for text in (chrom, line.strip()):
-            if not is_coordinate(_field(fields, layout.start)) and (place := parse_place(text)):
-                return regions.add(*place, text)
-    if not chrom or not _field(fields, layout.start) or not _field(fields, layout.end):
-        raise InputError(f"expected a row of {layout.kind}, with a name, a start and an end, but found {excerpt(line)}")
-    start, end = coordinate(_field(fields, layout.start)) - layout.first, coordinate(fields[layout.end])
-    if start < 0:
-        raise InputError("the start is 0, but this kind of file counts from 1; if it counts from 0, save it as BED")
-    if (width := _field(fields, layout.width)) and coordinate(width) != end - start:
-        raise InputError(f"the width {width} does not fit the start and end as it does in the first row; mend one")
-    name = _field(fields, layout.name)
-    if layout.kind == "GFF":
-        chrom, name = unquote(chrom), _gff_name(" ".join(fields[8:])) if regions.names is not None else ""
-    summit = None if regions.around is None else _summit(_field(fields, layout.summit), start, end, layout)
-    return regions.add(chrom, start, end, name, summit)
+    if layout.kind in ("BED", "narrowPeak") and not (field(fields, 1).isdigit() and field(fields, 2).isdigit()):
+        return split_fields(line)  # BED may mix tabs and spaces
+    return fields
 
 
-def _add_plain_bed(regions: RegionList, content: bytes) -> int:
-    """Takes lines for as long as they are plain, and returns the bytes taken."""
-    numbers, starts, ends, taken = _scan.parse_bed(
-        content, lambda chrom: regions.chroms.setdefault(decode(chrom), len(regions.chroms))
-    )
-    regions.chrom_numbers.frombytes(numbers)
-    regions.starts.frombytes(starts)
-    regions.ends.frombytes(ends)
-    return taken
+def _add_places(regions: RegionBuilder, lines: _Lines, layout: Layout) -> Layout:
+    """Whether they count from 0 or 1 may show on any line, so all are read first."""
+    places: list[Place] = []
+    numbers = []
+    for line in lines.others(regions, layout):
+        fields = split_line(line, layout.separator)
+        if not (place := parse_place(field(fields, layout.chrom)) or parse_place(line)):
+            raise InputError("expected a place such as chr1:100-200, as in the first row")
+        places.append(place)
+        numbers.append(lines.number)
+    first, doubt = first_of(places) if regions.first is None else (regions.first, "")
+    for place, lines.number in zip(places, numbers, strict=True):
+        add_place(regions, place, first)
+    return layout._replace(first=first, doubt=doubt)
 
 
-def add_file(regions: RegionList, path: Path) -> None:
+def add_file(regions: RegionBuilder, path: Path) -> None:
     with open_input(path) as source:
-        content = read_content(source, "regions, such as BED", MAX_FILE_MB)
-    size = _HEAD_BYTES
-    while all(map(is_remark, head := decode_lines(content[: content.find(b"\n", size) + 1 or None]))) and size < len(
-        content
-    ):
-        size *= 4
-    number = next((number for number, line in enumerate(head, 1) if not is_remark(line)), 1)
-    try:
-        layout = detect(head)
-        if layout.doubt:
-            warn(f"{source.name}: {layout.doubt}")
-        is_plain = layout.kind == "BED" and regions.names is None and regions.around is None
-        taken = _add_plain_bed(regions, content) if is_plain else 0
-        for number, line in enumerate(decode_lines(content[taken:]), 1 + content.count(b"\n", 0, taken)):
-            if layout.kind == "GFF" and line.upper().startswith(("##FASTA", ">")):
-                break
-            if number != layout.header_line and not is_remark(line):
-                _add_row(regions, line, layout)
-    except InputError as error:
-        raise InputError(f"{source.name}, line {number}: {error}") from None
+        # Held back, so that a file past the limit is refused before its regions can fill the memory.
+        head, blocks = _head(line_blocks(held_back(checked_pieces(source, _WHAT, MAX_FILE_MB)), source.name))
+        if not "".join(head).strip():
+            raise InputError(f"{source.name} is empty; expected {_WHAT}")
+        lines = _Lines(blocks, next((number for number, line in enumerate(head, 1) if not is_remark(line)), 1))
+        try:
+            layout = detect(head, source.name).counting_from(regions.first)
+            if layout.start < 0:
+                layout = _add_places(regions, lines, layout)
+            else:
+                for line in lines.others(regions, layout):
+                    add_row(regions, _fields(line, layout), layout)
+        except InputError as error:
+            if str(error).startswith(f"{source.name}, line "):
+                raise
+            raise InputError(f"{source.name}, line {lines.number}: {error}") from None
+    say_layout(regions, source.name, layout)

@@ -4,36 +4,72 @@ from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from ... import _scan
 from ...errors import InputError
+from ...messages import counted, note
 
-MAX_COORDINATE = 1 << 53
+MAX_COORDINATE = _scan.MAX_COORDINATE
+PLUS, MINUS = 1, 2  # and 0 for no strand
 
 
 @dataclass
 class RegionList:
     """In input order; 0-based and half-open."""
 
-    chroms: dict[str, int] = field(default_factory=dict)  # each name's number
-    chrom_numbers: "array[int]" = field(default_factory=lambda: array("q"))
-    starts: "array[int]" = field(default_factory=lambda: array("q"))
-    ends: "array[int]" = field(default_factory=lambda: array("q"))
-    names: list[str] | None = None  # kept only if wanted
-    around: int | None = None  # bases that each region gets on each side of its summit or centre
+    chroms: list[str]
+    chrom_numbers: "array[int]"
+    starts: "array[int]"
+    ends: "array[int]"
+    strands: bytes
+    names: bytes | None = None  # a line for each, if they are wanted
+    aliases: dict[str, str] = field(default_factory=dict)  # each name's first one
+    features_from_start: list[tuple[str, int]] = field(default_factory=list)  # a GFF's, with their ends
+    uncut: bytes = b""  # with `around`, two int64 for each as it was given, if they are wanted
 
     def __len__(self) -> int:
         return len(self.starts)
 
     def __iter__(self) -> Iterator[tuple[str, int, int]]:
-        return zip(map(list(self.chroms).__getitem__, self.chrom_numbers), self.starts, self.ends, strict=True)
+        return zip(map(self.chroms.__getitem__, self.chrom_numbers), self.starts, self.ends, strict=True)
 
-    def add(self, chrom: str, start: int, end: int, name: str = "", summit: int | None = None) -> None:
+
+class RegionBuilder:
+    """`first` is the coordinate of a sequence's first base, if an option says so."""
+
+    def __init__(
+        self, around: int | None = None, with_names: bool = False, first: int | None = None, with_uncut: bool = False
+    ) -> None:
+        self.around, self.with_names, self.first = around, with_names, first
+        self.columns = _scan.RegionColumns(-1 if around is None else around, with_names, with_uncut)
+        self.features_from_start: list[tuple[str, int]] = []
+        self._noted = self._noted_summits = 0
+
+    def add(self, chrom: str, start: int, end: int, name: str = "", summit: int | None = None, strand: int = 0) -> None:
         if not 0 <= start <= end <= MAX_COORDINATE:
             raise InputError(f"the region runs from {start:,} to {end:,}; it needs 0 <= start <= end <= 2^53")
-        if self.names is not None:
-            self.names.append(" ".join(name.split()) if name.strip(". ") else f"{chrom}:{start + 1}-{end}")
+        texts = chrom.replace("\n", " "), " ".join(name.split()) if self.with_names else ""
+        chrom_text, name_text = (text.encode(errors="backslashreplace") for text in texts)
+        self.columns.add(chrom_text, start, end, name_text, -1 if summit is None else summit, strand)
+
+    def describe(self, source: str, kind: str, first: int) -> None:
+        """Says how the regions since the last call were read."""
+        count, summits = self.columns.count - self._noted, self.columns.summits - self._noted_summits
+        parts = [f"{counted(count, kind)}, counted from {first}" + " by --regions-from" * (self.first is not None)]
+        stranded, on_minus = self.columns.strands_from(self._noted)
+        if stranded:
+            parts.append(f"{on_minus:,} on the minus strand")
         if self.around is not None:
-            middle = (start + end) // 2 if summit is None else summit
-            start, end = max(0, middle - self.around), min(MAX_COORDINATE, middle + self.around + 1)
-        self.chrom_numbers.append(self.chroms.setdefault(chrom, len(self.chroms)))
-        self.starts.append(start)
-        self.ends.append(end)
+            places = (
+                "summits" if summits == count else f"midpoints, or {summits:,} on summits" if summits else "midpoints"
+            )
+            parts.append(f"centred on their {places}")
+        self._noted, self._noted_summits = self.columns.count, self.columns.summits
+        if count:
+            note(f"{source}: {', '.join(parts)}")
+
+    def finish(self) -> RegionList:
+        numbers, starts, ends, strands, names = self.columns.columns()
+        columns = array("q", numbers), array("q", starts), array("q", ends)
+        regions = RegionList(list(self.columns.chroms), *columns, strands, names if self.with_names else None)
+        regions.features_from_start, regions.uncut = self.features_from_start, self.columns.uncut_spans()
+        return regions

@@ -7,7 +7,7 @@ from typing import TypeGuard, cast
 
 from ... import _scan
 from ...errors import InputError
-from ...messages import RISKY_NAMES, counted, excerpt
+from ...messages import RISKY_NAMES, counted, excerpt, note
 from ...type_aliases import Genome, Path, SequenceFile, SequenceFiles
 from ..streams import HEAD_SIZE, display_name, open_input, open_raw
 from ..text import decode
@@ -59,10 +59,15 @@ def _path_blocks(path: Path, reader: Reader) -> Iterator[_scan.Block]:
         with open_raw(path) as file:
             if index := IndexedFasta.open(name, file.fileno()):
                 if pieces := index.pieces(reader.wanted, reader.chunk_size):
+                    note(f"{name}: FASTA, read through its index")
                     yield from blocks_from_pieces(pieces, name, reader)
                     return
                 ranges = index.record_ranges(reader.wanted)
     with open_input(path, reader.workers) as source:
+        note(
+            f"{source.name}: {'.2bit' if is_twobit(source.head) else 'FASTA'}"
+            + ", lower case as N" * reader.skip_masked
+        )
         if is_twobit(source.head):
             yield from twobit_blocks(source, reader)
         else:

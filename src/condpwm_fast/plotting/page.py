@@ -1,20 +1,26 @@
 """An HTML page that needs nothing beside it. All text passes through `escape`."""
 
 import base64
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
+_REM_PER_POINT = 51 / 518.4  # a figure as wide as a journal page fills the column
 _CSS = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff;
        max-width: 52rem; margin: 2rem auto; padding: 0 1rem }
-h1, p { overflow-wrap: anywhere }
+h1, h3, p, summary { overflow-wrap: anywhere }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
 .verdict { background: #f2f6f9; border-left: 4px solid #0072b2; padding: .8rem 1rem; font-size: 1.1rem }
-figure { margin: 1.5rem 0 } img { width: 100% } figcaption { color: #555; font-size: .9rem }
+figure { margin: 1.5rem 0 } img { max-width: 100% } figcaption { color: #555; font-size: .9rem }
 table { border-collapse: collapse; margin: 1rem 0; display: block; overflow-x: auto;
         font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #ddd }
 th:first-child, td:first-child { text-align: left }
+h3 { margin: 2.2rem 0 .4rem } h3 ~ p { margin: .4rem 0 } summary { color: #555; cursor: pointer }
+.pair { display: flex; flex-wrap: wrap; gap: 0 .5rem }
+.share span { display: inline-block; width: min(20rem, 45%); margin-right: .6rem; background: #eee }
+.share i { display: block; height: .7rem; background: #0072b2 } .controls i { background: #888 }
 """
 
 
@@ -30,9 +36,15 @@ def html_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
 
 
+def html_image(svg: bytes, description: str) -> str:
+    """All figures share one scale, so that their text has one size. A narrow screen shrinks them."""
+    found = re.search(rb'<svg [^>]*width="([0-9.]+)pt"', svg)
+    style = f' style="width: {float(found[1]) * _REM_PER_POINT:.1f}rem"' if found else ""
+    return f'<img src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}" alt="{escape(description)}"{style}>'
+
+
 def html_figure(svg: bytes, caption: str) -> str:
-    source = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
-    return f'<figure><img src="{source}" alt="{escape(caption)}">{tag("figcaption", caption)}</figure>'
+    return f"<figure>{html_image(svg, caption)}{tag('figcaption', caption)}</figure>"
 
 
 def page(title: str, verdict: str, parts: Iterable[str], footer: str) -> str:

@@ -1,0 +1,71 @@
+"""Regions from a data frame, an Arrow table, or one of our own results."""
+
+from collections.abc import Iterator, Sequence
+
+from ...errors import InputError
+from ...type_aliases import Untyped
+from .headings import SOUGHT, Layout, columns_by_role, from_headings
+from .layouts import JUDGED_ROWS
+from .places import is_place
+from .region_list import RegionBuilder
+from .rows import add_row
+
+_OWN = ("chrom", "start", "end")
+_ROLES = (*_OWN, "name", "strand", "summit")
+
+
+def is_frame(source: object) -> bool:
+    is_row = {*_OWN} <= {*getattr(source, "_fields", ())}
+    return is_row or any(hasattr(source, each) for each in ("_as_regions", "collect_schema", "columns"))
+
+
+def _columns_of(frame: Untyped) -> dict[str, Untyped]:
+    if hasattr(frame, "_as_regions"):
+        return dict(frame._as_regions())
+    frame = frame.collect() if hasattr(type(frame), "collect") else frame
+    return {str(key): frame[key] for key in getattr(frame, "column_names", None) or frame.columns}
+
+
+def _texts(column: Untyped) -> list[str]:
+    """A missing value is empty."""
+    convert = next((getattr(column, name) for name in ("to_pylist", "to_list") if hasattr(column, name)), None)
+    return ["" if text in ("None", "nan", "<NA>") else text for text in map(str, convert() if convert else column)]
+
+
+def _rows(columns: Sequence[Untyped]) -> Iterator[tuple[str, ...]]:
+    return zip(*map(_texts, columns), strict=True)
+
+
+def places_in(frame: Untyped) -> list[str] | None:
+    """The peak names of a frame that has no coordinates, such as `adata.var`."""
+    columns = _columns_of(frame)
+    if columns_by_role(list(columns)):
+        return None
+    for column in [getattr(frame, "index", ()), *list(columns.values())[:2]]:
+        if not callable(column) and (texts := _texts(column)) and is_place(texts[0]):
+            return texts
+    raise InputError(f"the {type(frame).__name__} cannot be regions: it needs chrom, start and end; {SOUGHT}")
+
+
+def add_frame(regions: RegionBuilder, frame: Untyped) -> Layout:
+    columns = _columns_of(frame)
+    if {*_OWN} <= {*columns}:  # these names win over others, and count from 0 as in bioframe
+        first_ones = [key for key in (*_OWN, "name") if key in columns]
+        columns = {key: columns[key] for key in first_ones} | columns
+    values = list(columns.values())
+    layout = from_headings(list(columns), list(_rows([each[:JUDGED_ROWS] for each in values])), "", None)
+    assert layout is not None
+    if {*_OWN} <= {*columns} and layout.width < 0:
+        layout = layout._replace(first=0, doubt="")
+    elif list(columns)[layout.chrom] == "Chromosome":  # PyRanges
+        layout = layout._replace(doubt="")
+    used = {role: getattr(layout, role) for role in _ROLES if getattr(layout, role) >= 0}
+    places: dict[str, Untyped] = {role: place for place, role in enumerate(used)}
+    layout = layout._replace(kind="table", width=-1, **places)
+    layout = layout.counting_from(regions.first)
+    for number, row in enumerate(_rows([values[column] for column in used.values()])):
+        try:
+            add_row(regions, row, layout)
+        except InputError as error:
+            raise InputError(f"the {type(frame).__name__}, row {number:,}: {error}") from None
+    return layout

@@ -1,0 +1,77 @@
+"""Regions written as one word, as browsers and single-cell tools name them."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ...errors import InputError
+from .fields import coordinate, strand_of
+from .region_list import RegionBuilder
+
+_NUMBER = r"([0-9][0-9,]{0,24}|[0-9](?:\.[0-9]+)?[eE]\+[0-9]{2})"
+_STYLES = {
+    ":": re.compile(rf"\s*(\S+)\s*:\s*{_NUMBER}\s*(?:-|\u2013|\.\.)\s*{_NUMBER}(?::([-+*])|\(([-+.])\))?\s*"),
+    "-": re.compile(rf"\s*(\S+)-{_NUMBER}-{_NUMBER}\s*"),  # Signac's
+    "_": re.compile(rf"\s*(\S+)_{_NUMBER}_{_NUMBER}\s*"),  # CellOracle's
+}
+_SNAPATAC_WIDTH = 501  # of the peaks that SnapATAC2 merges
+DOUBT = (
+    "names such as chr1:100-200 are read as a genome browser counts, from 1, but SnapATAC2 and Cell Ranger count "
+    "from 0; to settle it, give --regions-from 0 or 1"
+)
+
+
+class Place(NamedTuple):
+    chrom: str
+    start: int  # as written
+    end: int
+    strand: int
+    text: str
+    style: str
+
+    @property
+    def first(self) -> int:
+        """The coordinate of the first base, by the custom of its style. bedtools writes the strand in brackets."""
+        return 0 if self.style == "_" or self.text.endswith(")") else 1
+
+
+def parse_place(text: str) -> Place | None:
+    for style, pattern in _STYLES.items():
+        if found := pattern.fullmatch(text):
+            chrom, *numbers = found.group(1, 2, 3)
+            start, end = (int(each) if each.isdigit() else coordinate(each.replace(",", "")) for each in numbers)
+            return Place(chrom, start, end, strand_of(found[4] or found[5] or "") if style == ":" else 0, text, style)
+    return None
+
+
+def is_place(text: str) -> bool:
+    return any(pattern.fullmatch(text) for pattern in _STYLES.values())
+
+
+def add_place(regions: RegionBuilder, place: Place, first: int) -> None:
+    if not first <= place.start <= place.end:
+        raise InputError(
+            "chr:start-end counts from 1 and includes both ends, so 1 <= start <= end; "
+            "if it counts from 0, give --regions-from 0"
+            if first
+            else "the region ends before it starts"
+        )
+    regions.add(place.chrom, place.start - first, place.end, place.text, None, place.strand)
+
+
+def first_of(places: Sequence[Place]) -> tuple[int, str]:
+    """Whether a list counts from 0 or 1, and the doubt that remains."""
+    if not places[0].first or any(each.start == 0 for each in places):
+        return 0, ""
+    neighbours = list(pairwise(places[:1000]))
+    # Tiles that count from 0 share a number with their neighbours, and those that count from 1 follow on.
+    for first in (0, 1):
+        if len(places) > 2 and 2 * sum(late.start == early.end + first for early, late in neighbours) > len(neighbours):
+            return first, ""
+    if len(places) > 2 and all(each.end - each.start == _SNAPATAC_WIDTH for each in places):
+        return 0, "all span 501 bases if they count from 0, as SnapATAC2's do, and so they are read; " + DOUBT.split(
+            "; "
+        )[1]
+    is_stated = places[0].style == "-" or any(re.search(r",|\.\.|:[-+*]$", each.text) for each in places[:1000])
+    return 1, "" if is_stated else DOUBT

@@ -1,0 +1,1 @@
+"""Variants from VCF, from tables and from lists."""

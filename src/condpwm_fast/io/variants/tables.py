@@ -1,0 +1,218 @@
+"""Variants in other forms than VCF: BED with alleles, GWAS tables, PLINK's .bim, and lists such as 1-12345-A-G."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...messages import examples, excerpt
+from ..regions.fields import coordinate, split_line
+from ..streams import HEAD_SIZE, Input
+from ..text import decode_lines, line_blocks, plain_pieces
+
+_BASES = r"[ACGTNacgtn]+"
+_ALLELE = re.compile(rf"(?:{_BASES}|[-.*IDid0]|<\S+>)(?:,\S+)?")
+_PAIR = re.compile(rf"({_BASES}|-)[/>]((?:{_BASES}|-)(?:[/,]\S+)?)")
+# As gnomAD, GTEx, PLINK and others write them; the last may be followed by the build.
+_IDENTIFIER = re.compile(rf"(\S+?)[-:_]([0-9]+)(?:[-:_]?({_BASES})[-:_/>]({_BASES})(?:[-:_](?:b|hg|GRCh)[0-9]+)?)?")
+# Each role's headings, best first.
+_HEADINGS = {
+    "chrom": r"chr|chrom|chromosome|chr_?name|chr_id|seqnames|contig hm_chrom",
+    "position": r"pos|bp|base_pair_location|position|genpos|chr_pos|chr_position|bp_?pos|pos_?(b|hg)[0-9]+ hm_pos",
+    "start": r"start|chromstart|start_position",
+    "end": r"end|chromend|stop|end_position",
+    "identifier": r"rs_?ids?|snp|snp_?id|id variant_?id|marker_?name|marker|variant|name",
+    "ref": r"ref|reference|reference_allele|ref_allele",
+    "alt": r"alt|alternate|alternative|alt_allele|alternate_allele|tumor_seq_allele2",
+    "effect": r"effect_?allele|ea|tested_allele a1|allele_?1|allele_?b",
+    "other": r"other_?allele|non_?effect_?allele|nea|oa a2|allele_?[02]|a0|allele_?a",
+}
+_SOUGHT = "the headings sought are CHR, POS or BP, and REF and ALT, A1 and A2, or effect_allele and other_allele"
+_NO_POSITIONS = (
+    "has rsIDs but no positions, and condpwm has no copy of dbSNP. Look them up for your assembly in Ensembl's VEP or "
+    "BioMart, or with: bcftools view -i 'ID=@ids.txt' dbSNP.vcf.gz"
+)
+_MISSING = ("", ".", "NA", "#NA", "nan", "NaN", "-1", "-9")
+_JUDGED_ROWS = 100
+
+Rows = Sequence[Sequence[str]]
+
+
+class Layout(NamedTuple):
+    """Columns count from 0, and -1 is none. Without a chromosome or alleles, those are read from the identifier."""
+
+    kind: str
+    separator: str | None = None
+    chrom: int = -1
+    position: int = -1
+    identifier: int = -1
+    ref: int = -1
+    alt: int = -1  # the same column as `ref` for A/G
+    first: int = 1
+    is_unordered: bool = False
+    which_is_ref: int = -1  # GWAS-SSF's column that holds EA or OA
+    header_line: int = 0
+
+    def describe(self) -> str:
+        return f"{self.kind}, counted from {self.first}" + "; the genome tells which allele is REF" * self.is_unordered
+
+
+VCF = Layout("VCF")
+
+
+def _mostly(rows: Rows, test: Callable[[Sequence[str]], object]) -> bool:
+    def passes(row: Sequence[str]) -> bool:
+        try:
+            return bool(test(row))
+        except (IndexError, InputError):
+            return False
+
+    return 2 * sum(map(passes, rows)) > len(rows)
+
+
+def _has_alleles(rows: Rows, column: int) -> bool:
+    return _mostly(rows, lambda row: _ALLELE.fullmatch(row[column]) and _ALLELE.fullmatch(row[column + 1])) and any(
+        re.fullmatch(_BASES, each) for row in rows for each in row[column : column + 2]
+    )
+
+
+def _first_by_span(rows: Rows, start: int, end: int, ref: int) -> int | None:
+    """One base spans start to start + 1 in BED, and start to start in ANNOVAR's input."""
+
+    def fits(row: Sequence[str], first: int) -> bool:
+        return coordinate(row[end]) - coordinate(row[start]) + first == len(re.split("[/>]", row[ref])[0])
+
+    return next((first for first in (0, 1) if _mostly(rows, lambda row: fits(row, first))), None)  # noqa: B023
+
+
+def _identifier_column(rows: Rows, with_alleles: bool) -> int:
+    def fits(row: Sequence[str], column: int) -> bool:
+        return bool((found := _IDENTIFIER.fullmatch(row[column])) and (found[3] or not with_alleles))
+
+    return next((column for column in range(len(rows[0])) if _mostly(rows, lambda row: fits(row, column))), -1)  # noqa: B023
+
+
+def _from_headings(headings: Sequence[str], rows: Rows) -> Layout | None:
+    words = [re.sub(r"[ .-]", "_", each.lower().lstrip("# ")) for each in headings]
+    if rows and all(len(row) == len(words) + 1 for row in rows):  # R's row names
+        words.insert(0, "")
+    found = dict.fromkeys(_HEADINGS, -1)
+    for role, patterns in _HEADINGS.items():
+        columns = (place for each in patterns.split() for place, word in enumerate(words) if re.fullmatch(each, word))
+        found[role] = next(columns, -1)
+    layout = Layout("a table", None, found["chrom"], found["position"], found["identifier"], found["ref"], found["alt"])
+    if min(layout.ref, layout.alt) < 0:
+        is_stated = layout.ref >= 0 and _mostly(rows, lambda row: row[layout.ref] in ("EA", "OA"))
+        layout = layout._replace(
+            kind="a GWAS table", ref=found["other"], alt=found["effect"], is_unordered=not is_stated
+        )
+        layout = layout._replace(which_is_ref=found["ref"] if is_stated else -1)
+    has_alleles = min(layout.ref, layout.alt) >= 0
+    if layout.position < 0 and has_alleles and min(found["start"], found["end"]) >= 0:
+        first = _first_by_span(rows, found["start"], found["end"], layout.ref)
+        layout = layout if first is None else layout._replace(position=found["start"], first=first)
+    if has_alleles and min(layout.chrom, layout.position) >= 0:
+        return layout
+    if rows and (column := _identifier_column(rows, not has_alleles)) >= 0:
+        return layout._replace(chrom=-1, identifier=column) if has_alleles else Layout("a list", identifier=column)
+    return None
+
+
+def _from_rows(rows: Rows, separator: str | None) -> Layout | None:
+    if _mostly(rows, lambda row: coordinate(row[1]) <= coordinate(row[2])):
+        pairs = [(each, each + 1) for each in (3, 4, 6) if _has_alleles(rows, each)]
+        pairs += [(each, each) for each in (3, 4, 6) if _mostly(rows, lambda row: _PAIR.fullmatch(row[each]))]  # noqa: B023
+        for ref, alt in pairs[:1]:
+            if (first := _first_by_span(rows, 1, 2, ref)) is not None:
+                kind = "chromosome, start, end and alleles" if first else "BED with alleles"
+                return Layout(kind, None, 0, 1, 3 if ref > 3 else -1, ref, alt, first)
+        if not pairs and not _mostly(rows, lambda row: row[3].isdigit() and _has_alleles([row], 4)):
+            raise InputError("this is BED without alleles; add each variant's REF and ALT as two more columns")
+    if _has_alleles(rows, 4) and _mostly(rows, lambda row: len(row) == 6 and row[3].isdigit()):
+        return Layout("PLINK's .bim", None, 0, 3, 1, 5, 4, is_unordered=True)
+    if _mostly(rows, lambda row: row[1].isdigit()):
+        if _has_alleles(rows, 3):
+            return VCF if separator == "\t" else Layout("VCF's first five columns", None, 0, 1, 2, 3, 4)
+        if _has_alleles(rows, 2):
+            return Layout("chromosome, position, REF and ALT", None, 0, 1, -1, 2, 3)
+    if (column := _identifier_column(rows, True)) >= 0:
+        return Layout("a list", identifier=column)
+    return None
+
+
+def _separator(line: str) -> str | None:
+    return next((each for each in "\t,;" if line.count(each) > (0 if each == "\t" or " " not in line else 2)), None)
+
+
+def detect(source: Input) -> Layout:
+    lines = decode_lines(b"".join(plain_pieces([source.head])))[: -1 if len(source.head) < HEAD_SIZE else -2]
+    numbers = [number for number, line in enumerate(lines, 1) if line.strip() and not re.match(r"#|track\b", line)]
+    remarks = [line for line in lines[: numbers[0] - 1 if numbers else None] if line.startswith("#")]
+    if not numbers or any(re.match(r"(?i)##fileformat=VCF|#CHROM\tPOS\tID\tREF\tALT\b", line) for line in remarks):
+        return VCF
+    separator = _separator(lines[numbers[0] - 1])
+    rows = [split_line(lines[number - 1], separator) for number in numbers[:_JUDGED_ROWS]]
+    has_heading = not any(
+        re.fullmatch(r"[0-9.e+]*[0-9]|rs[0-9]+|\S+[-:_][0-9]+[-:_>/A-Za-z0-9]*", each) for each in rows[0][:4]
+    )
+    headings = rows.pop(0) if has_heading else split_line("".join(remarks[-1:]).lstrip("# "), separator)
+    try:
+        layout = _from_headings(headings, rows) if headings and (has_heading or len(headings) > 3) else None
+        layout = layout or (_from_rows(rows, separator) if rows else None)
+    except InputError as error:
+        raise InputError(f"{source.name}, line {numbers[0]}: {error}") from None
+    if layout is VCF and not has_heading:
+        return VCF
+    if layout:
+        layout = Layout("VCF's first five columns", None, 0, 1, 2, 3, 4) if layout is VCF else layout
+        return layout._replace(separator=separator, header_line=numbers[0] * has_heading)
+    if _mostly(rows, lambda row: any(re.fullmatch(r"(?i)rs[0-9]+", each) for each in row[:2])):
+        raise InputError(f"{source.name} {_NO_POSITIONS}")
+    if has_heading:
+        raise InputError(f"{source.name}, line {numbers[0]}: no variants lie under {examples(headings, 6)}; {_SOUGHT}")
+    return VCF  # whose parser says what is wrong
+
+
+def _vcf_row(fields: Sequence[str], layout: Layout) -> str:
+    """A row with no position or alleles becomes one that the parser counts as odd."""
+    _, _, chrom, position, identifier, ref, alt, first, _, which_is_ref, _ = layout
+    name = fields[identifier] if identifier >= 0 else "."
+    if chrom >= 0:
+        place = fields[chrom], fields[position]
+    elif found := _IDENTIFIER.fullmatch(name):
+        place = found[1], found[2]
+    else:
+        return f".\t0\t{name}\tN\tA"
+    if ref < 0:
+        alleles = found[3] or ".", found[4] or "."  # type: ignore[index]
+    elif ref == alt:
+        parts = re.split("[/>]", fields[ref])
+        alleles = parts[0], ",".join(parts[1:])
+    elif which_is_ref >= 0 and fields[which_is_ref] == "EA":
+        alleles = fields[alt], fields[ref]
+    else:
+        alleles = fields[ref], fields[alt]
+    if not place[0] or place[1] in _MISSING:
+        return f".\t0\t{name}\tN\tA"
+    number = place[1] if first and place[1].isdigit() else coordinate(place[1]) + 1 - first
+    return f"{place[0]}\t{number}\t{name}\t{alleles[0]}\t{alleles[1]}"
+
+
+def as_vcf_rows(source: Input, layout: Layout) -> Iterator[bytes]:
+    """Five columns, with a line for each of the file's, so that line numbers hold."""
+    number = 0
+    for block in line_blocks(source.pieces, source.name):
+        rows = []
+        for line in decode_lines(block[:-1]):
+            number += 1
+            if number == layout.header_line or line.startswith(("#", "track ")) or not line.strip(" \t,;"):
+                rows.append("#")
+                continue
+            try:
+                rows.append(_vcf_row(split_line(line, layout.separator), layout))
+            except IndexError:
+                problem = f"the row {excerpt(line)} has too few columns; if the file was cut short, copy it again"
+                raise InputError(f"{source.name}, line {number:,}: {problem}") from None
+            except InputError as error:
+                raise InputError(f"{source.name}, line {number:,}: {error}") from None
+        yield "\n".join([*rows, ""]).encode()

@@ -1,0 +1,58 @@
+"""A threshold for each motif: from a mapping, or as its file states it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..errors import ThresholdError, Warn
+from ..messages import counted, examples
+from ..type_aliases import PerMotif
+from .energy import NAT, UNIFORM_GC
+from .model import KnownCounts, Model
+from .threshold import KINDS, Threshold
+
+NO_PSEUDOCOUNT = 1e-12  # a base that the file rules out costs about 30 nats
+
+
+class Thresholds(NamedTuple):
+    models: tuple[Model, ...]
+    shared: Threshold  # for those with none of their own
+    own: tuple[Threshold | None, ...] = ()
+
+
+def _as_homer_scores_it(model: Model) -> tuple[Model, Threshold | None]:
+    if model.stated is None or model.stated.threshold is None:
+        return model, None
+    slack = model.width / NAT  # so that rounding cannot drop a site that scores just the threshold
+    bare = replace(model, counts=KnownCounts(model.counts), pseudocount=NO_PSEUDOCOUNT)  # type: ignore[arg-type]
+    return bare, Threshold("min_bits", (model.stated.threshold - slack) / math.log(2))
+
+
+def choose_thresholds(
+    models: Sequence[Model], values: Sequence[PerMotif | None], use_stated: bool, gc: float, warn: Warn
+) -> Thresholds:
+    """`values` has one item for each of KINDS."""
+    mappings = {kind: dict(each) for kind, each in zip(KINDS, values, strict=True) if hasattr(each, "keys")}  # type: ignore[arg-type]
+    shared = Threshold.choose(*(None if kind in mappings else each for kind, each in zip(KINDS, values, strict=True)))  # type: ignore[arg-type]
+    if not mappings and not use_stated:
+        return Thresholds(tuple(models), shared)
+    if use_stated and gc != UNIFORM_GC:
+        raise ThresholdError("a file's own thresholds are for a uniform background; leave out --background")
+    pairs = [
+        _mapped(model, mappings) or (_as_homer_scores_it(model) if use_stated else (model, None)) for model in models
+    ]
+    if lacking := [model.name for model, own in pairs if own is None]:
+        warn(
+            f"{len(lacking):,} of {counted(len(models), 'motif')} have no threshold of their own, and are scanned at "
+            f"{shared}: {examples(lacking)}"
+        )
+    return Thresholds(tuple(model for model, _ in pairs), shared, tuple(own for _, own in pairs))
+
+
+def _mapped(model: Model, mappings: Mapping[str, Mapping[str, float]]) -> tuple[Model, Threshold] | None:
+    values = [mappings.get(kind, {}).get(model.name) for kind in KINDS]
+    try:
+        return (model, Threshold.choose(*values)) if any(each is not None for each in values) else None
+    except ThresholdError as error:
+        raise ThresholdError(f"motif {examples([model.name])}: {error}") from None

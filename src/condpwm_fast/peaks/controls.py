@@ -1,0 +1,149 @@
+"""Peaks with the controls that they are compared with: from the genome, shuffled, or given."""
+
+import os
+from contextlib import ExitStack
+from typing import Literal, NamedTuple, TypeAlias, cast
+
+import numpy as np
+
+from ..arguments import MAX_SEED, whole_number
+from ..errors import OptionError, warn
+from ..io.regions.frames import is_frame
+from ..io.sequences.diagnose import first_text
+from ..io.sequences.files import as_sources, is_path
+from ..io.sequences.objects import is_in_memory
+from ..io.sequences.twobit import is_twobit
+from ..io.spool import rereadable
+from ..io.streams import open_input
+from ..messages import counted, note
+from ..type_aliases import PeakSource, Regions, SequenceFile, SequenceFiles
+from .genome_controls import draw_controls
+from .peak_input import PeakOptions, check_enough, cleaned, listed, read_peaks, read_sequences, source_name
+from .peak_set import PeakSet
+
+Control: TypeAlias = PeakSource | Regions | Literal["genome", "shuffle"] | None
+Kind: TypeAlias = Literal["genome", "shuffle", "given"]
+
+LENGTH_TOLERANCE = 1.1
+QUARTILE_TOLERANCE = 1.5
+GC_TOLERANCE = 0.02
+MOST_SHUFFLES = 100
+OVERCALLS = "shuffles make some motifs look enriched in any real DNA"
+
+
+class Comparison(NamedTuple):
+    """Shuffles are made only when they are asked for, so that another thread can do it."""
+
+    peaks: PeakSet
+    kind: Kind
+    others: PeakSet | None
+    seed: int
+    shuffles: int
+
+    def controls(self) -> PeakSet:
+        return self.peaks.shuffled(self.seed, self.shuffles) if self.others is None else self.others
+
+
+def _holds_regions(control: object) -> bool:
+    if is_path(control) and os.path.isfile(control):
+        with open_input(control) as source:
+            return not is_twobit(source.head) and first_text(source.head)[:1] not in b">;"
+    first = control[0] if isinstance(control, list | tuple) and control else control
+    return is_frame(control) or isinstance(first, tuple) or (isinstance(first, str) and ":" in first)
+
+
+def _with_given(
+    source: PeakSource, control: PeakSource | Regions, options: PeakOptions, fewest: int
+) -> tuple[PeakSet, PeakSet]:
+    """The control is sequences of its own; or, where the peaks are regions, other regions of the same genome."""
+    choice = options.choice
+    with ExitStack() as stack:
+        if choice.regions is not None and is_path(control) and (control == "-" or os.path.exists(control)):
+            (control,) = stack.enter_context(rereadable([control]))
+        if choice.regions is not None and _holds_regions(control):
+            if not is_in_memory(source := listed(source)):
+                source = stack.enter_context(rereadable(as_sources(cast(SequenceFiles, source))))
+            other, choice = source, choice._replace(regions=cast(Regions, control))
+        else:
+            other, choice = cast(PeakSource, control), choice._replace(regions=None, regions_from=None, aliases=None)
+        peaks = read_peaks(source, options, fewest)
+        return peaks, read_peaks(other, options._replace(choice=choice), fewest, "controls")
+
+
+def _with_drawn(source: PeakSource, options: PeakOptions, fewest: int, seed: int) -> tuple[PeakSet, PeakSet | None]:
+    regions = options.read_regions()
+    assert regions is not None
+    with ExitStack() as stack:
+        if not is_in_memory(genome := listed(source)):
+            genome = stack.enter_context(rereadable(as_sources(cast(SequenceFiles, genome))))
+        peaks, kept = cleaned(given := read_sequences(genome, regions, options, "peaks"), options)
+        check_enough(len(given), len(peaks), fewest, source_name(source, "peaks"), "peaks")
+        drawn = draw_controls(cast("list[SequenceFile]", genome), regions, given.taken(kept), options, seed)
+    controls = None if drawn is None else cleaned(drawn, options)[0]
+    return peaks, controls if controls is not None and len(controls) >= fewest else None
+
+
+def _kind_of(control: Control, has_regions: bool, shuffles: int | None) -> Kind:
+    if isinstance(control, str) and control in ("genome", "shuffle"):
+        # A file of that name was the control before the word had a meaning.
+        kind = "given" if os.path.isfile(control) else cast(Kind, control)
+    else:
+        kind = "given" if control is not None else "genome" if has_regions and shuffles is None else "shuffle"
+    if kind == "genome" and not has_regions:
+        raise OptionError("--control genome draws from a genome, so give one, with the peaks as --regions")
+    if shuffles is not None and kind != "shuffle":
+        raise OptionError("--shuffles is for --control shuffle; leave one out")
+    return kind
+
+
+def read_comparison(
+    source: PeakSource, control: Control, options: PeakOptions, fewest: int, seed: int, shuffles: int | None
+) -> Comparison:
+    kind, seed = (
+        _kind_of(control, options.choice.regions is not None, shuffles),
+        whole_number("seed", seed, 0, MAX_SEED),
+    )
+    times = 1 if shuffles is None else whole_number("shuffles", shuffles, 1, MOST_SHUFFLES)
+    others: PeakSet | None = None
+    if kind == "given":
+        peaks, others = _with_given(source, cast(PeakSource, control), options, fewest)
+    elif kind == "shuffle":
+        peaks = read_peaks(source, options, fewest)
+        better = (
+            "use --control genome"
+            if options.choice.regions is not None
+            else "give the genome and --regions, or --control"
+        )
+        note(f"the controls are {counted(times, 'shuffle')} of each peak. Such {OVERCALLS}; to do better, {better}")
+    else:
+        peaks, others = _with_drawn(source, options, fewest, seed)
+        if others is None:
+            warn(
+                "the genome has too little room beside the peaks for controls of their lengths and GC shares, so each "
+                f"peak is shuffled instead. Such {OVERCALLS}; give more of the genome, fewer or shorter peaks, or "
+                "--control"
+            )
+            return Comparison(peaks, "shuffle", None, seed, times)
+        note(
+            f"{counted(len(others), 'control')} drawn from the genome, matched in length and GC share "
+            f"({others.gc_share:.1%}, against the peaks' {peaks.gc_share:.1%})"
+        )
+    return Comparison(peaks, kind, others, seed, times)
+
+
+def check_matched(peaks: PeakSet, controls: PeakSet) -> None:
+    lengths = peaks.composition[0], controls.composition[0]
+    for what, share in (("mean length", None), ("lower quartile of length", 0.25), ("upper quartile of length", 0.75)):
+        ours, theirs = (float(np.quantile(each, share) if share else each.mean()) for each in lengths)
+        if max(ours, theirs) > (QUARTILE_TOLERANCE if share else LENGTH_TOLERANCE) * min(ours, theirs):
+            warn(
+                f"the peaks' {what} is {ours:,.0f} bases and the controls' {theirs:,.0f}, N and repeats aside, which "
+                "biases the test, as longer sequences have more hits; match them, as with --around N"
+            )
+            break
+    if abs(peaks.gc_share - controls.gc_share) > GC_TOLERANCE:
+        warn(
+            f"the peaks' GC share is {peaks.gc_share:.1%} and the controls' {controls.gc_share:.1%}, which biases the "
+            "test "
+            "toward motifs of the peaks' composition; match them, or give a genome and --regions with no --control"
+        )

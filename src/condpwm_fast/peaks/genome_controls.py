@@ -1,0 +1,101 @@
+"""Controls drawn from the genome, matched to the peaks in length and GC share."""
+
+import math
+from array import array
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from .. import _scan
+from ..array_types import Indices
+from ..io.regions.region_list import RegionList
+from ..io.sequences.files import file_blocks
+from ..messages import muted
+from ..results.packed_hits import name_list
+from ..runtime import Workers
+from ..scanning.pipeline import stitched
+from ..scanning.region_selection import Selection
+from ..type_aliases import SequenceFile
+from .peak_input import PeakOptions
+from .peak_set import PeakSet, Places
+
+PER_PEAK = (4, 16)  # the usual number, and the most for a small set
+ENOUGH = 4000  # controls, which a small set gets more for each peak to reach
+FEWEST = 1000  # that are worth having, if there are more peaks; else half as many as the peaks
+LENGTH_STEP = 1.1  # from one class of lengths to the next
+UNMATCHED = 0.02  # the share of the controls wanted that may be missing
+_BINS = _scan.CONTROL_GC_BINS
+# Where a stratum that runs short takes its controls from, nearest first: steps in GC bin, and in class of length.
+_NEIGHBOURS = list(product([0], [1, -1, 2, -2])) + list(product([1, -1], [0, 1, -1]))
+_OTHER_BIN = 0.05  # the share of the controls that may come from the next GC bin
+
+
+def per_peak(peaks: int) -> int:
+    return min(PER_PEAK[1], max(PER_PEAK[0], math.ceil(ENOUGH / peaks)))
+
+
+def _shifted(grid: Indices, gc_step: int, length_step: int) -> Indices:
+    """Each stratum's value moves by so many steps; what passes the edge is lost."""
+    padded = np.roll(np.pad(grid, 2), (length_step, gc_step), (0, 1))
+    return padded[2:-2, 2:-2]
+
+
+def _allot(peaks: Indices, supply: Indices, ratio: float) -> Indices | None:
+    """How many controls to take from each stratum, by class of length and GC bin. None if they cannot be matched."""
+    # Rounding the running total, bin by bin, keeps each bin's share.
+    lacking = np.diff(np.rint(np.cumsum(peaks.T) * ratio).astype(np.intp), prepend=0).reshape(peaks.T.shape).T
+    wanted, taken, borrowed = int(lacking.sum()), np.zeros_like(supply), 0
+    for gc_step, length_step in [(0, 0), *_NEIGHBOURS]:
+        more = np.minimum(_shifted(lacking, gc_step, length_step), supply - taken)
+        taken, lacking = taken + more, lacking - _shifted(more, -gc_step, -length_step)
+        borrowed += abs(gc_step) * int(more.sum())
+    return taken if lacking.sum() <= UNMATCHED * wanted and borrowed <= _OTHER_BIN * wanted else None
+
+
+def _whole_peaks(regions: RegionList) -> RegionList:
+    """Each from the lower start to the higher end, as given and as --around made it."""
+    if not regions.uncut:
+        return replace(regions, names=None)
+    starts, ends = np.frombuffer(regions.uncut, np.int64).reshape(-1, 2).T
+    starts, ends = np.minimum(starts, regions.starts), np.maximum(ends, regions.ends)
+    return replace(regions, starts=array("q", starts.tobytes()), ends=array("q", ends.tobytes()), names=None)
+
+
+def draw_controls(
+    genome: Sequence[SequenceFile], regions: RegionList, peaks: PeakSet, options: PeakOptions, seed: int
+) -> PeakSet | None:
+    """`peaks` have their repeats still. None if the genome has too little room beside the regions."""
+    (known, strong), ratio = peaks.composition, float(per_peak(len(peaks)))
+    classes = (np.log(np.maximum(1, np.arange(peaks.lengths.max() + 1))) / math.log(LENGTH_STEP)).astype(np.uint8)
+    strata = classes[known].astype(np.intp) * _BINS + (_BINS - 1) * strong // known
+    counts = np.bincount(strata, minlength=_BINS * (int(classes[-1]) + 1)).reshape(-1, _BINS)
+    # A stratum keeps some windows to spare for its neighbours.
+    spare = np.max([_shifted(counts, *steps) for steps in _NEIGHBOURS], axis=0)
+    wanted = np.ceil(ratio * (counts + np.minimum(spare, 2 + spare / 8))).astype(np.intp)
+    selection, names, done = Selection(_whole_peaks(regions)), dict[int, bytes](), 0
+    draw = _scan.ControlDraw(
+        peaks.lengths.data, classes.tobytes(), wanted.ravel().tolist(), selection.index, options.skip_masked, seed
+    )
+    with Workers(options.threads) as workers, muted():
+        reader = options.reader(workers, unique_names=False)._replace(warn=lambda _: None)
+        selection.watch(genome, reader)
+        for chunk in stitched(file_blocks(genome, reader), 0):
+            draw.feed(chunk, selection.numbers_of(name_list(chunk.names)).tobytes())
+            names[chunk.first_record] = chunk.names
+            options.tell("drawing controls", done := done + chunk.bases)
+    supply = np.reshape(draw.supply(), counts.shape)
+    while (taken := _allot(counts, supply, ratio)) is None:
+        if (ratio := 0.9 * ratio) * len(peaks) < min(FEWEST, len(peaks) / 2):
+            return None
+    records, starts, lengths = np.frombuffer(draw.places(taken.ravel().tolist()), np.intp).reshape(-1, 3).T
+    order = np.lexsort((starts, records))
+    used, numbered = np.unique(records[order], return_inverse=True)
+    by_record = {first + place: name for first, lines in names.items() for place, name in enumerate(name_list(lines))}
+    places = Places(
+        [by_record[each] for each in used.tolist()], None, numbered, starts[order], np.zeros(len(order), bool), order
+    )
+    controls = PeakSet(np.empty(int(lengths.sum()) + len(lengths), np.uint8), lengths[order], places)
+    draw.unpack(taken.ravel().tolist(), controls.starts[np.argsort(order)].data, controls.codes.data)
+    return controls

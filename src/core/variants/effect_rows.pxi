@@ -1,0 +1,84 @@
+# Effects as rows of text.
+
+cdef const char* effect_names[5]
+effect_names[:] = [b"changed", b"gained", b"lost", b"partner_gained", b"partner_lost"]
+
+
+@cython.final
+cdef class EffectWriter:
+    """`labels` holds for each model: its name, its factor's, its width, and whether it has a partner.
+
+    If `is_exact`, an energy is written in whole units and a p-value as its 64 bits, for Python to read back.
+    """
+
+    cdef bint with_names, is_exact
+    cdef list texts
+    cdef Buffer labels
+
+    def __cinit__(self, labels, bint with_names, bint is_exact):
+        cdef Label label
+        cdef bytes text, factor
+        self.with_names, self.is_exact, self.texts, self.labels = with_names, is_exact, [], Buffer()
+        for text, factor, label.width, label.has_partner in labels:
+            self.texts += [text, factor]
+            label.text, label.size, label.factor = text, len(text), factor
+            self.labels.append(&label, sizeof(Label))
+
+    cdef tuple rows(self, Buffer effects, View settings, Lines names, const Allele* alleles, const char* pool):
+        cdef Text rows = Text()
+        cdef Buffer text = rows.buffer, sizes = Buffer()
+        cdef int64_t* size_of = <int64_t*>sizes.zeros(settings.size // sizeof(Setting) * 8)
+        cdef size_t count = effects.size // sizeof(Effect), i
+        cdef const Effect* effect
+        cdef const Setting* setting
+        cdef const Allele* allele
+        cdef const Label* label
+        cdef const Edit* edit
+        cdef char* line
+        cdef char* out
+        with nogil:
+            for i in range(count):
+                effect = <Effect*>effects.data + i
+                edit, setting = effect.edit, effect.edit.setting
+                if effect.model >= self.labels.size // sizeof(Label) or <size_t>setting.name >= names.count:
+                    raise ValueError("an effect has no name")
+                allele, label = alleles + setting.allele, <Label*>self.labels.data + effect.model
+                line = <char*>text.room(
+                    2 * ROW_ROOM + names.length(setting.name) + allele.id_size + edit.ref.size + edit.alt.size + label.size
+                    + strlen(label.factor)
+                )
+                out = put_integer(put(names.put(line, setting.name), b"\t"), allele.position + 1)
+                out = put_bytes(put(out, b"\t"), pool + allele.text, allele.id_size)
+                out = put_bytes(put(put_bytes(put(out, b"\t"), edit.ref.text, edit.ref.size), b"\t"), edit.alt.text, edit.alt.size)
+                out = put(put(put_bytes(put(out, b"\t"), label.text, label.size), b"\t"), effect_names[effect.kind])
+                out = put_integer(put(out, b"\t"), edit.start + setting.shift + site_of(effect).begin)
+                out = put_integer(put(out, b"\t"), edit.start + setting.shift + site_of(effect).end)
+                out = put(self.put_figures(put_strand(out, &site_of(effect).hit) - 1, effect, label), b"\n")
+                text.size += out - line
+                size_of[setting - <Setting*>settings.data] += out - line
+        return memoryview(rows), count, sizes.to_bytes()
+
+    cdef char* put_figures(self, char* out, const Effect* effect, const Label* label) noexcept nogil:
+        """Energy, p-value, context and site, each for both alleles."""
+        cdef const Seen* seen
+        cdef uint64_t bits
+        cdef int field
+        for field in range(8):
+            seen, out = &effect.alt if field % 2 else &effect.ref, put(out, b"\t")
+            if seen.state == NO_WINDOW or (field // 2 == 2 and (seen.state == MISS or not label.has_partner)):
+                out = put(out, b".")
+            elif field // 2 == 0:
+                out = put_signed(out, seen.hit.energy) if self.is_exact else put_decimal(out, <double>seen.hit.energy / NAT)
+            elif field // 2 == 1:
+                memcpy(&bits, &seen.hit.pvalue, 8)
+                out = put_hex(out, bits, 16) if self.is_exact else put_probability(out, seen.hit.pvalue)
+            elif field // 2 == 2:
+                out = put(out, b"distal") if seen.hit.spacer < 0 else put(out, b"proximal")
+            else:
+                out = put_site(out, &seen.hit, label.width)
+        if not self.with_names:
+            return out
+        out = put(put(put(out, b"\t"), label.factor), b"\t")
+        if effect.ref.state == NO_WINDOW or effect.alt.state == NO_WINDOW:
+            return put(out, b".")
+        return put_decimal(out, (<double>effect.ref.hit.energy - effect.alt.hit.energy) / NAT / 0.6931471805599453)
