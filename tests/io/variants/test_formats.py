@@ -52,6 +52,9 @@ SPELLINGS = {
     "plink assoc": rows(
         " CHR  SNP   BP  A1  F_A  A2  P\n", by_alphabet(lambda p, x, y: f"   7  rs{p}  {p}   {x}  0.1  {y}  1")
     ),
+    "under a title": rows(
+        "Table S2. Lead SNPs\n\nLocus\t\tAlleles\nCHR\tBP\tA1\tA2\n", by_alphabet(lambda p, x, y: f"7\t{p}\t{x}\t{y}")
+    ),
     "plink bim": rows("", by_alphabet(lambda p, x, y: f"7\trs{p}\t0\t{p}\t{x}\t{y}")),
     "plink2": rows("#CHROM\tPOS\tID\tREF\tALT\tA1\tP\n", lambda p, r, a: f"7\t{p}\t.\t{r}\t{a}\t{r}\t1"),
     "regenie": rows("CHROM GENPOS ID ALLELE0 ALLELE1\n", by_alphabet(lambda p, x, y: f"7 {p} . {x} {y}")),

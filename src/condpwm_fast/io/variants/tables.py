@@ -32,8 +32,9 @@ _NO_POSITIONS = (
     "has rsIDs but no positions, and condpwm has no copy of dbSNP. Look them up for your assembly in Ensembl's VEP or "
     "BioMart, or with: bcftools view -i 'ID=@ids.txt' dbSNP.vcf.gz"
 )
-_MISSING = ("", ".", "NA", "#NA", "nan", "NaN", "-1", "-9")
+_MISSING = ("", ".", "NA", "#NA", "N/A", "n/a", "#N/A", "nan", "NaN", "-1", "-9")
 _JUDGED_ROWS = 100
+_TITLE_LINES = 5
 
 Rows = Sequence[Sequence[str]]
 
@@ -144,6 +145,15 @@ def _separator(line: str) -> str | None:
     return next((each for each in "\t,;" if line.count(each) > (0 if each == "\t" or " " not in line else 2)), None)
 
 
+def _under_title(lines: Sequence[str]) -> Layout | None:
+    """A paper's supplementary table has a title or two above its headings. `header_line` indexes `lines`."""
+    for index, line in enumerate(lines[1:_TITLE_LINES], 1):
+        headings, *rows = (split_line(each, _separator(line)) for each in lines[index:])
+        if (layout := _from_headings(headings, rows)) and layout.chrom >= 0:
+            return layout._replace(separator=_separator(line), header_line=index)
+    return None
+
+
 def detect(source: Input) -> Layout:
     lines = decode_lines(b"".join(plain_pieces([source.head])))[: -1 if len(source.head) < HEAD_SIZE else -2]
     numbers = [number for number, line in enumerate(lines, 1) if line.strip() and not re.match(r"#|track\b", line)]
@@ -158,6 +168,12 @@ def detect(source: Input) -> Layout:
     headings = rows.pop(0) if has_heading else split_line("".join(remarks[-1:]).lstrip("# "), separator)
     try:
         layout = _from_headings(headings, rows) if headings and (has_heading or len(headings) > 3) else None
+        if (
+            not layout
+            and has_heading
+            and (titled := _under_title([lines[each - 1] for each in numbers[:_JUDGED_ROWS]]))
+        ):
+            return titled._replace(header_line=numbers[titled.header_line])
         layout = layout or (_from_rows(rows, separator) if rows else None)
     except InputError as error:
         raise InputError(f"{source.name}, line {numbers[0]}: {error}") from None
@@ -205,7 +221,7 @@ def as_vcf_rows(source: Input, layout: Layout) -> Iterator[bytes]:
         rows = []
         for line in decode_lines(block[:-1]):
             number += 1
-            if number == layout.header_line or line.startswith(("#", "track ")) or not line.strip(" \t,;"):
+            if number <= layout.header_line or line.startswith(("#", "track ")) or not line.strip(" \t,;"):
                 rows.append("#")
                 continue
             try:
