@@ -8,12 +8,12 @@
 #include "bits.h"
 
 enum {
-    TILE = 4096,             /* window starts filtered at a time; the planes stay in L1 */
+    TILE = 8192,             /* window starts filtered at a time; the planes stay in L1 */
     PLANE = TILE / 4 + 128,  /* bytes in a plane, with room for the widest motif and vector */
     MAX_TERMS = 32,          /* pairs of columns in the widest motif */
     MAX_SIEVES = 12,
     REJECT = 255,            /* a sweep sum that saturates here cannot be a hit */
-    BUCKET = 64,             /* places of one word that are tested at a time */
+    BUCKET = 128,            /* the most places of one word that are tested at a time */
     BUCKET_WORD = 6,         /* bases in that word */
     FLANK = 12               /* bases that are tested on each side of it, and so pairs in all */
 };
@@ -44,7 +44,7 @@ static inline void point_at_pairs(const uint8_t *planes, int column, const uint8
     for (int c = 0; c < 4; c++) pairs[c] = planes + (column + c) % 4 * PLANE + (column + c) / 4;
 }
 
-/* Up to BUCKET places, bytes of `codes` at which one word starts, and the entries of the motifs it may be part of.
+/* Up to BUCKET places, half-bytes of `codes` at which one word starts, and the entries of the motifs it may be part of.
  *
  * An entry is row << 12 | first << 8 | limit. The rows after its own hold the costs of the pairs of flanking
  * bases from the first on, and a place survives if they sum to less than the limit. The entries with 2, 4, ...
@@ -55,7 +55,7 @@ typedef struct {
     size_t count;
     const uint32_t *entries, *bounds;
     const void *rows; /* of 16 bytes */
-    uint64_t *masks;  /* working memory: both have room for four an entry, and one more */
+    uint64_t *masks;  /* working memory: both have room for BUCKET / 16 an entry, and one more */
     uint32_t *firsts;
 } Bucket;
 
@@ -85,13 +85,23 @@ typedef struct {
     size_t (*sift)(const Tile *tile, const Sieve *sieve, uint32_t *starts);
 
     /* Writes row * BUCKET + the place's number for each entry and place that survive, and up to four more.
-     * Returns their number. A kernel may leave these last two NULL. */
+     * Returns their number. A kernel may leave this and sift NULL. */
     size_t (*test_flanks)(const Bucket *bucket, uint32_t *survivors);
+
+    /* sums[i] is the sum of shares[b] * masses[b][i] over the four bases, added in that order. */
+    void (*mix)(const double *masses[4], const double shares[4], size_t count, double *sums);
 
     int lanes;      /* windows that one sweep instruction handles */
     int most_terms; /* that its sweep takes */
     double sweep_cycles, term_cycles; /* for the planner: a sweep's cost a window and strand, and what each term adds */
 } Kernel;
+
+/* Every kernel compiles this loop for its own vectors. */
+static inline void mix(const double *masses[4], const double shares[4], size_t count, double *restrict sums) {
+    const double *a = masses[0], *c = masses[1], *g = masses[2], *t = masses[3];
+    double of_a = shares[0], of_c = shares[1], of_g = shares[2], of_t = shares[3];
+    for (size_t i = 0; i < count; i++) sums[i] = of_a * a[i] + of_c * c[i] + of_g * g[i] + of_t * t[i];
+}
 
 /* The kernels that this CPU can run, best first, then NULL. */
 const Kernel *usable_kernel(size_t rank);

@@ -8,6 +8,7 @@ import reference
 from helpers import KERNELS, SITE, as_tuples, expected_hits, planted_letters, random_letters, random_model, routes
 
 import condpwm_fast as cp
+from condpwm_fast.io.sequences.reader import BLOCK_BASES
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*cannot reach")
 
@@ -193,9 +194,40 @@ def test_dense_energies(seed):
     letters = planted_letters(generator, [model], 600)
     scanner = cp.Scanner(model, background=gc, gate=options["gate"], chunk_size=97, **threshold)
     expected = reference.gate_energies(model, letters, options["gate"], gc)[0]
-    np.testing.assert_array_equal(
-        scanner.energies(letters), np.where(expected < reference.NEVER, expected / reference.UNIT, np.nan)
-    )
+    expected = np.where(expected < reference.NEVER, expected / reference.UNIT, np.nan)
+    np.testing.assert_array_equal(scanner.energies(letters), expected, strict=True)
+    np.testing.assert_array_equal(scanner.energies(letters, dtype="f4"), expected.astype("f4"), strict=True)
+    for dtype in ("f4", "f8"):
+        room = np.full((len(expected) + 1, 2), 7, dtype)
+        assert scanner.energies(cp.encode(letters), out=room[:-1]).base is room
+        np.testing.assert_array_equal(room, np.vstack([expected, [7, 7]]).astype(dtype))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"dtype": "f2"}, "float32 or float64"),
+        ({"dtype": "real"}, "float32 or float64"),
+        ({"out": np.empty((4, 2), ">f4")}, "float32 or float64"),
+        ({"out": np.empty((5, 2))}, r"shape \(4, 2\)"),
+        ({"out": np.empty((4, 2)), "dtype": np.float32}, "must be float32"),
+        ({"out": np.empty((2, 4)).T}, "C-contiguous"),
+        ({"out": np.frombuffer(bytes(64)).reshape(4, 2)}, "writable"),
+        ({"out": [[0, 0]] * 4}, "NumPy array"),
+    ],
+)
+def test_an_array_that_energies_cannot_fill_is_refused(options, words):
+    with pytest.raises(cp.OptionError, match=words):
+        cp.Scanner().energies("ACGTACGTACGT", **options)
+
+
+def test_encoded_blocks_hold_the_context_of_the_widest_window():
+    """The site ends one block, and its partner lies in the next; and the other way round."""
+    model = cp.Model("far", cp.load_model().counts, partner="CACACGTTTG", window=(10_000, 10_000))
+    scanner, pair = cp.Scanner(model, energy=-1), SITE + "T" * 10_000 + "CACACGTTTG"
+    for letters in (pair, reference.reverse_complement(pair)):
+        for before in (5, 12, 10_005, 10_018):
+            assert scanner.scan(cp.encode("N" * (BLOCK_BASES - before) + letters)).spacer.tolist() == [10_000]
 
 
 def test_a_kernel_can_be_forced(run, monkeypatch):

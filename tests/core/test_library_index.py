@@ -56,14 +56,30 @@ def test_buckets_that_fill_with_two_class_and_very_wide_motifs(gate):
     widths = [8, 9, 10, 11, 12] * 6 + ([13, 20, 29, 31, 47, 64] if gate == "or" else [17, 24])
     models = [random_model(generator, width, gate != "or" or width < 10, f"m{i}") for i, width in enumerate(widths)]
     models = [replace(model, partner="CACGTG") if model.partner else model for model in models]
-    # A word meets 64 places in the repeats, and other numbers in the planted copies.
+    # A word meets 128 places in the repeats, and other numbers in the planted copies.
     parts = [planted_letters(generator, models, 600) * copies for copies in (1, 3, 9)]
-    parts += [planted_letters(generator, models[-1:], 1)[: models[-1].width] * 70]
+    parts += [planted_letters(generator, models[-1:], 1)[: models[-1].width] * 140]
     letters, expected = "T".join(parts), None
     for scanner in indexed_scanners(models, specificity=1e-4, gate=gate, overlaps="keep"):
         expected = expected or expected_hits(scanner, letters, gate=gate, overlaps="keep")
         assert as_tuples(scanner.scan(letters)) == expected
     assert max(hit.motif for hit in expected) == len(models) - 1
+
+
+@pytest.mark.parametrize("count", [60, 520])
+def test_buckets_of_every_size_at_either_stride(count):
+    """Each piece is copied so often that its words fill another number of vectors. Over 512 motifs halve the stride."""
+    generator = np.random.default_rng(count)
+    models = [random_model(generator, 8 + index % 25, False, f"m{index}") for index in range(count)]
+    pieces = [planted_letters(generator, [model], 1)[: model.width].ljust(36, "C")[:36] for model in models[:12]]
+    copies = [15, 16, 17, 32, 33, 48, 64, 65, 96, 97, 128, 129]
+    letters = "".join(piece * times + "G" for piece, times in zip(pieces, copies, strict=True))
+    letters, expected = planted_letters(generator, models, 1500) + letters, None
+    for scanner in indexed_scanners(models, pvalue=1e-4, overlaps="keep"):
+        expected = expected or expected_hits(scanner, letters, overlaps="keep")
+        assert as_tuples(scanner.scan_many([letters])) == expected
+        assert scanner._pipeline.engine.short_filters is None
+    assert {hit.start % 4 for hit in expected} == {0, 1, 2, 3}
 
 
 def test_buckets_in_regions_and_between_long_gaps(write):
@@ -92,7 +108,7 @@ def test_a_repeat_that_overfills_a_task_and_its_batches(overlaps):
         assert as_tuples(scanner.scan(letters)) == expected
 
 
-def test_many_short_calls_get_an_index_of_their_own():
+def test_short_calls_get_an_index_of_their_own():
     generator = np.random.default_rng(4)
     models = library(generator, 60)
     letters, expected = planted_letters(generator, models, 3000), None
@@ -100,6 +116,6 @@ def test_many_short_calls_get_an_index_of_their_own():
         expected, engine = expected or expected_hits(scanner, letters), scanner._pipeline.engine
         assert as_tuples(scanner.scan(letters)) == expected
         assert engine.short_filters is None
-        assert {len(scanner.scan(letters)) for _ in range(50)} == {len(expected)}
+        assert len(scanner.scan(letters)) == len(expected)
         assert scanner.kernel == "portable" or engine.short_filters.routes()["words"]
         assert as_tuples(scanner.scan(letters)) == expected

@@ -9,6 +9,7 @@ from helpers import EXAMPLE, KERNELS, SITE, fasta_text, planted_letters, random_
 
 import condpwm_fast as cp
 from condpwm_fast.io import sorting
+from condpwm_fast.loci import clusters
 
 
 def expected_clusters(scanner, records, span):
@@ -34,7 +35,8 @@ def expected_clusters(scanner, records, span):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_clusters_equal_brute_force_however_the_work_is_cut(write, seed):
+def test_clusters_equal_brute_force_however_the_work_is_cut(write, monkeypatch, seed):
+    monkeypatch.setattr(clusters, "FEW_HITS", 4 * (seed % 4))
     generator = np.random.default_rng(seed)
     models = [random_model(generator, 6 + 2 * index, index == 1, f"m{index}") for index in range(3)]
     models = cp.read_motifs("dorsoventral") if seed % 2 else models
@@ -49,6 +51,19 @@ def test_clusters_equal_brute_force_however_the_work_is_cut(write, seed):
     assert [(*row[:3], row.motifs) for row in results[0]] == [row[2:] for row in expected] != []
     assert [row.weight for row in results[0]] == pytest.approx([-row[0] / 2**30 for row in expected], rel=1e-4)
     assert all(row.sites == sum(row.motifs.values()) for row in results[0])
+
+
+@pytest.mark.parametrize("span", [30, 300, 1000])
+def test_batches_clustered_apart_give_what_one_pass_does(monkeypatch, span):
+    """Among real DNA, repeats whose candidates all tie."""
+    letters = "".join(EXAMPLE.read_text().splitlines()[1:])
+    letters = (SITE * 150).join(letters[start : start + 7000] for start in range(0, 60_000, 7000))
+    monkeypatch.setattr(clusters, "FEW_HITS", 10**9)
+    expected = list(cp.clusters(letters, cp.Scanner("dorsoventral", pvalue=3e-3), span=span))
+    monkeypatch.setattr(clusters, "FEW_HITS", 1)
+    for size in range(span, 8 * span, span - 7):
+        scanner = cp.Scanner("dorsoventral", pvalue=3e-3, chunk_size=size, threads=2)
+        assert list(cp.clusters(letters, scanner, span=span)) == expected
 
 
 def test_tandem_repeats_are_marked_and_can_be_left_out(write):

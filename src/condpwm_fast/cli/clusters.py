@@ -37,9 +37,9 @@ def command(
         ranker = Ranker(scan.pipeline, options["span"], top, skip_repeats)
         with open_output(output) as file, Workers(options["threads"]) as workers:
             if layout == "parquet":
-                write_parts([Clusters(ranker.rows(scan.batches(workers)))], layout, output, file, workers)
+                write_parts([Clusters(ranker.rows(scan.batches(workers), workers))], layout, output, file, workers)
             else:
-                rows = ranker.text(scan.batches(workers), layout)
+                rows = ranker.text(scan.batches(workers), layout, workers)
                 write_text(under_header(Clusters([])._header(layout), rows), output, file, workers)
     if not options["quiet"]:
         report(f"{counted(ranker.count, 'cluster')}")

@@ -1,7 +1,7 @@
 """Candidate enhancers: the windows with the most and best sites."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
 from .. import _scan
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 DEFAULT_PVALUE = 1e-3
 DEFAULT_SPAN = 1000
 MAX_SPAN = 1_000_000
+FEW_HITS = 1024  # in a batch, that are not worth a thread
 
 
 class Cluster(NamedTuple):
@@ -63,33 +64,53 @@ class Ranker:
                 "alike"
             )
 
-    def _blocks(self, batches: Iterable[PackedHits], texts: Sequence[str]) -> Iterator[list[bytes]]:
+    def _lines(self, batches: Iterable[PackedHits], texts: Sequence[str], workers: Workers) -> Iterator[bytes]:
+        """By place. A worker clusters a batch from its first cut on. The hits before it finish the last batch."""
         labels = [(text.encode(), each.width, each.neutral) for text, each in zip(texts, self._labels, strict=True)]
-        clusterer = _scan.Clusterer(labels, self._span, self._skip)
+        new_clusterer = partial(_scan.Clusterer, labels, self._span, self._skip)
 
-        def found() -> Iterator[bytes]:
-            for batch in batches:
-                yield clusterer.feed(batch.hits, batch.names, batch.first_record)
-            yield clusterer.finish()
+        def is_light(batch: PackedHits) -> bool:
+            return batch.size < FEW_HITS
 
-        return sorted_blocks(found(), _scan.best_first, self._top)
+        def from_cut(batch: PackedHits) -> tuple[PackedHits, int, _scan.Clusterer | None, bytes]:
+            if is_light(batch) or (cut := (clusterer := new_clusterer()).first_cut(batch.hits)) < 0:
+                return batch, len(batch.hits), None, b""
+            return batch, cut, clusterer, clusterer.feed(memoryview(batch.hits)[cut:], batch.names, batch.first_record)
 
-    def text(self, batches: Iterable[PackedHits], layout: str) -> Iterator[bytes]:
+        unfinished = new_clusterer()
+        for batch, cut, following, lines in workers.map(from_cut, batches, is_light):
+            yield unfinished.feed(memoryview(batch.hits)[:cut], batch.names, batch.first_record)
+            if following:
+                yield from (unfinished.finish(), lines)
+                unfinished = following
+        yield unfinished.finish()
+
+    def _blocks(
+        self, batches: Iterable[PackedHits], texts: Sequence[str], workers: Workers
+    ) -> Iterator[tuple[bytes, int]]:
+        """Best first, each with the rank of its first line."""
+        self.count = 0
+        for lines, count in sorted_blocks(self._lines(batches, texts, workers), _scan.best_first, self._top, workers):
+            self.count += count
+            yield lines, self.count - count + 1
+
+    def text(self, batches: Iterable[PackedHits], layout: str, workers: Workers) -> Iterator[memoryview]:
         """The rows that `Clusters.save` would write, with no object made for a row."""
-        for lines in self._blocks(batches, [each.name for each in self._labels]):
-            yield _scan.ranked_rows(lines, self.count + 1, layout == "bed")
-            self.count += len(lines)
+        blocks = self._blocks(batches, [each.name for each in self._labels], workers)
+        return workers.map(
+            lambda block: _scan.ranked_rows(*block, layout == "bed"), blocks, lambda block: len(block[0]) < 1 << 18
+        )
 
-    def rows(self, batches: Iterable[PackedHits]) -> Iterator[Cluster]:
-        blocks = self._blocks(batches, [str(index) for index in range(len(self._labels))])
-        for rank, line in enumerate(chain.from_iterable(blocks), 1):
+    def rows(self, batches: Iterable[PackedHits], workers: Workers) -> Iterator[Cluster]:
+        blocks = self._blocks(batches, [str(index) for index in range(len(self._labels))], workers)
+        for rank, line in enumerate((line for lines, _ in blocks for line in lines.split(b"\n")[:-1]), 1):
             chrom, start, end, _, score, strand, sites, _, tandem, counts = (
                 line[_scan.CLUSTER_KEY :].decode().split("\t")
             )
             weight = (2**64 - 1 - int(line[:16], 16)) / _scan.CLUSTER_UNIT
             pairs = (pair.split(":") for pair in counts.split(","))
             motifs = {self._labels[int(index)].name: int(count) for index, count in pairs}
-            self.count, place = rank, (chrom, int(start), int(end), f"cluster_{rank}")
+            place = (chrom, int(start), int(end), f"cluster_{rank}")
             yield Cluster(*place, int(score), strand, int(sites), weight, tandem == "yes", motifs)
 
 
@@ -133,4 +154,4 @@ def clusters(
     request = Request().within(RegionChoice(regions, around, regions_from, aliases))
     scan = FileScan(pipeline, genome_sources(genome), request, warn)
     with Workers(pipeline.settings.threads) as workers:
-        return Clusters(ranker.rows(scan.batches(workers)))
+        return Clusters(ranker.rows(scan.batches(workers), workers))

@@ -103,5 +103,5 @@ def read_locus(pipeline: Pipeline, genome: Genome, locus: RegionChoice, span: in
         own = hits[hits["model"] == index]
         title = label.name if label.factor.lower() in label.name.lower() else f"{label.factor} ({label.name})"
         lanes.append(Lane(model, title, own, _partners(model, own, letters, origin)))
-    found = ranker.rows([PackedHits(bytearray(hits.tobytes()), chrom.encode() + b"\n", 0, (1, 0))])
+    found = ranker.rows([PackedHits(bytearray(hits.tobytes()), chrom.encode() + b"\n", 0, (1, 0))], Workers(1))
     return Locus(chrom, start, end, lanes, [each for each in found if each.sites >= FEWEST_CLUSTERED][:top])

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import cast
 
 from .. import _scan
@@ -29,21 +28,15 @@ def reverse_complement(letters: str) -> str:
 
 
 def checked_counts(rows: MatrixLike, label: str) -> Counts:
+    # The usual case is checked in compiled code: a library has tens of thousands of counts.
+    if (counts := _scan.plain_counts(rows, MAX_COUNT)) and len(counts) <= _scan.MAX_WIDTH and any(map(any, counts)):
+        return counts
     try:
         counts = tuple(tuple(row) for row in cast("Iterable[Iterable[float]]", rows))
     except TypeError:
         raise ModelError(f"{label} must be a list of [A, C, G, T] rows, one for each position") from None
     if not 1 <= len(counts) <= _scan.MAX_WIDTH:
         raise ModelError(f"{label} has {len(counts)} positions; a motif has from 1 to {_scan.MAX_WIDTH}")
-    values = list(chain.from_iterable(counts))
-    # The usual case, checked at once: a library has tens of thousands of counts.
-    if (
-        set(map(type, values)) == {float}
-        and set(map(len, counts)) == {4}
-        and 0 < sum(values) <= MAX_COUNT
-        and min(values) >= 0
-    ):
-        return counts
     for position, row in enumerate(counts, 1):
         if len(row) != 4 or not all(is_number(count) and 0 <= count <= MAX_COUNT for count in row):
             raise ModelError(

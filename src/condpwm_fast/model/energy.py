@@ -48,9 +48,12 @@ class Energies:
         self.model = model
         self.gc = gc
         try:
-            costs = {each: _scan.column_costs(model.matrix(each), model.pseudocount, gc) for each in model.detectors}
-            constant = -sum(map(min, costs["CB"]))
-            self.matrices = {detector: _scan.Matrix(rows, constant) for detector, rows in costs.items()}
+            self.matrices = {
+                each: _scan.Matrix.from_counts(model.matrix(each), model.pseudocount, gc) for each in model.detectors
+            }
+            constant = -self.matrices["CB"].best
+            for matrix in self.matrices.values():
+                matrix.shift(constant)
         except (OverflowError, ValueError):
             raise ModelError(
                 f"model {excerpt(model.name)}: its energies span over 2,000 nats; raise its pseudocount"

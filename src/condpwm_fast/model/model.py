@@ -126,6 +126,11 @@ class Stated(NamedTuple):
     weight: float | None = None  # Cluster-Buster's
 
 
+def _like_probabilities(matrices: Iterable[Counts]) -> bool:
+    rows = [row for matrix in matrices for row in matrix]
+    return all(abs(sum(row) - 1) < 0.01 for row in rows) and any(count % 1 for row in rows for count in row)
+
+
 class KnownCounts(dict[str, MatrixLike]):
     """Counts that a reader has already told from probabilities."""
 
@@ -199,11 +204,7 @@ class Model:
         counts = {key: checked_counts(self.counts[key], f"{label}, matrix {key}") for key in sorted(self.counts)}
         if len({len(rows) for rows in counts.values()}) > 1:
             raise ModelError(f"{label}: DC has {len(counts['DC'])} positions and DU {len(counts['DU'])}; align them")
-        rows = [row for matrix in counts.values() for row in matrix]
-        like_probabilities = all(abs(sum(row) - 1) < 0.01 for row in rows) and any(
-            any(n % 1 for n in row) for row in rows
-        )
-        if like_probabilities and not isinstance(self.counts, KnownCounts):
+        if not isinstance(self.counts, KnownCounts) and _like_probabilities(counts.values()):
             warn(f"{label} has counts that sum to 1; if they are probabilities, multiply them by the number of sites")
         object.__setattr__(self, "counts", counts)
         object.__setattr__(self, "pseudocount", checked_pseudocount(self.pseudocount, label))

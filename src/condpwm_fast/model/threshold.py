@@ -165,11 +165,8 @@ class Calibration:
         """Whether it is an IUPAC word, and a k-mer that does not match it can pass."""
         if not self.cutoffs or not is_iupac(model := self.energies.model):
             return False
-        costs = _scan.column_costs(model.matrix(), model.pseudocount, self.energies.gc)
-        rows = zip(model.matrix(), costs, strict=True)
-        excesses = [
-            cost - min(row) for counts, row in rows for count, cost in zip(counts, row, strict=True) if not count
-        ]
+        rows = zip(model.matrix(), self.energies.matrices["CB"].excess, strict=True)
+        excesses = [cost for counts, row in rows for count, cost in zip(counts, row, strict=True) if not count]
         return self.energies.matrices["CB"].best + min(excesses, default=math.inf) <= self.cutoffs[0]
 
     def passing_kmers(self) -> int:

@@ -12,6 +12,7 @@ from ..io.sequences.reader import Reader
 from ..results.packed_hits import name_list
 from ..runtime import Workers, choose_kernel
 from ..type_aliases import Buffer, SequenceFiles, Sequences
+from .pipeline import stitched
 
 
 class Encoded:
@@ -22,6 +23,11 @@ class Encoded:
         self._names = names or [name for block in self._blocks for name in name_list(block.names)] or None
         self._count = sum(len(block.record_starts()) for block in self._blocks)
         self._skip_masked = skip_masked
+        # With the most context that any model needs, the chunks serve every scan as they are.
+        self._stitched = list(stitched(self._blocks, _scan.MAX_SPACER + 2 * _scan.MAX_WIDTH))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Encoded, (self._blocks, self._names, self._skip_masked)
 
     def __len__(self) -> int:
         return self._count
@@ -29,11 +35,10 @@ class Encoded:
     def __repr__(self) -> str:
         return f"<Encoded: {self._count:,} sequences, {sum(map(len, self._blocks)):,} bases>"
 
-    def _copies(self, skip_masked: bool) -> Iterator[_scan.Block]:
+    def _chunks(self, skip_masked: bool) -> Iterator[_scan.Chunk]:
         if skip_masked != self._skip_masked:
             raise OptionError("case is lost in encoding, so give the scanner and encode the same skip_masked")
-        # A scan writes into the room before each block.
-        return (block.copy() for block in self._blocks)
+        return iter(self._stitched)
 
 
 def encode(

@@ -3,10 +3,10 @@
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from .. import _scan
 from ..errors import InputError, OptionError, warn
@@ -44,8 +44,9 @@ from ..type_aliases import (
 from .encoded import Encoded
 from .file_scan import FileScan, Request
 from .finishing import Finisher
-from .pipeline import Pipeline, Settings, stitched
+from .pipeline import Pipeline, Settings
 from .tabulator import Tabulator
+from .track_array import track_array
 
 # A short call takes under two microseconds, so each step in Python counts.
 _PLAIN = (str, bytes)
@@ -170,7 +171,7 @@ class Scanner:
     def _many(self, sequences: Sequences | Encoded, names: Iterable[object] | None) -> _Source:
         if not isinstance(sequences, Encoded):
             return self._from_letters(*flatten(sequences, names))
-        chunks = stitched(sequences._copies(self._skip_masked), self._pipeline.engine.reach)
+        chunks = sequences._chunks(self._skip_masked)
         listed = checked_names(names, len(sequences)) or sequences._names
         return _Source(chunks, listed, sum(map(len, sequences._blocks)), nullcontext())
 
@@ -332,28 +333,40 @@ class Scanner:
         with self._workers() as workers:
             return Table.concatenate(FileScan(self._pipeline, as_sources(source), request, warn).tables(workers, order))
 
-    def energies(self, sequence: SequenceLike | Encoded, *, motif: str | int | None = None) -> NDArray[np.float64]:
+    def energies(
+        self,
+        sequence: SequenceLike | Encoded,
+        *,
+        motif: str | int | None = None,
+        dtype: DTypeLike | None = None,
+        out: NDArray[Any] | None = None,
+    ) -> NDArray[Any]:
         """Scores every window of one sequence, on both strands and whatever the threshold.
 
         Args:
             sequence: as `scan` takes it.
             motif: with a library, one model's name or index.
+            dtype: float64, the default, or float32. A float32 is the exact energy, rounded once.
+            out: an array to fill and return, which saves the time of making one. It must be C-contiguous, with the
+                shape (length - width + 1, 2).
 
         Returns:
             The gate's energy as [start, strand], with + first. NaN where a base is unknown.
 
         Raises:
             InputError: a sequence is of another type, or holds something other than nucleotide letters.
-            OptionError: `motif` does not pick one model.
+            OptionError: `motif` does not pick one model, or `dtype` or `out` does not fit.
         """
         index = self._motif_index(motif)
         if isinstance(sequence, Encoded) and len(sequence) != 1:
             raise InputError(f"energies takes one sequence, but {len(sequence):,} were encoded together")
         source, fill = self._one(sequence, None), _scan.Track(self._pipeline.engine.gates[index]).fill
-        track = np.empty((max(0, source.length - self.models[index].width + 1), 2))
+        track = track_array(max(0, source.length - self.models[index].width + 1), dtype, out)
         with source.checked, self._workers() as workers:
             for _ in workers.map(
-                lambda chunk: fill(chunk, track.data), source.chunks, lambda chunk: chunk.bases < 1 << 14
+                lambda chunk: fill(chunk, track.data, track.itemsize),
+                source.chunks,
+                lambda chunk: chunk.bases < 1 << 14,
             ):
                 pass
         return track

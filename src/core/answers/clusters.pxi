@@ -74,6 +74,42 @@ cdef class Clusterer:
             self.add(<Hit*>hits.data, hits.size // sizeof(Hit), <char*>listed.data, listed.size, first_record)
         return self.take_lines()
 
+    def first_cut(self, batch):
+        """The offset of a hit from which a new Clusterer would find the same clusters, whatever came before; or -1.
+
+        A candidate that beats all that share a site with it is kept, and they are dropped. So no cluster crosses its end.
+        """
+        cdef View view = View(batch)
+        cdef const Hit* hits = <Hit*>view.data
+        cdef const Label* labels = <Label*>self.labels.data
+        cdef size_t count = view.size // sizeof(Hit), first, last = 0, best = 0, earlier
+        cdef Buffer memory = Buffer()
+        cdef Window* windows = <Window*>memory.room(count * sizeof(Window))
+        cdef int64_t weight = 0
+        for first in range(count):
+            if hits[first].record != hits[0].record:
+                return first * sizeof(Hit)
+            if first and <int64_t>first >= windows[best].last:
+                # It has beaten its later rivals. The earlier ones must all lie in this batch.
+                earlier = best
+                while earlier and windows[earlier - 1].last > <int64_t>best and windows[earlier - 1].weight < windows[best].weight:
+                    earlier -= 1
+                if earlier and windows[earlier - 1].last <= <int64_t>best:
+                    return first * sizeof(Hit)
+                best = first
+            while last < count and hits[last].record == hits[0].record and hits[last].start < hits[first].start + self.span:
+                if hits[last].model >= self.models:
+                    raise ValueError("a hit has no name")
+                weight += self.weight_of(labels[hits[last].model].neutral - hits[last].energy)
+                last += 1
+            if last == count:
+                break
+            windows[first].last, windows[first].weight = last, weight
+            if weight > windows[best].weight:
+                best = first
+            weight -= self.weight_of(labels[hits[first].model].neutral - hits[first].energy)
+        return -1
+
     def finish(self):
         self.end_record()
         return self.take_lines()
@@ -233,24 +269,35 @@ def best_first(lines):
     return out.to_bytes()
 
 
-def ranked_rows(list lines not None, int64_t rank, bint is_bed):
+def count_lines(lines):
+    cdef View text = View(lines)
+    cdef size_t count = 0, i
+    with nogil:
+        for i in range(<size_t>text.size):
+            count += text.data[i] == c"\n"
+    return count
+
+
+def ranked_rows(lines, int64_t rank, bint is_bed):
     """A Clusterer's lines as rows, named by their ranks from this one on."""
-    cdef Buffer text = Buffer()
-    cdef bytes line
+    cdef View given = View(lines)
+    cdef Text text = Text()
+    cdef Buffer rows = text.buffer
+    cdef const char* line = <const char*>given.data
+    cdef const char* lines_end = line + given.size
     cdef const char* row
     cdef const char* name
     cdef const char* end
     cdef char* out
-    for line in lines:
-        if len(line) <= KEY_DIGITS:
-            raise ValueError("a line has no row")
-        row, end = <const char*>line + <int>KEY_DIGITS, <const char*>line + len(line) - 1
-        name = row + strlen(row)
-        if name >= end:
-            raise ValueError("a line has no name")
-        if is_bed:
-            end = min(end, next_of(name, end, c".") + 1)  # the strand
-        out = put_integer(put(put_bytes(<char*>text.room(len(line)), row, name - row), b"cluster_"), rank)
-        text.size = <uint8_t*>put(put_bytes(out, name + 1, end - name - 1), b"\n") - text.data
-        rank += 1
-    return text.to_bytes()
+    with nogil:
+        while line < lines_end:
+            row, end = line + <int>KEY_DIGITS, next_of(line, lines_end, c"\n")
+            if row >= end or next_of(row, end, 0) >= end:
+                raise ValueError("a line has no row, or no name")
+            name, line = next_of(row, end, 0), end + 1
+            if is_bed:
+                end = min(end, next_of(name, end, c".") + 1)  # the strand
+            out = put_integer(put(put_bytes(<char*>rows.room(line - row + ROW_ROOM), row, name - row), b"cluster_"), rank)
+            rows.size = <uint8_t*>put(put_bytes(out, name + 1, end - name - 1), b"\n") - rows.data
+            rank += 1
+    return memoryview(text)

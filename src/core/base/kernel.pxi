@@ -44,6 +44,7 @@ cdef extern from "kernel.h" nogil:
         size_t (*sweep)(const Tile*, const Bound*, uint32_t*) noexcept nogil
         size_t (*sift)(const Tile*, const Sieve*, uint32_t*) noexcept nogil
         size_t (*test_flanks)(const Bucket*, uint32_t*) noexcept nogil
+        void (*mix)(const double**, const double*, size_t, double*) noexcept nogil
         int lanes, most_terms
         double sweep_cycles, term_cycles
 
@@ -55,6 +56,9 @@ cdef extern from "kernel.h" nogil:
     int lowest_bit(uint64_t word)
     void prefetch(const void* address)
     void prefetch_far(const void* base, size_t offset)
+
+cdef extern from "track.h" nogil:
+    void fill_track(const int32_t* table, const uint8_t* quads, int groups, size_t pairs, double unit, bint is_float, void* out)
 
 cdef extern from "pages.h" nogil:
     void prefer_huge_pages(void* memory, size_t size)
@@ -80,6 +84,7 @@ def kernels():
 
 
 cdef list kernel_names = kernels()
+cdef const Kernel* best_kernel = usable_kernel(0)
 
 
 cdef const Kernel* kernel_named(name) except NULL:

@@ -4,6 +4,7 @@ cdef enum:
     BUCKET_WORDS = 1 << 2 * BUCKET_WORD
     CLASSES = FLANK // 2  # of entries, by their number of terms
     MAX_ROWS = 1 << 20
+    MASKS = BUCKET // 16  # that the narrowest kernel makes for an entry
 
 cdef struct Slot:  # a probe with the word at one offset in it; this row is followed by one of costs for each term
     uint32_t probe
@@ -13,12 +14,19 @@ cdef struct Slot:  # a probe with the word at one offset in it; this row is foll
 cdef struct BucketWork:  # followed by what the kernel needs
     uint8_t counts[BUCKET_WORDS]
     int64_t gathered  # the byte reached
-    uint32_t places[BUCKET_WORDS][BUCKET]
+    uint32_t places[BUCKET_WORDS][BUCKET + 16]  # the padding spreads the buckets over the cache's sets
 
 
 cdef inline int flank_column(int offset, int plane) noexcept nogil:
     # The planes hold the pairs before the word and then those after it, so the later half skips the word.
     return offset - FLANK + 2 * plane + (BUCKET_WORD if plane >= FLANK // 2 else 0)
+
+
+cdef inline bint put_in_bucket(BucketWork* work, size_t word, uint32_t place) noexcept nogil:
+    """Returns whether it is now full."""
+    cdef size_t count = work.counts[word]
+    work.places[word][count], work.counts[word] = place, count + 1
+    return count + 1 == BUCKET
 
 
 @cython.final
@@ -30,8 +38,10 @@ cdef class Buckets(Index):
     cdef size_t most_entries  # of one word
 
     def __cinit__(self, size_t probe_count):
-        # A word at every byte takes more entries than one at every base, but there is far less to gather.
-        self.name, self.length, self.stride, self.cycles = "buckets", BUCKET_WORD, 4, CYCLES_PER_PLACE / 4
+        # A word at every second base is twice as much to gather as one at every fourth. But the buckets are twice as
+        # full, and a motif needs only its two most telling offsets, which pays for a large library.
+        self.stride = 2 if probe_count > 1024 else 4
+        self.name, self.length, self.cycles = "buckets", BUCKET_WORD, CYCLES_PER_PLACE / self.stride
         self.rows = Buffer()
 
     cdef bint has_room(self, const Plan* plan) noexcept:
@@ -95,13 +105,13 @@ cdef class Buckets(Index):
         cdef const uint32_t* bounds = <uint32_t*>self.bounds.data
         for word in range(BUCKET_WORDS):
             self.most_entries = max(self.most_entries, bounds[(word + 1) * CLASSES] - bounds[word * CLASSES])
-        self.work_size = sizeof(BucketWork) + (self.most_entries + 1) * (4 * 12 + 4 * BUCKET)
+        self.work_size = sizeof(BucketWork) + (self.most_entries + 1) * (12 * MASKS + 4 * BUCKET)
         return 0
 
     cdef int filter(self, int64_t first, int64_t last, Matches matches) except -1 nogil:
         cdef BucketWork* work = <BucketWork*>matches.index_work
         cdef const uint8_t* codes = matches.codes
-        cdef size_t byte, word, count
+        cdef size_t byte, word
         if matches.end == matches.origin:
             memset(work.counts, 0, BUCKET_WORDS)
             work.gathered = 0
@@ -112,9 +122,13 @@ cdef class Buckets(Index):
             word = load32(codes + byte + 16) % BUCKET_WORDS
             prefetch(work.places[word] + work.counts[word])
             word = load32(codes + byte) % BUCKET_WORDS
-            count = work.counts[word]
-            work.places[word][count], work.counts[word] = byte, count + 1
-            if count + 1 == BUCKET:
+            if put_in_bucket(work, word, 2 * byte):
+                self.empty(word, matches)
+        for byte in range(<size_t>first, <size_t>(last if self.stride == 2 else first)):
+            word = (load32(codes + byte + 16) >> 4) % BUCKET_WORDS
+            prefetch(work.places[word] + work.counts[word])
+            word = (load32(codes + byte) >> 4) % BUCKET_WORDS
+            if put_in_bucket(work, word, 2 * byte + 1):
                 self.empty(word, matches)
         return 0
 
@@ -140,8 +154,8 @@ cdef class Buckets(Index):
         bucket.codes, bucket.places, bucket.count = matches.codes, places, work.counts[word]
         bucket.entries, bucket.bounds = <uint32_t*>self.entries.data, <uint32_t*>self.bounds.data + word * CLASSES
         bucket.rows, bucket.masks = self.rows.data, <uint64_t*>(work + 1)
-        bucket.firsts = <uint32_t*>(bucket.masks + 4 * (self.most_entries + 1))
-        cdef uint32_t* survivors = bucket.firsts + 4 * (self.most_entries + 1)
+        bucket.firsts = <uint32_t*>(bucket.masks + MASKS * (self.most_entries + 1))
+        cdef uint32_t* survivors = bucket.firsts + MASKS * (self.most_entries + 1)
         work.counts[word] = 0
         if bucket.bounds[0] == bucket.bounds[CLASSES]:
             return 0
@@ -152,7 +166,7 @@ cdef class Buckets(Index):
         cdef size_t count = self.kernel.test_flanks(&bucket, survivors)
         for survivor in survivors[:count]:
             slot = slots + survivor // BUCKET
-            start = 4 * places[survivor % BUCKET] - slot.offset
+            start = 2 * places[survivor % BUCKET] - slot.offset
             if enqueue(queues, slot.probe, start, start >= origin):
                 matches.verify(slot.probe)
         return 0

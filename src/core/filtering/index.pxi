@@ -13,10 +13,10 @@ cdef class Index:
     cdef double cycles  # a window, whatever the entries
     cdef size_t members
     cdef size_t work_size  # that a scan must lend it
-    cdef Buffer words, pending, bounds, entries
+    cdef Buffer words, prefixes, pending, bounds, entries
 
     def __cinit__(self, size_t probe_count):
-        self.words, self.pending, self.bounds, self.entries = Buffer(), Buffer(), Buffer(), Buffer()
+        self.words, self.prefixes, self.pending, self.bounds, self.entries = [Buffer() for _ in range(5)]
 
     cdef bint has_room(self, const Plan* plan) noexcept:
         return self.pending.size // 8 + 2 * plan.candidate_rate * self.stride * (1 << 2 * self.length) < MAX_ENTRIES
@@ -27,8 +27,7 @@ cdef class Index:
         walk.matrices[0] = &target.matrices[0]
         walk.matrices[1] = &target.matrices[1]
         walk.offset, walk.length = offset, self.length
-        self.words.size = 0
-        walk_words(&walk, 0, 0, target.budgets[0], target.budgets[1], self.words)
+        walk_words(&walk, target.budgets[0], target.budgets[1], self.words, self.prefixes)
         return self.words.size // sizeof(Item)
 
     cdef int sort_entries(self, size_t keys) except -1:
@@ -47,7 +46,7 @@ cdef class Index:
                 key = pending[i] >> 32
                 bounds[key] -= 1
                 entries[bounds[key]] = <uint32_t>pending[i]
-        self.pending = self.words = None
+        self.pending = self.words = self.prefixes = None
         return 0
 
     cdef int plan(self, const Target* target, Plan* plan) except -1:

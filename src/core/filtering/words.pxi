@@ -43,13 +43,16 @@ cdef class WordIndex(Index):
 
     cdef int add(self, size_t number, const Target* target, const Plan* plan) except -1:
         cdef uint64_t entry
-        cdef Py_ssize_t i
+        cdef uint64_t* pending
+        cdef Py_ssize_t count, i
         cdef int phase, offset
         for phase in range(self.stride):
             offset = plan.offsets[phase]
-            for i in range(self.list_words(target, offset)):
-                entry = (<Item*>self.words.data)[i].value << 32 | number << 8 | <uint64_t>(offset + OFFSET_BIAS)
-                self.pending.append(&entry, 8)
+            count = self.list_words(target, offset)
+            entry, pending = number << 8 | <uint64_t>(offset + OFFSET_BIAS), <uint64_t*>self.pending.room(8 * count)
+            for i in range(count):
+                pending[i] = (<Item*>self.words.data)[i].value << 32 | entry
+            self.pending.size += 8 * count
         return 0
 
     cdef int seal(self) except -1:

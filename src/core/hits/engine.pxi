@@ -42,7 +42,7 @@ cdef class Engine:
         self.kernel = kernel
         self.filters = self.new_filters(True)
         # A task's hits should stay in L2, yet a library needs enough of them to fill its buckets and queues.
-        cdef double task_hits = min(8192 + 192 * len(self.gates), 3 << 16)
+        cdef double task_hits = min(8192 + 96 * len(self.gates), 3 << 16)
         cdef double task_windows = TASK_CYCLES / max(self.filters.cycles, 0.5)
         self.match_budget = <size_t>max(2 * task_hits, 1 << 16)
         self.stride = <int64_t>max(64.0, min(task_hits / max(hit_rate, 1e-9), task_windows, <double>TASK_WINDOWS))
@@ -62,12 +62,12 @@ cdef class Engine:
         cdef Gate gate
         return Filters([(gate.matrices, gate.cutoffs, gate.rule.strands) for gate in self.gates], self.kernel, may_gather)
 
-    cdef Filters filters_for(self, Chunk chunk):
-        """Short chunks get filters of their own, once they have lost about as much time as those take to build."""
+    cdef Filters filters_for(self, Chunk chunk, int64_t weight):
+        """Short chunks get filters of their own, once their weights add up to FEW_WINDOWS."""
         if chunk.stop - chunk.start >= FEW_WINDOWS or not isinstance(self.filters.index, Buckets):
             return self.filters
         if self.short_work < FEW_WINDOWS:
-            self.short_work += min(chunk.stop - chunk.start, <int64_t>4 * BUCKET_WORDS)
+            self.short_work += weight
             if self.short_work >= FEW_WINDOWS:
                 self.short_filters = self.new_filters(False)
         return self.filters if self.short_filters is None else self.short_filters
@@ -84,7 +84,8 @@ cdef class Engine:
 
         With `mask` they are masked, but for those that another task's hits could overlap.
         """
-        cdef Filters filters = self.filters_for(chunk)
+        # By then, short chunks have lost about as much time as those filters take to build.
+        cdef Filters filters = self.filters_for(chunk, min(chunk.stop - chunk.start, <int64_t>4 * BUCKET_WORDS))
         cdef Matches matches = self.new_matches(filters, chunk.block, start, pvalues, mask)
         with nogil:
             stop = self.find_matches(filters, chunk, start, min(stop, start + TASK_WINDOWS), matches)
@@ -97,7 +98,8 @@ cdef class Engine:
         cdef View text = View.__new__(View, letters)
         cdef int64_t origin = 0, stop
         cdef Chunk chunk = cut_chunk(text, &origin, 1, 0, 0, text.size, 0, text.size, self.filters.kernel, skip_masked)
-        cdef Filters filters = self.filters_for(chunk)
+        # A second short call is a sign of many more.
+        cdef Filters filters = self.filters_for(chunk, FEW_WINDOWS // 2)
         cdef Matches matches = self.new_matches(filters, chunk.block, chunk.start, True, mask)
         try:
             if text.size <= SHORT_CALL:

@@ -4,25 +4,16 @@ cdef enum:
     TRACK_TILE = 2048
 
 
-cdef inline void sum_quads(const double* table, const uint8_t* quads, int groups, size_t count, double* out) noexcept nogil:
-    """Inlined, so that `groups` can be a constant."""
-    cdef double forward, reverse, second_forward, second_reverse
-    cdef const double* row
-    cdef size_t i
-    cdef int group
-    for i in range(count):
-        row = table + 4 * quads[i]
-        forward, reverse, second_forward, second_reverse = row[0], row[1], row[2], row[3]
-        for group in range(1, groups):
-            row = table + 1024 * group + 4 * quads[i + 4 * group]
-            forward, reverse = forward + row[0], reverse + row[1]
-            second_forward, second_reverse = second_forward + row[2], second_reverse + row[3]
-        out[2 * i], out[2 * i + 1] = min(forward, second_forward), min(reverse, second_reverse)
+cdef inline void set_energy(uint8_t* track, size_t item_size, size_t index, double nats) noexcept nogil:
+    if item_size == 4:
+        (<float*>track)[index] = nats
+    else:
+        (<double*>track)[index] = nats
 
 
 @cython.final
 cdef class Track:
-    """Sums four columns at a time, for both strands and both matrices at once. Doubles hold the sums exactly."""
+    """Sums four columns at a time, for both strands and both matrices at once."""
 
     cdef Gate gate
     cdef Buffer table  # for each four columns and four bases: the first matrix on + and -, then the second
@@ -32,63 +23,60 @@ cdef class Track:
         cdef Target target
         cdef int strand, matrix, column, bases
         self.gate, self.table, self.groups = gate, Buffer(), (gate.rule.width + 3) // 4
-        cdef double* table = <double*>self.table.zeros(8 * 1024 * self.groups)
+        cdef int32_t* table = <int32_t*>self.table.zeros(4 * 1024 * self.groups)
         for strand in range(2):
             aim(&target, gate.matrices, [], strand)
             for matrix in range(2):
                 for bases in range(256):
-                    table[4 * bases + 2 * matrix + strand] = <double>target.matrices[matrix].best / NAT
+                    table[4 * bases + 2 * matrix + strand] = target.matrices[matrix].best
                     for column in range(gate.rule.width):
                         table[column // 4 * 1024 + 4 * bases + 2 * matrix + strand] += (
-                            <double>target.matrices[matrix].excess[column][bases >> column % 4 * 2 & 3] / NAT
+                            target.matrices[matrix].excess[column][bases >> column % 4 * 2 & 3]
                         )
 
-    def fill(self, Chunk chunk not None, track):
-        """Writes the windows of one record into doubles [start][strand], in nats; NaN where a base is unknown."""
+    def fill(self, Chunk chunk not None, track, size_t item_size):
+        """Writes the windows of one record into floats or doubles [start][strand], in nats; NaN where a base is unknown."""
         cdef View target = View(track, True)
         cdef const Span* span = <Span*>chunk.spans.data
-        if chunk.record_count != 1:
-            raise ValueError("one record expected")
-        chunk.pack()
+        if chunk.record_count != 1 or item_size not in (4, 8):
+            raise ValueError("one record expected, and floats or doubles")
+        cdef int width = self.gate.rule.width
         cdef int64_t first = span.first
-        cdef int64_t last = min(span.last, span.limit - self.gate.rule.width + 1, target.size // 16 - span.shift)
+        cdef int64_t last = min(span.last, span.limit - width + 1, target.size // <int64_t>(2 * item_size) - span.shift)
         with nogil:
+            chunk.block.pack_up_to(chunk.block.end)
             while first < last:
                 self.fill_tile(
-                    chunk.block, span, first, min(last - first, <int64_t>TRACK_TILE),
-                    <double*>target.data + 2 * (first + span.shift)
+                    chunk, first, min(last - first, <int64_t>TRACK_TILE), item_size,
+                    target.data + 2 * item_size * (first + span.shift)
                 )
                 first += TRACK_TILE
 
-    cdef void fill_tile(self, Block block, const Span* span, int64_t first, int64_t count, double* out) noexcept nogil:
+    cdef void fill_tile(self, Chunk chunk, int64_t first, int64_t count, size_t item_size, uint8_t* out) noexcept nogil:
         cdef const Rule* rule = &self.gate.rule
-        cdef const double* table = <double*>self.table.data
+        cdef const int32_t* table = <int32_t*>self.table.data
         cdef uint8_t storage[TRACK_TILE + WIDTH_LIMIT + 8]
         cdef const uint8_t* quads = storage + first % 4  # the four bases from each position on
-        cdef const uint8_t* codes = block.codes + first // 4
-        cdef int64_t i
+        cdef const uint8_t* codes = chunk.block.codes + first // 4
+        cdef int64_t paired = 0 if rule.by_context else count & ~1, end = first + count + rule.width - 1, i
+        cdef int32_t sums[2]
         cdef int group, lane, matrix = 0
         for i in range(count // 4 + self.groups + 1):
             for lane in range(4):
                 # Each position gets a byte with its next four bases, which is then a row of the table.
                 storage[4 * i + lane] = (codes[i] | codes[i + 1] << 8) >> 2 * lane
-        if rule.by_context:
-            for i in range(count):
-                for lane in range(2):
-                    if not lane or rule.partner.offset != OUTSIDE:
-                        matrix = spacer_for(rule, block, span, first + i, lane) == NO_SPACER
-                    out[2 * i + lane] = 0
-                    for group in range(self.groups):
-                        out[2 * i + lane] += table[1024 * group + 4 * quads[i + 4 * group] + 2 * matrix + lane]
-        elif self.groups == 2:
-            sum_quads(table, quads, 2, count, out)
-        elif self.groups == 3:
-            sum_quads(table, quads, 3, count, out)
-        elif self.groups == 4:
-            sum_quads(table, quads, 4, count, out)
-        else:
-            sum_quads(table, quads, self.groups, count, out)
-        if block.has_unknown:
-            for i in range(count):
-                if not block.is_known(first + i, rule.width):
-                    out[2 * i] = out[2 * i + 1] = NAN
+        fill_track(table, quads, self.groups, paired // 2, 1.0 / NAT, item_size == 4, out)
+        for i in range(paired, count):
+            for lane in range(2):
+                sums[0] = sums[1] = 0
+                for group in range(self.groups):
+                    sums[0] += table[1024 * group + 4 * quads[i + 4 * group] + lane]
+                    sums[1] += table[1024 * group + 4 * quads[i + 4 * group] + lane + 2]
+                if not rule.by_context:
+                    matrix = sums[1] < sums[0]
+                elif not lane or rule.partner.offset != OUTSIDE:
+                    matrix = spacer_for(rule, chunk.block, <Span*>chunk.spans.data, first + i, lane) == NO_SPACER
+                set_energy(out, item_size, 2 * i + lane, <double>sums[matrix] / NAT)
+        for i in range(2 * count if chunk.next_unknown(first, end) < end else 0):
+            if not chunk.block.is_known(first + i // 2, rule.width):
+                set_energy(out, item_size, i, NAN)

@@ -115,10 +115,10 @@ cdef class Distribution:
                     tail_width = TAIL_WIDTH
                 if single and 0 < tail_width < first.costs.width:
                     head_width = first.costs.width - tail_width
-                    self.enumerate_words(&first.costs, &first.costs, 0, head_width, background, self.heads)
+                    self.enumerate_words(&first.costs, &first.costs, 0, head_width, background, self.heads, work)
                     self.cdf.heads, self.cdf.head_count = <Item*>self.heads.data, self.heads.size // sizeof(Item)
                 self.enumerate_words(
-                    &first.costs, &second.costs, head_width, first.costs.width - head_width, background, items
+                    &first.costs, &second.costs, head_width, first.costs.width - head_width, background, items, work
                 )
             elif single:
                 self.bin_one(&first.costs, background, work)
@@ -195,7 +195,8 @@ cdef class Distribution:
         return 0
 
     cdef int enumerate_words(
-        self, const Costs* first, const Costs* second, int offset, int length, const double* background, Buffer items
+        self, const Costs* first, const Costs* second, int offset, int length, const double* background, Buffer items,
+        Buffer work
     ) except -1 nogil:
         cdef Walk walk
         cdef double mass_by_gc[ENUMERATED_WIDTH + 1]
@@ -206,7 +207,7 @@ cdef class Distribution:
             for column in range(length):
                 mass_by_gc[strong] *= background[column < strong]
         walk.matrices[0], walk.matrices[1], walk.offset, walk.length = first, second, offset, length
-        walk_words(&walk, 0, 0, self.ceiling - first.best, self.ceiling - second.best, items)
+        walk_words(&walk, self.ceiling - first.best, self.ceiling - second.best, items, work)
         cdef Item* words = <Item*>items.data
         for i in range(items.size // sizeof(Item)):
             # A word's chance depends only on how many G and C it has: the bases whose two bits differ.

@@ -2,6 +2,7 @@
 
 cdef enum:
     QUEUE = 64  # candidates gathered for a probe before it scores them, with its table in cache
+    UNRANKED = 512  # the same, for a rank table
     OVERSHOOT = 128  # how far past the starts asked for an index may find matches
 
 cdef struct Queues:
@@ -36,17 +37,38 @@ cdef inline Item* keep_passing(
         # matrices.
         for i in range(min(pairs, 14)):
             excess += forward.pair_costs[16 * i + (bases >> 4 * i & 15)]
-            reverse_excess += reverse.pair_costs[16 * i + (bases >> 4 * i & 15)]
         if pairs > 14:
             excess += excess_at(forward.pair_costs + 16 * 14, pairs - 14, codes, start + 28)
-            reverse_excess += excess_at(reverse.pair_costs + 16 * 14, pairs - 14, codes, start + 28)
         # Always stored, and kept by moving on. `out` needs room for every candidate on each strand.
         out.key, out.value = key, excess
         out += passes(&forward, excess)
         if forward.strands == 2:
+            for i in range(min(pairs, 14)):
+                reverse_excess += reverse.pair_costs[16 * i + (bases >> 4 * i & 15)]
+            if pairs > 14:
+                reverse_excess += excess_at(reverse.pair_costs + 16 * 14, pairs - 14, codes, start + 28)
             out.key, out.value = key + 1, reverse_excess
             out += passes(&reverse, reverse_excess)
     return out
+
+
+cdef inline Item* keep_passing_unrolled(
+    const Probe* probe, const uint8_t* codes, const uint32_t* starts, size_t count, Item* out
+) noexcept nogil:
+    # A constant width lets the compiler unroll the sum, so the common ones get a copy each.
+    if probe.pairs == 3:
+        return keep_passing(probe, 3, codes, starts, count, out)
+    if probe.pairs == 4:
+        return keep_passing(probe, 4, codes, starts, count, out)
+    if probe.pairs == 5:
+        return keep_passing(probe, 5, codes, starts, count, out)
+    if probe.pairs == 6:
+        return keep_passing(probe, 6, codes, starts, count, out)
+    if probe.pairs == 7:
+        return keep_passing(probe, 7, codes, starts, count, out)
+    if probe.pairs == 8:
+        return keep_passing(probe, 8, codes, starts, count, out)
+    return keep_passing(probe, probe.pairs, codes, starts, count, out)
 
 
 cdef inline Site* judge(const Rule* rule, size_t number, const Item* item, const Item* end, Site* site) noexcept nogil:
@@ -72,8 +94,8 @@ cdef inline void add_pvalues(const Rule* rule, Site* sites, size_t count) noexce
         for i in range(count):
             sites[i].pvalue = cumulative_at(&rule.cdfs[sites[i].detector != rule.detectors[0]], sites[i].energy)
         return
-    # A library's tables do not fit the cache, so each step is begun for all the sites before the next.
-    if count > 8 and cdf.by_bin == NULL and not cdf.head_count:
+    # A library's larger tables do not fit the cache, so each step is begun for all the sites before the next.
+    if count > 8 and rule.width > 10 and cdf.by_bin == NULL and not cdf.head_count:
         for i in range(count):
             prefetch(bucket_of(&cdf, sites[i].energy))
         for i in range(count):
@@ -97,6 +119,7 @@ cdef class Matches:
     cdef bint pvalues
     cdef const uint16_t* ranks  # if set, both strands are looked up here
     cdef uint32_t kmer_mask
+    cdef size_t unranked  # candidates that wait past the end of `found`
     cdef const uint8_t* codes
     cdef int64_t origin, end  # of the window starts filtered so far
 
@@ -120,6 +143,8 @@ cdef class Matches:
 
     cdef int drain(self) except -1 nogil:
         cdef size_t number
+        if self.unranked:
+            self.look_up_ranks()
         for number in range(self.queues.count):
             if self.queues.lengths[number]:
                 self.verify(number)
@@ -134,17 +159,30 @@ cdef class Matches:
         return 0
 
     cdef int rank(self, const uint32_t* starts, size_t count) except -1 nogil:
-        cdef Ranked* out = <Ranked*>self.found.room(count * sizeof(Ranked))
+        """A tile has too few candidates to overlap their cache misses, so they wait with their k-mers for ranks."""
+        cdef Ranked* out = <Ranked*>self.found.room((self.unranked + count) * sizeof(Ranked)) + self.unranked
         cdef const uint8_t* codes = self.codes
-        cdef const uint16_t* ranks = self.ranks
-        cdef uint32_t kmer_mask = self.kmer_mask, start, rank
+        cdef uint32_t kmer_mask = self.kmer_mask, start
         for start in starts[:count]:
-            # One load gives the k-mer, which must have at most 13 bases. A rank of 0 is no hit, and is overwritten.
-            rank = ranks[load32(codes + start // 4) >> 2 * (start % 4) & kmer_mask]
-            out.start, out.rank = start, rank
-            out += rank != 0
-        self.found.size = <uint8_t*>out - self.found.data
+            # One load gives the k-mer, which must have at most 13 bases.
+            out.start, out.rank = start, load32(codes + start // 4) >> 2 * (start % 4) & kmer_mask
+            out += 1
+        self.unranked += count
+        if self.unranked >= UNRANKED:
+            self.look_up_ranks()
         return 0
+
+    cdef void look_up_ranks(self) noexcept nogil:
+        cdef Ranked* waiting = <Ranked*>(self.found.data + self.found.size)
+        cdef Ranked* out = waiting
+        cdef const uint16_t* ranks = self.ranks
+        cdef Ranked match
+        for match in waiting[:self.unranked]:
+            # A rank of 0 is no hit, and is overwritten.
+            match.rank = ranks[match.rank]
+            out[0] = match
+            out += match.rank != 0
+        self.found.size, self.unranked = <uint8_t*>out - self.found.data, 0
 
     cdef int verify(self, size_t number) except -1 nogil:
         """Empties one probe's queue."""
@@ -156,17 +194,7 @@ cdef class Matches:
         cdef Item* end
         cdef Item run
         self.queues.lengths[number] = 0
-        # A constant width lets the compiler unroll the sum, so the common ones get a copy each.
-        if probe.pairs == 3:
-            end = keep_passing(probe, 3, self.codes, starts, count, passing)
-        elif probe.pairs == 4:
-            end = keep_passing(probe, 4, self.codes, starts, count, passing)
-        elif probe.pairs == 5:
-            end = keep_passing(probe, 5, self.codes, starts, count, passing)
-        elif probe.pairs == 6:
-            end = keep_passing(probe, 6, self.codes, starts, count, passing)
-        else:
-            end = keep_passing(probe, probe.pairs, self.codes, starts, count, passing)
+        end = keep_passing_unrolled(probe, self.codes, starts, count, passing)
         if end == passing:
             return 0
         cdef Site* sites = <Site*>self.found.room(2 * (end - passing) * sizeof(Site))

@@ -7,42 +7,74 @@ cdef struct Costs:
     uint32_t excess[WIDTH_LIMIT][4]  # over the column's best base
 
 
-def column_costs(counts, double pseudocount, double gc):
-    """-ln(P / P0) in fixed point, for each position and base. P0 is relative to uniform, which leaves P untouched."""
-    cdef double total, relative
-    cdef int base
-    cdef list columns = [], costs
-    for row in counts:
-        total, costs = fsum(row) + 4 * pseudocount, []  # whatever the order, so that permuted columns tie exactly
-        for base in range(4):
-            relative = (<double>row[base] + pseudocount) / total / (2 * (gc if 1 <= base <= 2 else 1 - gc))
-            if relative <= 0:
-                raise OverflowError("a probability is too small")
-            costs.append(<int64_t>rint(-log(relative) * <double>NAT))
-        columns.append(costs)
-    return columns
+def plain_counts(rows, double most):
+    """The rows as tuples, if each is a list or tuple of four floats from 0 to `most`; else None."""
+    cdef list checked = []
+    if type(rows) is not list and type(rows) is not tuple:
+        return None
+    for row in rows:
+        if (type(row) is not list and type(row) is not tuple) or len(row) != 4:
+            return None
+        for count in row:
+            if type(count) is not float or not 0 <= <double>count <= most:
+                return None
+        checked.append(tuple(row))
+    return tuple(checked)
 
 
 @cython.final
 cdef class Matrix:
     cdef Costs costs
 
-    def __cinit__(self, columns, int64_t constant):
+    def __init__(self, columns, int64_t constant):
         """A k-mer's energy is `constant` plus its bases' costs in `columns`."""
-        cdef int i, base
-        cdef int64_t lowest
-        if not 1 <= len(columns) <= WIDTH_LIMIT:
-            raise ValueError("width out of range")
-        self.costs.width = len(columns)
-        self.costs.best = constant
-        for i, column in enumerate(columns):
-            lowest = min(column)
-            self.costs.best += lowest
-            self.costs.range += max(column) - lowest
+        cdef int64_t costs[4]
+        for costs[0], costs[1], costs[2], costs[3] in columns:
+            self.add_column(costs)
+        self.shift(constant)
+
+    @staticmethod
+    def from_counts(counts, double pseudocount, double gc):
+        """A base costs -ln(P / P0). P0 is relative to uniform, which leaves P untouched. `shift` must follow."""
+        cdef Matrix matrix = Matrix.__new__(Matrix)
+        cdef int64_t costs[4]
+        cdef double total, relative
+        cdef tuple row
+        cdef int base
+        for row in counts:
+            total = <double>fsum(row) + 4 * pseudocount  # whatever the order, so that permuted columns tie exactly
             for base in range(4):
-                self.costs.excess[i][base] = column[base] - lowest
+                relative = (<double>row[base] + pseudocount) / total / (2 * (gc if 1 <= base <= 2 else 1 - gc))
+                if relative <= 0:
+                    raise OverflowError("a probability is too small")
+                costs[base] = <int64_t>rint(-log(relative) * <double>NAT)
+            matrix.add_column(costs)
+        return matrix
+
+    cdef int add_column(self, const int64_t* costs) except -1:
+        cdef int64_t lowest = min(costs[0], costs[1], costs[2], costs[3])
+        cdef int base
+        if self.costs.width == WIDTH_LIMIT:
+            raise ValueError("width out of range")
+        self.costs.best += lowest
+        self.costs.range += max(costs[0], costs[1], costs[2], costs[3]) - lowest
+        for base in range(4):
+            self.costs.excess[self.costs.width][base] = costs[base] - lowest
+        self.costs.width += 1
+        return 0
+
+    cpdef shift(self, int64_t constant):
+        """Adds to every energy, and checks the matrix."""
+        self.costs.best += constant
+        if not self.costs.width:
+            raise ValueError("width out of range")
         if abs(self.costs.best) + self.costs.range >= 2000 * NAT:
             raise OverflowError("energies do not fit 32 bits")
+
+    @property
+    def excess(self):
+        """For each position and base, its cost over the best base's."""
+        return [self.costs.excess[column] for column in range(self.costs.width)]
 
     @property
     def width(self):
@@ -72,27 +104,48 @@ cdef struct Walk:
     int offset, length
 
 
-cdef int walk_words(
-    const Walk* walk, int depth, uint64_t word, int64_t left0, int64_t left1, Buffer out
-) except -1 nogil:
-    """Appends an Item (the larger budget left, the word) for each. Dead branches are never entered."""
-    cdef int column = walk.offset + depth, base
-    cdef bint inside = 0 <= column < walk.matrices[0].width
-    cdef int64_t next0 = left0, next1 = left1
-    cdef Item item
-    for base in range(4):
-        if inside:
-            next0 = left0 - walk.matrices[0].excess[column][base]
-            next1 = left1 - walk.matrices[1].excess[column][base]
-        # An excess is never negative, so no word that starts this way can get back within a budget.
-        if next0 < 0 and next1 < 0:
-            continue
-        item.value = word | <uint64_t>base << 2 * depth
-        if depth + 1 < walk.length:
-            walk_words(walk, depth + 1, item.value, next0, next1, out)
-        else:
-            item.key = max(next0, next1)
-            out.append(&item, sizeof(Item))
+cdef struct Prefix:
+    int64_t left[2]  # of each matrix's budget
+    uint64_t word
+
+
+cdef int walk_words(const Walk* walk, int64_t budget0, int64_t budget1, Buffer out, Buffer work) except -1 nogil:
+    """Fills `out` with an Item (the larger budget left, the word) for each, in order of first base, then second..."""
+    cdef int64_t costs[2][4]
+    cdef Prefix* prefixes
+    cdef Prefix* child
+    cdef Prefix parent
+    cdef Item* item
+    cdef size_t count = 1, first = 0, i
+    cdef int depth, column, base
+    out.size = work.size = 0
+    prefixes = <Prefix*>work.room(sizeof(Prefix))
+    prefixes.left[0], prefixes.left[1], prefixes.word = budget0, budget1, 0
+    # A column at a time, since a recursion would branch on every prefix. An excess is never negative, so a prefix past
+    # both budgets is dropped: each child is stored, and kept by moving on.
+    for depth in range(walk.length):
+        column = walk.offset + depth
+        for i in range(2):
+            for base in range(4):
+                costs[i][base] = walk.matrices[i].excess[column][base] if 0 <= column < walk.matrices[0].width else 0
+        if depth + 1 == walk.length:
+            break
+        work.size = (first + count) * sizeof(Prefix)
+        child = <Prefix*>work.room(4 * count * sizeof(Prefix))
+        prefixes = <Prefix*>work.data + first
+        for parent in prefixes[:count]:
+            for base in range(4):
+                child.left[0], child.left[1] = parent.left[0] - costs[0][base], parent.left[1] - costs[1][base]
+                child.word = parent.word | <uint64_t>base << 2 * depth
+                child += (child.left[0] & child.left[1]) >= 0
+        first, count, prefixes = first + count, child - prefixes - count, prefixes + count
+    item = <Item*>out.room(4 * count * sizeof(Item))
+    for parent in prefixes[:count]:
+        for base in range(4):
+            item.key = max(parent.left[0] - costs[0][base], parent.left[1] - costs[1][base])
+            item.value = parent.word | <uint64_t>base << 2 * depth
+            item += <int64_t>item.key >= 0
+    out.size = <uint8_t*>item - out.data
     return 0
 
 
@@ -105,10 +158,11 @@ cdef double* binned_masses(
     """
     cdef double* old = work
     cdef double* new = work + bins
-    cdef size_t used = 1, grown, farthest, i
+    cdef size_t used = 1, grown, farthest, start, end
     cdef size_t moves[4]
     cdef int column, base
-    cdef double a = background[0], c = background[1], g = background[2], t = background[3]
+    cdef const double* moved[4]
+    cdef double shares[4]
     memset(work, 0, 2 * bins * sizeof(double))
     old[0] = 1
     for column in range(max(first, 0), min(last, costs.width)):
@@ -117,12 +171,16 @@ cdef double* binned_masses(
             moves[base] = min(<size_t>(costs.excess[column][base] // step), bins)
             farthest = max(farthest, moves[base])
         grown = min(bins, used + farthest)
-        # Below the farthest move, only some of the bases bring mass. Both loops add in one order.
-        memset(new, 0, farthest * sizeof(double))
-        for base in range(4):
-            for i in range(moves[base], farthest):
-                new[i] += background[base] * old[i - moves[base]]
-        for i in range(farthest, grown):
-            new[i] = a * old[i - moves[0]] + c * old[i - moves[1]] + g * old[i - moves[2]] + t * old[i - moves[3]]
+        # Between two moves, the same bases bring mass to every bin. The others get a share of 0, which adds nothing.
+        start = 0
+        while start < grown:
+            end = grown
+            for base in range(4):
+                if moves[base] <= start:
+                    moved[base], shares[base] = old + start - moves[base], background[base]
+                else:
+                    moved[base], shares[base], end = old, 0, min(end, moves[base])
+            best_kernel.mix(moved, shares, end - start, new + start)
+            start = end
         old, new, used = new, old, grown
     return old

@@ -25,7 +25,7 @@ cdef Buffer rank_table(Gate gate, const Probe* forward):
     cdef uint16_t* ranks = <uint16_t*>table.zeros(2 << 2 * rule.width)
     aim(&target, gate.matrices, gate.cutoffs, False)
     walk.matrices[0], walk.matrices[1], walk.offset, walk.length = &target.matrices[0], &target.matrices[1], 0, rule.width
-    walk_words(&walk, 0, 0, target.budgets[0], target.budgets[1], words)
+    walk_words(&walk, target.budgets[0], target.budgets[1], words, Buffer())
     for word in (<Item*>words.data)[:words.size // sizeof(Item)]:
         turned = 0
         for column in range(8):

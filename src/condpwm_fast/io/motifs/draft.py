@@ -24,7 +24,8 @@ class Reading(NamedTuple):
 
 
 def numbers(fields: Sequence[str]) -> list[float] | None:
-    if not fields or _NOT_NUMERIC.search(_MINUS_INFINITY.sub("", "".join(fields))):
+    text = "".join(fields)
+    if not fields or (_NOT_NUMERIC.search(text) and _NOT_NUMERIC.search(_MINUS_INFINITY.sub("", text))):
         return None
     try:
         return list(map(float, fields))
@@ -91,5 +92,5 @@ class Draft:
         for row, line in zip(self.rows, self.row_lines, strict=True):
             if len(row) != len(self.rows[0]):
                 self.spoil(f"has {len(row)} values here but {len(self.rows[0])} in its first row; complete it", line)
-        self.rows = [list(position) for position in zip(*self.rows, strict=False)]
+        self.rows = list(map(list, zip(*self.rows, strict=False)))
         self.row_lines, self.by_base = self.row_lines[:1] * len(self.rows), True

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ... import _scan
 from ...errors import ModelError
-from ...model.counts import ASSUMED_SITES, BASES, PSEUDOCOUNT, from_probabilities
+from ...model.counts import ASSUMED_SITES, BASES, MAX_COUNT, PSEUDOCOUNT, from_probabilities
 from ...model.model import Model, Stated, model_from_counts
 from ...type_aliases import MatrixKind
 from . import scores
@@ -51,7 +51,8 @@ def _orient(drafts: Sequence[Draft]) -> None:
 def _check_shape(draft: Draft) -> None:
     if not draft.rows:
         draft.spoil("has no matrix of counts or probabilities; add one or remove the motif")
-    for row, line in zip(draft.rows, draft.row_lines, strict=True):
+    is_plain = _scan.plain_counts(draft.rows, MAX_COUNT)
+    for row, line in () if is_plain else zip(draft.rows, draft.row_lines, strict=True):
         if len(row) != 4:
             kind = "; only DNA and RNA motifs can be scanned, not protein" if len(row) >= 20 else ""
             draft.spoil(f"has {len(row)} values at a position, where A, C, G and T make 4{kind}", line)
@@ -101,7 +102,7 @@ def to_model(draft: Draft, sites: float | None) -> tuple[Model, dict[str, ModelE
     if scale:
         draft.background = draft.background or scores.fitted_background(rows, scale)
         rows = scores.to_shares(rows, scale, draft.background)
-    for row, line in zip(rows, draft.row_lines, strict=True):
+    for row, line in () if _scan.plain_counts(rows, MAX_COUNT) else zip(rows, draft.row_lines, strict=True):
         if not min(row) >= 0:
             raise draft.error(f"has a negative or non-finite value among its {kind}; fix it, or {SETTLE}", line)
     if kind == "probabilities" and (fault := _check_sums(draft)):

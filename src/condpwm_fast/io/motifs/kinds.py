@@ -4,7 +4,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from statistics import median
 
 from ...type_aliases import MatrixKind
 from . import scores
@@ -59,6 +58,8 @@ def _unevenness(rows: Rows) -> float:
 
 def _guess(draft: Draft) -> Kind | None:
     """None for ones and zeros alone, which may be probabilities or the counts of one site."""
+    from statistics import median
+
     rows = draft.rows
     lows = list(map(min, rows))
     if 2 * sum(low < 0 for low in lows) >= len(rows) + (len(rows) == 2):

@@ -49,6 +49,10 @@ def _split_tables(lines: list[str]) -> list[_Table]:
     tables = [_Table(1, closed=True)]
     for number, line in enumerate(lines, 1):
         text, table = line.strip(), tables[-1]
+        # Most lines of a library are further rows of plain numbers.
+        if table.rows and not table.closed and text[:1].isdigit() and (row := numbers(text.split())):
+            table.rows.append((number, "", row))
+            continue
         if re.match('"[>;#/]|"[A-Za-z]"\\s+"[|[]', text):  # as a spreadsheet quotes every field
             text = text.replace('"', "")
         if text.startswith("#") and base_order(text[1:].split()[-4:]):
