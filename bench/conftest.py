@@ -10,6 +10,7 @@ import warnings
 from pathlib import Path
 
 import pytest
+from processes import copies
 from pyjaspar import jaspardb
 
 import condpwm_fast as cp
@@ -24,7 +25,12 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "quick: the rows that are quick to time, in under three minutes")
 
 
+def prepare(work):
+    getattr(work, "prepare", list)()
+
+
 def seconds(work):
+    prepare(work)
     started = time.perf_counter()
     work()
     return time.perf_counter() - started
@@ -42,6 +48,7 @@ def race(benchmark):
                 times[name].append(seconds(work))
             if warm:
                 ours()
+            prepare(ours)
 
         benchmark.pedantic(ours, setup=time_peers, rounds=rounds)
         return benchmark.stats.stats.median, {name: statistics.median(each) for name, each in times.items()}
@@ -86,9 +93,31 @@ def jaspar():
 
 
 @pytest.fixture(scope="session")
+def data():
+    return Path(os.environ.get("CONDPWM_DATA") or pytest.skip("set CONDPWM_DATA to the folder of outside data"))
+
+
+@pytest.fixture(scope="session")
 def folder(tmp_path_factory):
     yield (path := tmp_path_factory.mktemp("work"))
     shutil.rmtree(path)
+
+
+@pytest.fixture(scope="session")
+def one_copy(folder, chr2r_path):
+    """chr2R, named chr0."""
+    return copies(folder / "one.fa", chr2r_path, 1)
+
+
+@pytest.fixture(scope="session")
+def genome(folder, chr2r_path):
+    return copies(folder / "1gb.fa", chr2r_path, 48)
+
+
+@pytest.fixture(scope="session")
+def tiny(folder, chr2r):
+    (path := folder / "tiny.fa").write_text(f">chr0\n{chr2r[:20_000]}\n")
+    return path
 
 
 def _milliseconds(value):

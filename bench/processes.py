@@ -1,6 +1,5 @@
 """Whole commands, as things to time."""
 
-import itertools
 import os
 import subprocess
 import sys
@@ -19,6 +18,16 @@ sys.exit(status != 0)
 """
 
 
+# Runs the command in this process, and then prints the CPU time of its main thread and of all threads.
+CLOCK = """
+import atexit, sys, time
+from condpwm_fast.cli import main
+atexit.register(lambda: print(time.thread_time(), time.process_time(), file=sys.stderr))
+main()
+"""
+LIBRARY = ("-m", "jaspar:vertebrates", "--pvalue", "1e-4")
+
+
 def command(*words):
     return partial(subprocess.run, list(map(str, words)), check=True, stdout=subprocess.DEVNULL)
 
@@ -32,11 +41,33 @@ def scan(*words):
 
 
 def scan_afresh(out, *words):
-    """Replacing a file makes some file systems flush it to disk, so each run gets a new name."""
-    numbers = itertools.count()
-    for earlier in out.parent.glob(f"{out.name}.*"):
-        earlier.unlink()
-    return lambda: scan(*words, "-o", f"{out}.{next(numbers)}")()
+    return afresh(scan(*words, "-o", out))
+
+
+def afresh(run):
+    """For a command that ends in its output. Replacing a file may flush it to disk, so it is deleted first, untimed."""
+
+    def timed():
+        run()
+
+    timed.prepare = partial(Path(run.args[0][-1]).unlink, missing_ok=True)
+    timed.args = run.args
+    return timed
+
+
+def cpu_seconds(run):
+    """Of the main thread, and of all."""
+    getattr(run, "prepare", list)()
+    words = [sys.executable, "-c", CLOCK, *run.args[0][1:]]
+    printed = subprocess.run(words, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE).stderr
+    return [float(each) for each in printed.split()[-2:]]
+
+
+def main_share(run, set_up, rounds=7):
+    """The main thread's share of CPU time, less that of the same command on a tiny input. Each is its least."""
+    times = [(*cpu_seconds(run), *cpu_seconds(set_up)) for _ in range(rounds)]
+    main, whole, main_before, whole_before = map(min, zip(*times, strict=True))
+    return (main - main_before) / (whole - whole_before)
 
 
 def python(code):
@@ -44,6 +75,7 @@ def python(code):
 
 
 def peak_megabytes(run):
+    getattr(run, "prepare", list)()
     peak = int(subprocess.check_output([sys.executable, "-S", "-c", MEASURE, *run.args[0]]).split()[-1])
     return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 

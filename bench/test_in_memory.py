@@ -1,5 +1,6 @@
 """chr2R as a str, one thread each. Our time includes encoding, masking, p-values and partner context."""
 
+import warnings
 from functools import partial
 
 import numpy as np
@@ -87,6 +88,36 @@ def test_energies(race, report, chr2r):
     del ours, theirs
     rivals = {"lightmotif": lambda: peers.lightmotif_scores(chr2r, work)}
     report("Every window's energy", *race(lambda: scanner.energies(chr2r), rivals, 7), 2)
+    out = np.zeros((len(chr2r) - 8, 2), np.float32)
+    report("The same, as float32 into an array", *race(lambda: scanner.energies(chr2r, out=out), rivals, 7), 4)
+
+
+@pytest.mark.quick
+def test_encoded(race, report, chr2r):
+    scanner, encoded = cp.Scanner(threads=1), cp.encode(chr2r)
+    assert np.array_equal(scanner.scan(encoded).start, scanner.scan(chr2r).start)
+    report(
+        "Dorsal 1e-4, Encoded", *race(lambda: scanner.scan(encoded), {"a str": lambda: scanner.scan(chr2r)}, 101), 1.4
+    )
+
+
+@pytest.mark.quick
+def test_two_threads_in_memory(race, report, chr2r):
+    one, two = (partial(cp.Scanner(threads=count).scan, (5 * chr2r)[:100_000_000]) for count in (1, 2))
+    report("Dorsal on 100 Mb, two threads", *race(two, {"one thread": one}, 41), 1.55)
+
+
+def test_a_librarys_first_short_calls(note, chr2r, jaspar):
+    sequences, rounds = [chr2r[start : start + 200] for start in range(0, 1300 * 200, 200)], []
+    for _ in range(7):
+        scanner = cp.Scanner(jaspar["vertebrates"], pvalue=1e-4)
+        first, later = np.reshape([seconds(partial(scanner.scan, each)) for each in sequences], (2, 650))
+        rounds.append([first.sum() / later.sum(), first[2:].mean() / later.mean(), 1e3 * first[1], 1e6 * later.mean()])
+    in_all, after, building, each = np.median(rounds, axis=0)
+    note(
+        f"879 motifs, first 650 calls on 200 bases: {in_all:.2f} times as long as later ones, of {each:.0f} µs "
+        f"(target 1.5). The second builds an index in {building:.0f} ms; from the third on, {after:.2f} times"
+    )
 
 
 def first_of_width(jaspar, width):
@@ -157,15 +188,18 @@ def test_where_peers_differ(note, jaspar, tmp_path):
 @pytest.mark.parametrize(
     ("group", "shape", "target"),
     [
-        ("insects", "chr2R", 25),
-        ("vertebrates", "chr2R", 20),
+        ("insects", "chr2R", 42),
+        ("vertebrates", "chr2R", 30),
+        ("known.motifs", "chr2R", None),
+        ("ENCODE.pfm", "chr2R", None),
         ("insects", "100,000 x 200 bp", None),
         ("vertebrates", "100,000 x 200 bp", None),
     ],
 )
-def test_a_library(race, report, chr2r, jaspar, group, shape, target):
+def test_a_library(race, report, request, chr2r, jaspar, group, shape, target):
     """Our time includes the thresholds and tables; lightmotif and MOODS are handed theirs."""
-    models = jaspar[group]
+    with warnings.catch_warnings(action="ignore"):
+        models = jaspar.get(group) or cp.read_motifs(request.getfixturevalue("data") / "libraries" / group)
     sequences = [chr2r] if shape == "chr2R" else [chr2r[start : start + 200] for start in range(0, 20_000_000, 200)]
     joined = "N".join(sequences)  # far faster for the peers than a call for each sequence
 
@@ -183,7 +217,7 @@ def test_a_library(race, report, chr2r, jaspar, group, shape, target):
     for scan in rivals.values():
         peers.check_agreement(ours, scan(), joined, work)
     del hits, ours
-    times = race(lambda: scanner().scan_many(sequences), rivals, 3, warm=False)
+    times = race(lambda: scanner().scan_many(sequences), rivals, 3 if group in jaspar else 1, warm=False)
     report(f"{len(models)} motifs, {shape}", *times, target)
 
 

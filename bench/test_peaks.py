@@ -1,18 +1,22 @@
-"""The analyses of peaks, against a plain `table` of the same peaks and library."""
+"""The analyses of peaks: their cost, and what they claim of real DNA that holds no signal."""
 
 import os
 
 import numpy as np
 import pytest
-from processes import condpwm, peak_megabytes
+from peak_data import planted, real_regions
+from processes import condpwm, peak_megabytes, scan
 
 import condpwm_fast as cp
+from condpwm_fast.io.regions.options import RegionChoice
+from condpwm_fast.peaks.genome_controls import draw_controls
+from condpwm_fast.peaks.peak_input import PeakOptions, read_sequences
 
 LIBRARY, ANCHOR = "jaspar:vertebrates", "jaspar:MA1115.1"
 COMMANDS = {
-    "enrich": (5, lambda peaks: condpwm("enrich", peaks, "-m", LIBRARY)),
-    "partners": (5, lambda peaks: condpwm("partners", peaks, "-m", ANCHOR, "--library", LIBRARY)),
-    "train": (20, lambda peaks: condpwm("train", "--peaks", peaks, "-m", ANCHOR, "--library", LIBRARY, "-o", "-")),
+    "enrich": lambda peaks: condpwm("enrich", peaks, "-m", LIBRARY),
+    "partners": lambda peaks: condpwm("partners", peaks, "-m", ANCHOR, "--library", LIBRARY),
+    "train": lambda peaks: condpwm("train", "--peaks", peaks, "-m", ANCHOR, "--library", LIBRARY, "-o", "-"),
 }
 
 
@@ -30,16 +34,16 @@ def peak_file(folder, chr2r, count):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_ten_thousand_peaks(race, report, note, folder, chr2r, name):
-    (target, command), peaks = COMMANDS[name], peak_file(folder, chr2r, 10_000)
-    table = condpwm("table", peaks, "-m", LIBRARY, "-o", os.devnull)
-    report(f"{name}, 10,000 peaks", *race(command(peaks), {"table": table}, 3, warm=False), target, at_most=True)
+    command, peaks = COMMANDS[name], peak_file(folder, chr2r, 10_000)
+    every_hit = scan(peaks, "-m", LIBRARY, "-o", os.devnull)
+    report(f"{name}, 10,000 peaks", *race(command(peaks), {"scan": every_hit}, 3, warm=False), at_most=True)
     note(f"Peak memory of {name}, 10,000 peaks: {(peak := peak_megabytes(command(peaks))):.0f} MB")
     assert peak <= 500
 
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_ten_times_the_peaks(race, report, folder, chr2r, name):
-    few, many = (COMMANDS[name][1](peak_file(folder, chr2r, count)) for count in (10_000, 100_000))
+    few, many = (COMMANDS[name](peak_file(folder, chr2r, count)) for count in (10_000, 100_000))
     report(f"{name}, 100,000 peaks", *race(many, {"10,000": few}, 1, warm=False), at_most=True)
 
 
@@ -63,3 +67,47 @@ def test_nulls_of_real_dna(note, chr2r, jaspar):
     )
     note(f"Of 40 null sets of real DNA, {partnered} gave a partner at E < 0.05 and {enriched} a motif at q < 0.05")
     assert max(partnered, enriched) <= 4
+
+
+@pytest.mark.filterwarnings("ignore::condpwm_fast.CondpwmWarning")
+@pytest.mark.parametrize("kind", ["any", "GC-rich", "AT-rich"])
+def test_regions_that_hold_no_signal(note, one_copy, chr2r, jaspar, kind):
+    """Each draw is 1,000 regions of 150 to 1,200 bases."""
+    called = {"genome": [], "shuffle": []}
+    for seed in range(40):
+        regions = real_regions(chr2r, seed, 1000, kind, "chr0")
+        for control, counts in called.items():
+            rows = cp.enrich(one_copy, jaspar["insects"], regions=regions, control=control, seed=seed)
+            counts.append(sum(row.qvalue < 0.05 for row in rows))
+    for control, counts in called.items():
+        note(
+            f"Regions of chr2R ({kind}), control {control}: {np.count_nonzero(counts)} of 40 draws call a motif; "
+            f"{min(counts)} to {max(counts)} motifs, median {np.median(counts):g}"
+        )
+    assert np.count_nonzero(called["genome"]) <= 5
+
+
+def test_a_planted_motif(note, chr2r, jaspar):
+    """A Dorsal site in a tenth of 500 regions."""
+    qvalues, first = [], 0
+    for seed in range(20):
+        regions = real_regions(chr2r, seed, 500, "any")
+        rows = cp.enrich({"c": planted(chr2r, regions[::10], "GGGGTTTTTCCC")}, jaspar["insects"], regions=regions)
+        qvalues.append(min(row.qvalue for row in rows if row.motif_name == "dl"))
+        first += rows[0].motif_name in ("dl", "Dif")
+    found = sum(each < 0.05 for each in qvalues)
+    note(f"Dorsal in a tenth of 500 regions: called in {found} of 20 draws; it or its paralog Dif leads in {first}")
+    assert found >= 10
+
+
+def test_drawing_controls(race, report, note, folder, genome):
+    """For 100,000 peaks of 500 bases. Both run in this process, so that starting Python counts for neither."""
+    places = [(f"chr{index % 48}", 10_000 * (index // 48)) for index in range(100_000)]
+    options = PeakOptions(RegionChoice([(chrom, start, start + 500) for chrom, start in places]), threads=2)
+    peaks = read_sequences([genome], regions := options.read_regions(), options, "peaks")
+
+    def draw():
+        assert len(draw_controls([genome], regions, peaks, options, 0)) > 3.9 * len(peaks)
+
+    rivals = {"a Dorsal scan": lambda: sum(map(len, cp.Scanner(threads=2).scan_file(genome)))}
+    report("Drawing 400,000 controls from 1 Gb", *race(draw, rivals, 7, warm=False), 2, at_most=True)

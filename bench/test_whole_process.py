@@ -17,14 +17,24 @@ import peers
 import pyfaidx
 import pytest
 from isal import igzip
-from processes import CONDPWM, EXAMPLE, HERE, command, condpwm, copies, peak_megabytes, python, scan, scan_afresh
+from processes import (
+    CONDPWM,
+    EXAMPLE,
+    HERE,
+    LIBRARY,
+    afresh,
+    command,
+    condpwm,
+    copies,
+    cpu_seconds,
+    main_share,
+    peak_megabytes,
+    python,
+    scan,
+    scan_afresh,
+)
 
 import condpwm_fast as cp
-
-
-@pytest.fixture(scope="module")
-def genome(folder, chr2r_path):
-    return copies(folder / "1gb.fa", chr2r_path, 48)
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +54,7 @@ def bgzf(genome):
 @pytest.mark.quick
 def test_a_gigabase(race, report, folder, genome, expected):
     times = race(scan_afresh(folder / "out", genome, "-t2"), {"wc -l": command("wc", "-l", genome)}, 15, warm=False)
-    assert filecmp.cmp(folder / "out.0", expected, shallow=False)
+    assert filecmp.cmp(folder / "out", expected, shallow=False)
     report("1 Gb to TSV", *times, 2, at_most=True)
 
 
@@ -71,13 +81,13 @@ def test_gzip(race, report, folder, genome, expected):
     os.sync()
     alone = python(f"from isal import igzip\nfile = igzip.open({str(path)!r})\nwhile file.read(1 << 20): pass")
     times = race(scan_afresh(folder / "out", path, "-t2"), {"python-isal": alone}, 3, warm=False)
-    assert filecmp.cmp(folder / "out.0", expected, shallow=False)
+    assert filecmp.cmp(folder / "out", expected, shallow=False)
     report("1 Gb as gzip", *times, at_most=True)
 
 
 def test_bgzf(race, report, folder, bgzf, expected):
     times = race(scan_afresh(folder / "out", bgzf, "-t2"), {"bgzip": command("bgzip", "-@2", "-dc", bgzf)}, 5, False)
-    assert filecmp.cmp(folder / "out.0", expected, shallow=False)
+    assert filecmp.cmp(folder / "out", expected, shallow=False)
     report("1 Gb as BGZF", *times, 1.15, at_most=True)
 
 
@@ -106,7 +116,7 @@ def test_one_region(race, report, request, folder, chr2r, genome, expected, kind
     times = race(ours, {"the example": scan_afresh(folder / "example", EXAMPLE)}, 21, warm=False)
     rows = [row for row in expected.read_text().splitlines() if row.startswith("chr30\t")]
     within = [row for row in rows if 18_932_500 <= int(row.split()[1]) <= 18_933_491]
-    assert (folder / "out.0").read_text().splitlines()[1:] == within != []
+    assert (folder / "out").read_text().splitlines()[1:] == within != []
     report(f"One region of 1 Gb, {kind}", *times, 2.5, at_most=True)
 
 
@@ -117,19 +127,47 @@ def test_many_regions(race, report, folder, chr2r, chr2r_path):
     path = copies(folder / "one.fa", chr2r_path, 1)
     whole = scan_afresh(folder / "whole", path, "-t1")
     times = race(scan_afresh(folder / "out", path, "-t1", "--regions", regions), {"the whole": whole}, 9, warm=False)
-    found, everywhere = (set((folder / name).read_text().splitlines()) for name in ("out.0", "whole.0"))
+    found, everywhere = (set((folder / name).read_text().splitlines()) for name in ("out", "whole"))
     assert found < everywhere
     assert len(found) > 0.9 * len(everywhere)
     report("500,000 regions of chr2R", *times, 5, at_most=True)
 
 
 def test_a_library_on_two_threads(race, report, folder, chr2r_path):
-    work = (chr2r_path, "-m", "jaspar:vertebrates", "--pvalue", "1e-4")
-    times = race(
-        scan_afresh(folder / "two", *work, "-t2"), {"one": scan_afresh(folder / "one", *work, "-t1")}, 5, False
+    two, one = (
+        scan_afresh(folder / name, chr2r_path, *LIBRARY, "-t", count) for name, count in [("two", 2), ("one", 1)]
     )
-    assert filecmp.cmp(folder / "two.0", folder / "one.0", shallow=False)
-    report("879 motifs to TSV, two threads", *times, 1.7)
+    times = race(two, {"one": one}, 15, False)
+    assert filecmp.cmp(folder / "two", folder / "one", shallow=False)
+    report("879 motifs to TSV, two threads", *times, 1.55)
+
+
+def test_a_librarys_set_up(race, report, tiny):
+    ours, times = race(scan(tiny, *LIBRARY, "-t2"), {"Dorsal": scan(tiny, "-t2")}, 31, False)
+    report("Reading 879 motifs and building their tables", ours - times["Dorsal"], times, 1.5, at_most=True)
+
+
+@pytest.mark.parametrize("job", ["879 motifs to TSV", "1 Gb of Dorsal", "clusters of 1 Gb"])
+def test_the_serial_share(note, folder, chr2r_path, genome, tiny, job):
+    """One thread writes a file, so that is serial too. Its share is what the null device saves."""
+    name, options = "clusters" if "clusters" in job else "scan", LIBRARY if "motifs" in job else ()
+    source = chr2r_path if "motifs" in job else genome
+    ours, set_up = (afresh(condpwm(name, each, *options, "-t2", "-o", folder / "out")) for each in (source, tiny))
+    unwritten = condpwm(name, source, *options, "-t2", "-o", os.devnull)
+    times = [[cpu_seconds(each)[1] for each in (ours, unwritten, set_up)] for _ in range(7)]
+    whole, without, before = map(min, zip(*times, strict=True))
+    note(
+        f"{job}: the main thread has {main_share(ours, set_up):.0%} of {whole - before:.2f} CPU seconds after set-up "
+        f"(target 10%), and writing {(whole - without) / (whole - before):.0%}"
+    )
+
+
+@pytest.mark.parametrize("job", ["879 motifs to TSV", "1 Gb of Dorsal", "clusters of 1 Gb"])
+def test_many_threads(note, folder, chr2r_path, genome, job):
+    words = ("scan", chr2r_path, *LIBRARY) if "motifs" in job else ("clusters" if "clusters" in job else "scan", genome)
+    peaks = [peak_megabytes(condpwm(*words, "-t", count, "-o", folder / f"t{count}")) for count in (2, 16, 64)]
+    assert all(filecmp.cmp(folder / "t2", folder / name, shallow=False) for name in ("t16", "t64"))
+    note(f"{job}: the same output on 2, 16 and 64 threads, in {', '.join(f'{each:.0f}' for each in peaks)} MB")
 
 
 def test_against_a_script(race, report, folder, chr2r_path):
@@ -170,14 +208,25 @@ def test_building_a_scanner(race, report):
     report("Building the Dorsal scanner", ours, {"import numpy": times["numpy"] - times["python"]}, at_most=True)
 
 
-def test_an_interrupt(note, genome, folder):
-    words = [CONDPWM, "scan", genome, "--specificity", "0.01", "-o", folder / "never.tsv.gz"]
-    with subprocess.Popen(words, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
-        time.sleep(2)
-        process.send_signal(signal.SIGINT)
-        sent = time.perf_counter()
-        assert process.wait() == 130
-    note(f"Ctrl-C stopped a scan in {time.perf_counter() - sent:.2f} s")
+@pytest.mark.parametrize("name", ["scan", "table", "clusters", "variants", "enrich", "partners"])
+def test_an_interrupt(note, genome, folder, chr2r, name):
+    rows = [(f"chr{index % 48}", 2000 * (index // 48) + 1000) for index in range(480_000)]
+    (bed := folder / "stop.bed").write_text("".join(f"{chrom}\t{at}\t{at + 500}\n" for chrom, at in rows))
+    (vcf := folder / "stop.vcf").write_text("".join(f"{chrom}\t{at}\t.\t{chr2r[at - 1]}\tACGT\n" for chrom, at in rows))
+    options = {
+        "variants": ("--variants", vcf, *LIBRARY),
+        "enrich": ("--regions", bed, *LIBRARY),
+        "partners": ("--regions", bed, "-m", "dorsal", "--library", "jaspar:vertebrates"),
+    }
+    words, delays = [CONDPWM, name, genome, *options.get(name, LIBRARY), "-o", folder / "never.tsv"], []
+    for running in (1, 2, 3):
+        with subprocess.Popen(words, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+            time.sleep(running)
+            process.send_signal(signal.SIGINT)
+            sent = time.perf_counter()
+            assert process.wait() == 130
+        delays.append(time.perf_counter() - sent)
+    note(f"Ctrl-C stopped {name} within {max(delays):.2f} s")
 
 
 def hard_case(case, share, folder, chr2r):
@@ -216,11 +265,8 @@ def test_hard_cases(race, note, folder, chr2r, case):
         assert int((folder / "big1.bed").read_text().split()[-5]) > 2**32
 
 
-def test_training(race, note, folder):
-    data = (
-        Path(os.environ.get("CONDPWM_DATA") or pytest.skip("set CONDPWM_DATA to the folder that holds mibbs/"))
-        / "mibbs"
-    )
+def test_training(race, note, folder, data):
+    data = data / "mibbs"
     windows = [f"--window={window}" for window in ("0:30", "31:60", "61:90", "91:120")]
     files = ["--sites", data / "CoreDorsalOrthologsites.fa", "--sequences", data / "CRMs.fa", "-o", folder / "m.json"]
     train = condpwm("train", "--partner", "CAYATG", "--restarts", 1000, *windows, *files)

@@ -224,7 +224,7 @@ def test_a_feature_that_covers_its_record(scan):
 
 def test_ucsc_names_on_an_ensembl_genome(scan):
     places, (warning,) = scan("n.fa", "good.meme", regions="ucsc_names.bed")
-    assert (places, "'chr1' is taken for '1'" in warning) == ([("1", 20, 30, "+")], True)
+    assert (places, "'chr1' is matched to '1'" in warning) == ([("1", 20, 30, "+")], True)
 
 
 def test_rna_follows_each_regions_strand(scan):
@@ -248,7 +248,7 @@ def test_our_own_hits_serve_as_regions(scan, run, tmp_path, ending):
         ("gwas.tsv", ["23 rs1 A G", "53 rs2 C T"], ""),
         ("swapped.vcf", ["23 rs1 A G", "53 rs2 C T"], "2 of 2 variants have the genome's allele as ALT"),
         ("variant_ids.txt", ["23 cA-23-A-G A G", "53 cA:53:C:T C T", "22 cA_22_G_T_b38 G T"], ""),
-        ("array_codes.vcf", ["23 rs1 A G"], "skipped 3 odd rows"),
+        ("array_codes.vcf", ["23 rs1 A G"], "skipped 3 unusable rows"),
     ],
 )
 def test_variant_files(scan, run, name, variants, warning):

@@ -19,6 +19,7 @@ from .errors import (
 
 if TYPE_CHECKING:
     from .analyses.enrich import enrich
+    from .analyses.variants import variants
     from .batch.genomes import GenomeResult, scan_genomes
     from .evaluation import evaluate
     from .evaluation.results import Evaluation
@@ -55,7 +56,6 @@ if TYPE_CHECKING:
         Strand,
     )
     from .variant_effects.effect_rows import NamedVariantEffect, NamedVariantEffects, VariantEffect, VariantEffects
-    from .variant_effects.effects import variants
 
 # Imported on first use, so that the command starts without NumPy.
 _HOMES = {
@@ -65,7 +65,7 @@ _HOMES = {
     "analyses.enrich": ("enrich",),
     "peaks.partners": ("PartnerMotif", "Partners", "partners"),
     "variant_effects.effect_rows": ("NamedVariantEffect", "NamedVariantEffects", "VariantEffect", "VariantEffects"),
-    "variant_effects.effects": ("variants",),
+    "analyses.variants": ("variants",),
     "evaluation": ("evaluate",),
     "evaluation.results": ("Evaluation",),
     "type_aliases": (

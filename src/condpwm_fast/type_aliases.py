@@ -1,4 +1,4 @@
-"""The types of public arguments. Other packages' objects are told by their shape, so that none is imported."""
+"""The types of public arguments. Other packages' objects are known by their shape, so that none is imported."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence

@@ -2,16 +2,18 @@
 
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
 import termios
 import time
 
+import peak_data
 import pytest
 from helpers import COMMAND, SITE
 
-from condpwm_fast.cli import STOP_SIGNALS
+from condpwm_fast.cli import STOP_SIGNALS, scan
 
 
 def test_head_ends_quietly(write):
@@ -56,6 +58,40 @@ def test_a_long_scan_shows_a_bar_on_a_terminal(quiet):
     while not shown.endswith(b"end"):
         shown += os.read(ours, 1 << 16)
     assert shown == b"end" if quiet else b"b/s" in shown and b"6,000,000 bases, 0 hits, E_c = 2.52602" in shown
+
+
+@pytest.mark.parametrize(
+    ("words", "bar"),
+    [
+        ("table g.fa", b"b/s"),
+        ("clusters g.fa", b"b/s"),
+        ("variants g.fa --variants v.vcf", b"alleles: "),
+        ("enrich g.fa -m dorsal", b"scanning peaks: "),
+        ("partners g.fa -m ATGCAAATC --library CATTGTC", b"scanning flanks: "),
+    ],
+)
+def test_the_analyses_show_bars_too(write, tmp_path, words, bar):
+    sequences = peak_data.peaks(0, 200)
+    write("g.fa", peak_data.as_fasta(sequences)), write("v.vcf", f"peak0\t1\t.\t{sequences[0][0]}\tACG\n")
+    at_once = "from condpwm_fast.cli import console, main; console.BAR_DELAY = 0; main()"
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    subprocess.run(
+        [sys.executable, "-c", at_once, *words.split(), "-o", os.devnull], stderr=theirs, check=True, cwd=tmp_path
+    )
+    os.write(theirs, b"<end>")
+    shown = b""
+    while not shown.endswith(b"<end>"):
+        shown += os.read(ours, 1 << 16)
+    assert bar in shown
+
+
+def test_help_lists_every_option_under_a_heading(run):
+    text = run("scan", "--help").out
+    groups = dict(re.findall(r"(?ms)^(\w[\w ]+):\n(.*?)(?=^\S|\Z)", text))
+    assert list(groups) == ["Motifs", "Threshold", "Which sites count", "Regions", "Output", "Running"]
+    assert "--pvalue P" in groups["Threshold"]
+    assert all(f" {option.opts[-1]}" in text for option in scan.command.params[1:])
 
 
 # As on a file system that has no nameless files.

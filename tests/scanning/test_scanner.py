@@ -197,3 +197,22 @@ def test_the_command_scans_without_heavy_imports():
     imported = {line.split("|")[-1].strip() for line in timings.stderr.splitlines()}
     assert "click" in imported
     assert not imported & {"numpy", "pyfaidx", "tqdm", "isal", "concurrent.futures"}
+
+
+def test_relax_gives_a_short_motif_its_best_sites_and_leaves_the_others(run, write):
+    short, letters = cp.Model("short", {"CB": 9 * np.eye(4)[[1, 0, 1, 0, 3, 2]]}), f"TTCACATGTTCACATTTT{SITE}"
+    with pytest.warns(cp.CondpwmWarning, match="--relax"):
+        strict = cp.Scanner([short, "dorsal"], pvalue=1e-4)
+    relaxed = cp.Scanner([short, "dorsal"], pvalue=1e-4, relax=True)
+    assert relaxed.thresholds == {"short": {"CB": 0}, "dorsal": strict.thresholds["dorsal"]}
+    assert relaxed.scan(letters).site.tolist() == ["CACATG", SITE]
+    cp.save_model(short, "short.json")
+    assert [row[1] for row in run("scan", write("g.fa", f">c\n{letters}\n"), "-m", "short.json", "--relax").rows] == [
+        "2"
+    ]
+
+
+def test_relax_never_lets_every_window_pass():
+    """No k-mer reaches CB's threshold under DU, and no specificity stands for DU's best."""
+    scanner = cp.Scanner(gate="du", specificity=4e-6, relax=True)
+    assert len(scanner.scan(random_letters(np.random.default_rng(0), 5000))) <= 1

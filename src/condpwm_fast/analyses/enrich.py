@@ -70,7 +70,7 @@ def enrich(  # type: ignore[misc]
         seed: of the controls.
         shuffles: how many of each peak. The default is 1.
         sites, control_sites: files for the hits behind the counts, in the genome's coordinates if there are regions.
-        sites_format: of those files, as `Hits.save` takes it. By default their names tell.
+        sites_format: of those files, as `Hits.save` takes it. The default is from their names.
         report: a folder for report.html. It needs the report extra.
         threads: the default is every core that the process may use.
         progress: called with a stage's name, its steps done, and its steps in all or 0.

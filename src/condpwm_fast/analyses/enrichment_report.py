@@ -111,10 +111,8 @@ def _sections(
         yield tag(
             "p",
             "A family is a group of motifs that hit the same sites, so these peaks cannot tell which of its factors "
-            "binds. "
-            "Each is shown by its best motif. The histogram has that motif's best site in each peak; the dotted line "
-            "is "
-            "what no preference would give. Sites that gather at the centre suggest direct binding.",
+            "binds. Each is shown by its best motif. The histogram has that motif's best site in each peak; the dotted "
+            "line is what no preference would give. Sites that gather at the centre suggest direct binding.",
         )
     for rank, family in enumerate(families[:LEADING], 1):
         options.tell("drawing", rank - 1, min(LEADING, len(families)))
@@ -133,10 +131,8 @@ def _sections(
     yield tag(
         "p",
         f"A sequence counts for a motif if it has a site at p \u2264 {pvalue:g}. Fisher's exact test compares the "
-        "shares, and "
-        "the q-value corrects for the number of motifs (Benjamini-Hochberg). Near-duplicate sequences count once."
-        + f" {' and '.join(hidden).capitalize()} are hidden."
-        * bool(hidden),
+        "shares, and the q-value corrects for the number of motifs (Benjamini-Hochberg). Near-duplicate sequences "
+        "count once." + f" {' and '.join(hidden).capitalize()} are hidden." * bool(hidden),
     )
 
 

@@ -73,6 +73,7 @@ class Summary:
             "inputs": list(inputs),
             "threshold": {settings.threshold.kind: settings.threshold.value},
             **({"own_thresholds": own} if own else {}),
+            **({"relax": True} if settings.lenient else {}),
             "gate": settings.gate,
             "overlaps": settings.overlaps,
             "strand": settings.strand,

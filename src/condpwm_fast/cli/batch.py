@@ -15,7 +15,7 @@ from ..messages import counted
 from ..runtime import usable_cores
 from ..type_aliases import Untyped
 from .console import report, say, show_warning, stage_progress
-from .options import HitOptions, column_options, scan_options
+from .options import GroupedCommand, HitOptions, column_options, scan_options
 from .prepare import hit_request, inputs_of, pipeline_of, request_of
 
 CONNECT_SECONDS = 10
@@ -52,7 +52,7 @@ def _dask_client(scheduler: str | None, workers: int) -> Iterator[DaskClient | N
             client.close(timeout=2)
 
 
-@click.command("batch")
+@click.command("batch", cls=GroupedCommand)
 @scan_options
 @column_options
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder for all results.")

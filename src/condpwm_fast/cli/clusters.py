@@ -9,11 +9,11 @@ from ..results.result import under_header, write_parts
 from ..runtime import Workers
 from ..scanning.file_scan import Request
 from .console import report
-from .options import ClusterOptions, cluster_options, output_option
+from .options import ClusterOptions, GroupedCommand, cluster_options, output_option
 from .prepare import as_scan_options, file_scan
 
 
-@click.command("clusters")
+@click.command("clusters", cls=GroupedCommand)
 @click.argument("files", nargs=-1, required=True, metavar="GENOME...")
 @cluster_options
 @click.option("--top", type=int, metavar="N", help="Keep just the best N. [default: all]")

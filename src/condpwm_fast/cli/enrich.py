@@ -7,7 +7,15 @@ from ..io.hits.layouts import FORMATS
 from ..messages import counted
 from ..type_aliases import HitFormat, Untyped
 from .console import late_progress, report
-from .options import LibraryOptions, PeakOptions, control_options, library_options, output_option, peak_options
+from .options import (
+    GroupedCommand,
+    LibraryOptions,
+    PeakOptions,
+    control_options,
+    library_options,
+    output_option,
+    peak_options,
+)
 from .prepare import arguments_of, models_of, prepare_peaks, rows_output
 
 
@@ -24,7 +32,7 @@ class EnrichOptions(PeakOptions, LibraryOptions):
     report: str | None
 
 
-@click.command("enrich")
+@click.command("enrich", cls=GroupedCommand)
 @click.argument("peaks", metavar="SEQS")
 @click.option(
     "-m", "--model", "--library", "model", multiple=True, required=True, metavar="LIBRARY",

@@ -46,7 +46,8 @@ class RegionOptions(RunOptions):
     index: bool
 
 
-class SiteOptions(ThresholdOptions, RunOptions): ...
+class SiteOptions(ThresholdOptions, RunOptions):
+    relax: bool
 
 
 class ClusterOptions(SiteOptions, RegionOptions):
@@ -76,6 +77,33 @@ class HitOptions(ScanOptions):
     qvalues: bool
 
 
+_HEADINGS = {
+    "Motifs": "model motif nsites strict matrix_kind",
+    "Threshold": "specificity pvalue energy min_bits relative_score own_thresholds relax background",
+    "Which sites count": "gate overlaps strand skip_masked keep_repeats best",
+    "Regions": "regions around regions_from aliases index genomic_coordinates",
+    "Output": "output layout names bits qvalues summary order value nonzero compress",
+    "Running": "threads quiet help",
+}
+
+
+class GroupedCommand(click.Command):
+    """Its help lists the options under headings. One that has none is its own, and comes first."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = (each for each in self.get_params(ctx) if isinstance(each, click.Option))
+        named = {"help" if "--help" in each.opts else each.name: each for each in options}
+        records = {name: record for name, each in named.items() if (record := each.get_help_record(ctx))}
+        groups = {
+            heading: [records.pop(name) for name in names.split() if name in records]
+            for heading, names in _HEADINGS.items()
+        }
+        for heading, rows in {"Options": list(records.values()), **groups}.items():
+            if rows:
+                with formatter.section(heading):
+                    formatter.write_dl(rows, col_max=24)
+
+
 class _Decorator(Protocol):
     def __call__(self, command: Command, /) -> Command: ...
 
@@ -100,10 +128,10 @@ quiet_option = click.option(
 matrix_kind_option = click.option(
     "--matrix-kind", type=click.Choice(get_args(MatrixKind), case_sensitive=False),
     help="What a motif file's numbers are: bits and nats are log-odds, and energy is in nats with lower better. "
-    "[default: as the file states, else judged by the values]",
+    "[default: as the file states, else guessed from the values]",
 )  # fmt: skip
 threads_option = click.option(
-    "-t", "--threads", type=click.IntRange(1, MAX_THREADS), metavar="N", help="[default: every usable core]"
+    "-t", "--threads", type=click.IntRange(1, MAX_THREADS), metavar="N", help="[default: all available cores]"
 )
 library_options = _together(
     click.option(
@@ -112,10 +140,16 @@ library_options = _together(
     ),
     click.option(
         "--nsites", type=float, metavar="N",
-        help="The number of sites that probabilities stand for. [default: as the file states, else 20]",
+        help="The number of sites behind a motif's probabilities. [default: as the file states, else 20]",
     ),
-    click.option("--strict", is_flag=True, help="Refuse a library that has an odd motif, and do not skip or fix it."),
+    click.option("--strict", is_flag=True, help="Stop at a malformed motif. By default it is skipped or fixed."),
     matrix_kind_option,
+)  # fmt: skip
+
+
+relax_option = click.option(
+    "--relax", is_flag=True,
+    help="Let a motif that is too short to reach the threshold report its best-scoring sites. Otherwise it has none.",
 )  # fmt: skip
 
 
@@ -130,18 +164,18 @@ def _threshold_options(model: str, threshold: str) -> _Decorator:
         library_options,
         click.option(
             "--specificity", type=float, metavar="V",
-            help="Set the energy threshold E_c so that this share of all k-mers passes the combined matrix CB. "
+            help="The share of random windows that pass the model's pooled matrix. For a plain PWM, it is the p-value. "
             f"[default: {threshold}]",
         ),
         click.option(
             "--pvalue", type=float, metavar="P",
-            help="Instead, so that this share passes the gate in use: equal false-positive rates for all gates.",
+            help="Or the highest p-value of a hit: the share of random windows that score as well.",
         ),
-        click.option("--energy", type=float, metavar="E", help="Instead, give E_c in nats. Lower is stricter."),
-        click.option("--min-bits", type=float, metavar="B", help="Instead, the least log-odds score, in bits."),
+        click.option("--energy", type=float, metavar="E", help="Or the highest energy, in nats. Lower is stricter."),
+        click.option("--min-bits", type=float, metavar="B", help="Or the lowest log-odds score, in bits."),
         click.option(
             "--relative-score", type=float, metavar="R",
-            help="Instead, the least score as a share of each motif's range: 0 is its worst k-mer, and 1 its best.",
+            help="Or the lowest score as a share of each motif's range, from 0 for the worst site to 1 for the best.",
         ),
         click.option(
             "--background", metavar="B",
@@ -153,23 +187,23 @@ def _threshold_options(model: str, threshold: str) -> _Decorator:
 
 def site_options(model: str, threshold: str) -> _Decorator:
     """For the commands that are built on a scan, with their defaults."""
-    return _together(_threshold_options(model, threshold), threads_option, quiet_option)
+    return _together(_threshold_options(model, threshold), relax_option, threads_option, quiet_option)
 
 
 threshold_options = _threshold_options("dorsal", "1e-4")
 region_options = _together(
     click.option(
         "--regions", multiple=True, metavar="FILE",
-        help="Use only these: BED, narrowPeak, MACS or HOMER peaks, GFF, a table, peak names, or chr:start-end "
+        help="Use only these regions: BED, narrowPeak, MACS or HOMER peaks, GFF, a table, peak names, or chr:start-end "
         "(1-based). Repeatable.",
     ),
     click.option(
-        "--regions-from", type=click.IntRange(0, 1), metavar="0|1",
+        "--regions-from", type=click.Choice(["0", "1"]), callback=lambda _, __, text: text and int(text),
         help="Whether the regions' starts count from 0, as in BED, or from 1. [default: by their format]",
     ),
     click.option(
         "--aliases", metavar="FILE",
-        help="Other names of the chromosomes: a row for each, as in UCSC's chromAlias.txt. A 'chr' prefix needs none.",
+        help="Other names for the chromosomes, as in UCSC's chromAlias.txt. Not needed for a 'chr' prefix.",
     ),
     click.option(
         "--around", type=click.IntRange(0), metavar="N",
@@ -184,12 +218,13 @@ skip_masked_option = click.option("--skip-masked", is_flag=True, help="Treat low
 scan_options = _together(
     click.argument("files", nargs=-1, required=True, metavar="FILE..."),
     threshold_options,
+    relax_option,
     click.option("--own-thresholds", is_flag=True, help="Use the threshold that a HOMER file gives each motif."),
     click.option(
         "--gate", type=click.Choice(list(GATES), case_sensitive=False), default="or",
-        help="'or' (the default) takes the better of DC, trained on sites near the partner, and DU, trained "
-        "on the rest. 'context' takes DC where the partner is near and DU elsewhere. 'dc', 'du' and 'cb' "
-        "(both classes pooled) take one matrix.",
+        help="Which matrix of a conditional model scores a site. DC is for sites near the partner, DU for the rest, "
+        "and CB pools both. 'or' (the default) takes the better of DC and DU. 'context' takes DC only where the "
+        "partner is near.",
     ),
     click.option(
         "--overlaps", type=click.Choice(OVERLAPS), default="mask",
@@ -235,12 +270,12 @@ control_options = _together(
 column_options = _together(
     click.option(
         "--format", "layout", type=click.Choice(list(FORMATS), case_sensitive=False),
-        help="[default: told by the output's name, else tsv]",
+        help="[default: from the output's name, else tsv]",
     ),
     click.option("--bits", is_flag=True, help="Add each hit's log-odds score in bits."),
     click.option("--qvalues", is_flag=True, help="Add Benjamini-Hochberg q-values. Rows then come at the end."),
 )  # fmt: skip
 output_option = click.option(
     "-o", "--output", default="-", metavar="OUT",
-    help="Written whole or not at all; a name ending in .gz gets BGZF. [default: standard output]",
+    help="The output file. A name ending in .gz is compressed with BGZF. [default: standard output]",
 )  # fmt: skip

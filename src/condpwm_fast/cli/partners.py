@@ -5,7 +5,7 @@ import click
 from ..io.motifs.sources import load_model, read_motifs
 from ..messages import counted
 from .console import late_progress, report, show_warning
-from .options import LibraryOptions, PeakOptions, library_options, output_option, peak_options
+from .options import GroupedCommand, LibraryOptions, PeakOptions, library_options, output_option, peak_options
 from .prepare import arguments_of, models_of, prepare_peaks, rows_output
 
 
@@ -16,7 +16,7 @@ class PartnerOptions(PeakOptions, LibraryOptions):
     evalue: float
 
 
-@click.command("partners")
+@click.command("partners", cls=GroupedCommand)
 @click.argument("peaks", metavar="SEQS")
 @click.option(
     "-m", "--model", required=True, metavar="ANCHOR",

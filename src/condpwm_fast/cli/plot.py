@@ -2,11 +2,11 @@ from typing import Unpack
 
 import click
 
-from .options import ClusterOptions, cluster_options
+from .options import ClusterOptions, GroupedCommand, cluster_options
 from .prepare import as_scan_options, prepared_pipeline, regions_of
 
 
-@click.command("plot")
+@click.command("plot", cls=GroupedCommand)
 @click.argument("genome")
 @cluster_options
 @click.option("--top", default=3, metavar="N", show_default=True, help="Shade this many of the locus's best clusters.")

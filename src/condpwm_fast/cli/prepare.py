@@ -136,6 +136,7 @@ def pipeline_of(options: ScanOptions, files: Sequence[Path]) -> Pipeline:
         bool(options["skip_masked"]),
         options["threads"],
         strand=options["strand"],
+        lenient=bool(options["relax"]),
         own_thresholds=chosen.own,
     )
     pipeline = Pipeline(settings, show_warning)

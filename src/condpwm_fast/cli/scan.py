@@ -3,11 +3,11 @@ from typing import Unpack
 import click
 
 from ..io.output import open_output
-from .options import HitOptions, column_options, output_option, scan_options
+from .options import GroupedCommand, HitOptions, column_options, output_option, scan_options
 from .prepare import file_scan, hit_request
 
 
-@click.command("scan")
+@click.command("scan", cls=GroupedCommand)
 @scan_options
 @column_options
 @click.option("--best", is_flag=True, help="Keep just the best hit of each motif in each region or record.")
@@ -16,8 +16,9 @@ from .prepare import file_scan, hit_request
 def command(output: str, summary: str | None, best: bool, **options: Unpack[HitOptions]) -> None:
     """Find sites in FASTA (plain, gzip, BGZF) or .2bit files; '-' is standard input.
 
-    A hit is a window on either strand whose energy is at most the threshold E_c; lower is better.
-    Coordinates are 0-based and half-open, except in the gff3 and fimo formats.
+    A hit is a window, on either strand, that passes the threshold. Its energy measures how much worse it
+    fits than the consensus, so lower is better. Coordinates are 0-based and half-open, except in
+    the gff3 and fimo formats.
 
     \b
     condpwm scan dm6.fa -o dorsal.bed

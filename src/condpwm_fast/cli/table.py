@@ -8,15 +8,15 @@ from ..runtime import Workers
 from ..scanning.file_scan import Request
 from ..type_aliases import Order, TableFormat, TableValue
 from .console import show_warning
-from .options import ScanOptions, output_option, scan_options
+from .options import GroupedCommand, ScanOptions, output_option, scan_options
 from .prepare import file_scan
 
 
-@click.command("table")
+@click.command("table", cls=GroupedCommand)
 @scan_options
 @click.option(
     "--format", "layout", type=click.Choice(TABLE_FORMATS, case_sensitive=False),
-    help="[default: told by the output's name, else tsv]",
+    help="[default: from the output's name, else tsv]",
 )  # fmt: skip
 @click.option(
     "--order", type=click.Choice(["genome", "input"]),

@@ -13,7 +13,7 @@ from ..model.threshold import Calibration, Threshold
 from ..model.training_record import CandidateRecord, PeakTraining
 from ..type_aliases import MatrixKind, Method
 from .console import report, say, show_warning, stage_progress
-from .options import PeakOptions, control_options, matrix_kind_option, peak_options
+from .options import GroupedCommand, PeakOptions, control_options, matrix_kind_option, peak_options
 from .prepare import arguments_of, prepare_peaks
 
 
@@ -74,7 +74,7 @@ def _threshold_that_works(model: Model) -> str:
     return f" --pvalue {max(1e-3, Calibration(Energies(model), 'or', Threshold('pvalue', 1e-3)).nearest):g}"
 
 
-@click.command("train")
+@click.command("train", cls=GroupedCommand)
 @click.option("--peaks", metavar="SEQS", help="A FASTA of peaks, or a genome with --regions.")
 @click.option(
     "-m",

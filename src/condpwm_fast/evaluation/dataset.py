@@ -41,7 +41,7 @@ class Dataset:
 
     @cached_property
     def blocks(self) -> list[Locus]:
-        """What training started from: the loci, or the aligned sites as they were spelled."""
+        """What training started from: the loci, or the aligned sites as they were written."""
         if self.alignment.method != GIVEN:
             return [site.locus for site in self.sites]
         return [Locus(Stretch("", 0, site.letters()), 0, site.width, site.locus.weight) for site in self.sites]

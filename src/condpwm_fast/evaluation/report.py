@@ -138,8 +138,7 @@ def _detectors(results: Evaluation, figures: Mapping[str, bytes]) -> Iterator[st
     yield tag(
         "p",
         f"At a threshold of {table['energy']:.3f} nats, DC's odds that a hit is near the partner, over "
-        f"DU's, are {odds} "
-        f"(one-sided log-odds test, p = {table['pvalue']:.2g}). {table['caveat']}",
+        f"DU's, are {odds} (one-sided log-odds test, p = {table['pvalue']:.2g}). {table['caveat']}",
     )
     yield html_table(("Hits of", "Proximal", "Distal"), [("DC", *table["DC"].values()), ("DU", *table["DU"].values())])
     yield html_figure(
@@ -169,9 +168,9 @@ def to_html(results: Evaluation, figures: Mapping[str, bytes]) -> str:
         "better of DC and DU."
     )
     footer = (
-        f"Made by condpwm-fast {results['version']} with seed {results['settings']['seed']}, after the "
-        "method of Clifford and "
-        "Adami (Physical Biology, 2015). The numbers are in results.json, and the figures in figures/ as SVG and PDF."
+        f"Made by condpwm-fast {results['version']} with seed {results['settings']['seed']}, after the method of "
+        "Clifford and Adami (Physical Biology, 2015). The numbers are in results.json, and the figures in figures/ as "
+        "SVG and PDF."
     )
     parts = (part for section in (_held_out, _matrices, _classes, _detectors) for part in section(results, figures))
     return page(title, results["verdict"]["text"], [tag("p", about), *parts], footer)

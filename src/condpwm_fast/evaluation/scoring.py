@@ -37,7 +37,7 @@ def _tracks(model: Model, gate: Gate, pieces: Sequence[str]) -> tuple[Floats, li
 
 
 def site_energies(model: Model, gate: Gate, sites: Sequence[str]) -> Floats:
-    """Of aligned sites, as they are spelled."""
+    """Of aligned sites, as they are written."""
     track, starts = _tracks(model, gate, sites)
     return track[starts, 0]
 

@@ -1,4 +1,4 @@
-"""The one way to open an input: any compression and text encoding, told by content."""
+"""The one way to open an input: any compression and text encoding, detected from the content."""
 
 import codecs
 import fcntl

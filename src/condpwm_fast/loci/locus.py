@@ -19,9 +19,9 @@ from ..results.packed_hits import PackedHits
 from ..runtime import Workers
 from ..scanning.extract import joined, stretches
 from ..scanning.file_scan import selection_for
+from ..scanning.partner_sites import partner_starts, partner_width
 from ..scanning.pipeline import Pipeline
 from ..scanning.region_selection import Selection
-from ..scanning.scanner import Scanner
 from ..type_aliases import Genome
 from .clusters import Cluster, Ranker
 
@@ -49,17 +49,12 @@ def _partners(model: Model, hits: HitRows, letters: bytearray, origin: int) -> N
     if model.partner is None or not len(indexes):
         return np.empty((0, 3), np.int64)
     partner, starts, spacers = model.partner, hits["start"][indexes], hits["spacer"][indexes]
-    width = len(partner if isinstance(partner, str) else partner.counts)
+    width = partner_width(partner)
     if model.layout:
         first, last = model.layout.partner
         places = starts + np.where(hits["reverse"][indexes], model.width - last, first)
     else:
-        if isinstance(partner, str):
-            finder = Scanner(partner, energy=0, overlaps="keep", strand="both")
-        else:
-            matrix = Model("partner", {"CB": partner.counts}, pseudocount=partner.pseudocount)
-            finder = Scanner(matrix, energy=partner.energy, overlaps="keep")
-        found, leftmost = finder.scan(letters).start + origin, starts - spacers - width
+        found, leftmost = partner_starts(partner, letters) + origin, starts - spacers - width
         # It lies that far to the left, or overlaps, or else lies that far to the right.
         nearest = found[np.searchsorted(found, leftmost)]
         places = np.where((nearest == leftmost) | (spacers == 0), nearest, starts + model.width + spacers)

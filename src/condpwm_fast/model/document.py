@@ -103,7 +103,7 @@ def from_json(text: str, source: str) -> Model:
     except json.JSONDecodeError as error:
         raise ModelError(
             f"{source}, line {error.lineno}: not valid JSON ({error.msg}, column {error.colno}); "
-            "mend it or write the model again"
+            "fix it or write the model again"
         ) from None
     except (ModelError, ValueError, RecursionError) as error:
         raise ModelError(f"{source}: {error}") from None

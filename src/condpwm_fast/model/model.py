@@ -132,7 +132,7 @@ def _like_probabilities(matrices: Iterable[Counts]) -> bool:
 
 
 class KnownCounts(dict[str, MatrixLike]):
-    """Counts that a reader has already told from probabilities."""
+    """Counts that a reader has already distinguished from probabilities."""
 
 
 @dataclass(frozen=True)

@@ -144,6 +144,5 @@ def check_matched(peaks: PeakSet, controls: PeakSet) -> None:
     if abs(peaks.gc_share - controls.gc_share) > GC_TOLERANCE:
         warn(
             f"the peaks' GC share is {peaks.gc_share:.1%} and the controls' {controls.gc_share:.1%}, which biases the "
-            "test "
-            "toward motifs of the peaks' composition; match them, or give a genome and --regions with no --control"
+            "test toward motifs of the peaks' composition; match them, or give a genome and --regions with no --control"
         )

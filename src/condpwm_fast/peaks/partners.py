@@ -35,6 +35,8 @@ FEWEST_ANCHORS = 20
 DEFAULT_EVALUE = 0.05
 FLANKS = (10, 50, 1000)  # the least, the usual and the most
 EDGE_BASES = 3
+_TASK = 64  # motifs
+_MANY_ANCHORS = 5000  # with fewer, NumPy holds the GIL for most of the time
 _FLANK_SHARE = 0.3  # of a short peak, which leaves room for an anchor off its centre
 _SIDES: tuple[Literal["upstream", "downstream"], ...] = ("upstream", "downstream")
 _STRANDS: tuple[Literal["+", "-"], ...] = ("+", "-")
@@ -190,9 +192,14 @@ class PartnerSearch:
         if _is_palindrome(anchor):
             self._fold(places, flank)
             preferences, sides = (preferences + preferences[::-1, ::-1]) / 2, 1
-        bins = [
-            self._fullest(motif, each, preferences, sides) for motif, each in enumerate(places) if (each >= 0).any()
-        ]
+        motifs = [motif for motif, each in enumerate(places) if each.max(initial=-1) >= 0]
+
+        def fullest(first: int) -> list[_Bin]:
+            return [self._fullest(each, places[each], preferences, sides) for each in motifs[first : first + _TASK]]
+
+        with Workers(self._pipeline.settings.threads) as workers:
+            parts = workers.map(fullest, range(0, len(motifs), _TASK), lambda _: len(flanks) < _MANY_ANCHORS)
+            bins = [each for part in parts for each in part]
         groups: dict[_Bin, list[str]] = {}
         for found in sorted(each for each in bins if each.log_evalue <= math.log(evalue)):
             if leader := next((each for each in groups if self._is_like(each, found, places)), None):

@@ -46,6 +46,7 @@ def arrow_values(pyarrow: Untyped, column: Column, values: Values) -> Untyped:
         return pyarrow.array(values.values, kind).take(np.ascontiguousarray(values.places))
     if isinstance(values, np.ndarray) and values.dtype.kind == "S":  # pyarrow would keep a shorter item's padding
         offsets = np.concatenate([[0], np.cumsum(np.char.str_len(values.view(f"S{values.itemsize}")))])
-        buffers = map(pyarrow.py_buffer, (offsets, values.tobytes().replace(b"\0", b"")))
+        letters = np.ascontiguousarray(values).view(np.uint8)
+        buffers = map(pyarrow.py_buffer, (offsets, letters[letters != 0]))
         return pyarrow.LargeStringArray.from_buffers(len(values), *buffers).cast(kind)
     return pyarrow.array(values, kind, from_pandas=column.optional)

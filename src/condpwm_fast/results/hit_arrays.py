@@ -6,6 +6,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _scan
 from ..errors import OptionError
 from ..io.hits.layouts import MotifLabel
 
@@ -65,15 +66,5 @@ class Motifs:
 
 def site_letters(rows: HitRows, motifs: Motifs) -> NDArray[np.bytes_]:
     """Each hit's bases as read on its own strand."""
-    widest = int(motifs.widths.max())
-    widths = motifs.widths[rows["model"]]
-    reverse = rows["reverse"].astype(bool)
-    letters = np.zeros((len(rows), widest), np.uint8)
-    for width in np.flatnonzero(np.bincount(widths)):
-        chosen = np.flatnonzero(widths == width)
-        columns = np.arange(width)
-        packed = rows["bases"][chosen].astype("<u8").view(np.uint8)
-        codes = packed[:, columns // 4] >> (columns % 4 * 2).astype(np.uint8) & 3
-        codes[reverse[chosen]] = 3 - codes[reverse[chosen], ::-1]
-        letters[chosen, :width] = np.frombuffer(b"ACGT", np.uint8)[codes]
-    return letters.view(f"S{widest}")[:, 0]
+    widths = motifs.widths.astype(np.uint8).tobytes()
+    return np.frombuffer(_scan.site_letters(np.ascontiguousarray(rows).view(np.uint8).data, widths), f"S{max(widths)}")

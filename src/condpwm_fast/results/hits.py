@@ -125,7 +125,7 @@ class Hits(HitColumns, Result[Hit]):
 
         Args:
             path: a name ending in .gz gets BGZF; "-" is standard output.
-            format: "tsv", "bed", "gff3", "fimo" or "parquet". By default the name tells.
+            format: "tsv", "bed", "gff3", "fimo" or "parquet". The default is from the name.
             bits: add the log-odds score. Q-values and names are added if the hits have them.
 
         Raises:

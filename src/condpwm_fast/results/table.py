@@ -247,7 +247,7 @@ class Table(Result[TableRow]):
 
         Args:
             path: a name ending in .gz gets BGZF; "-" is standard output.
-            format: "tsv" or "parquet" for the long form; "mtx" or "h5ad" for a matrix. By default the name tells.
+            format: "tsv" or "parquet" for the long form; "mtx" or "h5ad" for a matrix. The default is from the name.
                 Beside x.mtx go x.rows.tsv and x.columns.tsv.
             value: the figure that a matrix holds, as `to_scipy` takes it. The default is the count.
             nonzero: leave the cells without hits out of the long form.

@@ -82,14 +82,17 @@ def check_reachable(calibrations: Sequence[Calibration], warn: Warn) -> None:
         warn(
             f"{len(stuck):,} of {counted(len(calibrations), 'motif')} cannot reach {threshold}, being too "
             f"short or weak, and give no hits: {examples([each.energies.model.name for each in stuck])}; all can reach "
-            f"--{kind.replace('_', '-')} {nearest:g}, or a share of their own range, such as --relative-score 0.9"
+            f"--{kind.replace('_', '-')} {nearest:g}, or --relax lets each report its best-scoring sites"
         )
 
 
 def _calibrated(energies: Energies, own: Threshold | None, settings: Settings) -> Calibration:
     calibration = Calibration(energies, settings.gate, own or settings.threshold)
     if calibration.obstacle and settings.lenient:
-        return Calibration(energies, settings.gate, calibration.threshold._replace(value=calibration.nearest))
+        nearest = calibration.threshold._replace(value=calibration.nearest)
+        if nearest == ("specificity", 1):  # no share of CB's k-mers picks out this gate's best
+            nearest = Threshold("energy", min(energies.matrices[each].best for each in calibration.detectors) / NAT)
+        return Calibration(energies, settings.gate, nearest)
     return calibration
 
 
@@ -103,7 +106,7 @@ def _check_words(settings: Settings, calibrations: Sequence[Calibration], warn: 
     if settings.gc != UNIFORM_GC and settings.threshold == EXACT_MATCHES:
         words = [each.name for each in settings.models if is_word(each.name) and each.name.upper().strip("ACGTUSW")]
         if words:
-            warn(f"a background ranks the spellings of {examples(words)}; leave it out to find all exact matches")
+            warn(f"a background ranks the matches of {examples(words)}; leave it out to find all exact matches")
 
 
 def stitched(blocks: Iterable[_scan.Block], reach: int) -> Iterator[_scan.Chunk]:

@@ -52,8 +52,7 @@ class Selection:
             if self._takes_prefix and self._prefix_pair:
                 raise InputError(
                     f"the sequences have both {excerpt(self._prefix_pair[1])} and {excerpt(name)}, so the "
-                    f"{self.noun}s' "
-                    "names cannot be matched in one pass; give the genome as a file, or give --aliases"
+                    f"{self.noun}s' names cannot be matched in one pass; give the genome as a file, or give --aliases"
                 )
             self._takes_prefix = False
             return number
@@ -96,7 +95,7 @@ class Selection:
     def report_prefix(self, warn: Warn) -> None:
         if self._takes_prefix and self._prefix_pair:
             ours, theirs = map(excerpt, self._prefix_pair)
-            warn(f"no {self.noun}'s name matches a sequence as it stands, so {ours} is taken for {theirs}, and so on")
+            warn(f"no {self.noun}'s name matches a sequence as it stands, so {ours} is matched to {theirs}, and so on")
 
     def report_names(self, warn: Warn) -> None:
         missing = [number for number, length in enumerate(self.index.lengths_met()) if length < 0]

@@ -72,6 +72,7 @@ class Scanner:
         relative_score: instead, the least score as a share of the way from the worst k-mer's to the best's.
             Each of these five may be a mapping from a motif's name to its own threshold.
         own_thresholds: use the threshold that a HOMER file gives each motif. Those without keep the shared one.
+        relax: a motif too short to reach the threshold reports its best-scoring sites. By default it reports none.
         strand: "both", "forward" or "reverse"; or "sense" or "antisense", by each region's own strand. The default is
             sense for an RNA motif, and else both. Without a region's strand, sense is forward.
         gate: "or", "context", "dc", "du" or "cb". A plain PWM takes "or" or "cb", to the same effect.
@@ -100,6 +101,7 @@ class Scanner:
         min_bits: PerMotif | None = None,
         relative_score: PerMotif | None = None,
         own_thresholds: bool = False,
+        relax: bool = False,
         strand: Strand | None = None,
         gate: Gate = "or",
         overlaps: Overlaps = "mask",
@@ -126,6 +128,7 @@ class Scanner:
             kernel,
             chunk_size,
             strand,
+            lenient=bool(relax),
             own_thresholds=chosen.own,
         )
         self._adopt(Pipeline(settings, warn))
@@ -266,7 +269,7 @@ class Scanner:
             best: keep just the best hit of each motif in each region or record.
             names: give each hit its `region`, and add that and `motif_name` to frames and files.
             genomic_coordinates: for records cut out of a genome, report the place that their headers give.
-            regions_from: whether the regions' starts count from 0, as in BED, or from 1. By default their format tells.
+            regions_from: whether the regions' starts count from 0, as in BED, or from 1. The default is by format.
             aliases: other names of the chromosomes, as UCSC's chromAlias table or a mapping.
 
         Returns:

@@ -126,7 +126,7 @@ def read_aligned(path: Path, width: int | None) -> list[Locus]:
         if len(letters) != width or "N" in letters or not letters:
             raise InputError(
                 f"{display_name(path)}, record {excerpt(name)}: aligned sites must all be {width} letters of ACGT, "
-                f"but this is {excerpt(letters)}; mend it, or give unaligned sites with their sequences"
+                f"but this is {excerpt(letters)}; fix it, or give unaligned sites with their sequences"
             )
         loci.append(Locus(Stretch(name, 0, letters), 0, width))
     return loci

@@ -64,8 +64,7 @@ def judge(alleles: Alleles, outcomes: NDArray[np.uint8], starts_row: Flags, warn
     if undecided:
         warn(
             f"{source}: both alleles of {counted(undecided, 'indel')} fit the genome, {first(UNDECIDED)}, so each "
-            "could be "
-            "an insertion or a deletion; they are skipped. Head the columns REF and ALT to settle it"
+            "could be an insertion or a deletion; they are skipped. To keep them, name the columns REF and ALT"
         )
     judged = int(np.count_nonzero((outcomes == AGREES) | (outcomes == SWAPPED)))
     return Counts(judged, alleles.symbolic, wrong, swapped, alleles.skipped + undecided)

@@ -41,7 +41,7 @@ def within(alleles: Alleles, regions: RegionList, warn: Warn) -> tuple[Alleles, 
                 f"{examples(alleles.chroms)}; give --aliases, or rename one side"
             )
         ours, theirs = excerpt(selection.chroms.names[matched]), excerpt(alleles.chroms[numbers.index(matched)])
-        warn(f"no region's name matches a variant's as it stands, so {ours} is taken for {theirs}, and so on")
+        warn(f"no region's name matches a variant's as it stands, so {ours} is matched to {theirs}, and so on")
     columns = np.array(numbers, np.int64)[rows["chrom"]], rows["position"].copy(), rows["position"] + rows["ref_size"]
     sides = np.frombuffer(selection.index.sides_over(*(each.data for each in columns)), np.uint8)
     return alleles._replace(rows=rows[sides > 0]), sides[sides > 0]
@@ -108,7 +108,7 @@ class AlleleContext:
         return (Task(letters, part, lines) for part in np.split(settings, cuts) if len(part))
 
     def tasks(self, sources: Sequence[SequenceFile], reader: Reader, bases: int, reach: int) -> Iterator[Task]:
-        """Each scans about so many `bases`, with `reach` on each side of an allele. Of namesakes, the first counts."""
+        """Each scans about `bases`, with `reach` around each allele. Of records with one name, the first counts."""
         letters, records = bytearray(), dict[int, int]()
         pieces: list[list[int]] = []
         names: list[str] = []

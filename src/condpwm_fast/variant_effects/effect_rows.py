@@ -79,8 +79,8 @@ class _Effects(Rows[Row], row_type=VariantEffect):
 class VariantEffects(_Effects[VariantEffect], row_type=VariantEffect):
     """In the order of the file.
 
-    `alleles` counts those judged, and `symbolic` those skipped as such. `swapped` counts the rows where the genome has
-    the second allele, and `mismatched` those where it has neither. `skipped` counts what else could not be judged.
+    `alleles` counts those scored, and `symbolic` those skipped as such. `swapped` counts the rows where the genome has
+    the second allele, and `mismatched` those where it has neither. `skipped` counts what else could not be scored.
     """
 
 

@@ -168,10 +168,12 @@ cdef class Comparer:
             for i in range(misses):
                 (<Hit*>by_model[i].value).pvalue = cumulative_at(<Cdf*>by_model[i].key, (<Hit*>by_model[i].value).start)
 
-    def rows(self, letters, settings, bytes names not None, EffectWriter writer not None):
-        """The alleles' rows as text, their number, and an int64 for each Setting: the bytes that its rows take."""
+    def rows(self, letters, settings, bytes names not None, writers):
+        """For each writer: the rows as text, their number, and an int64 for each Setting, the bytes that its rows take."""
+        cdef EffectWriter writer
         cdef View genome = View(letters), listed = View(settings)
         cdef Buffer edits = self.edits_in(genome, listed)
         cdef Buffer effects = self.effects_of(<char*>genome.data, <Edit*>edits.data, edits.size // sizeof(Edit))
         self.add_miss_pvalues(<Effect*>effects.data, effects.size // sizeof(Effect))
-        return writer.rows(effects, listed, Lines(names), <Allele*>self.alleles.data, <char*>self.pool.data)
+        cdef Lines lines = Lines(names)
+        return [writer.rows(effects, listed, lines, <Allele*>self.alleles.data, <char*>self.pool.data) for writer in writers]

@@ -58,6 +58,28 @@ cdef inline char* put_site(char* out, const Hit* hit, int width) noexcept nogil:
     return put_bases(put_bases(out, hit.bases[0], 32, False), hit.bases[1], width - 32, False)
 
 
+def site_letters(batch, bytes widths not None):
+    """Each hit's bases as read on its own strand, padded with zeros to the widest of the models' `widths`."""
+    cdef View hits = View(batch)
+    cdef const uint8_t* width_of = widths
+    cdef size_t count = hits.size // sizeof(Hit), models = len(widths), widest = max(widths), i
+    cdef bytearray letters = blank_bytearray(count * widest)
+    cdef char* out = PyByteArray_AsString(letters)
+    cdef char site[WIDTH_LIMIT + 8]
+    cdef Hit hit
+    if widest > WIDTH_LIMIT or not min(widths):
+        raise ValueError("width out of range")
+    with nogil:
+        for i in range(count):
+            memcpy(&hit, hits.data + i * sizeof(Hit), sizeof(Hit))
+            if hit.model >= models:
+                raise ValueError("a hit has no model")
+            memset(site, 0, sizeof(site))
+            memset(put_site(site, &hit, width_of[hit.model]), 0, 4)
+            memcpy(out + i * widest, site, widest)
+    return letters
+
+
 cdef inline char* put_escaped(char* out, const char* text, size_t size, const uint8_t* is_plain) noexcept nogil:
     cdef const char* hexadecimal = b"0123456789ABCDEF"
     cdef uint8_t byte

@@ -4,27 +4,60 @@ cdef const char* effect_names[5]
 effect_names[:] = [b"changed", b"gained", b"lost", b"partner_gained", b"partner_lost"]
 
 
+cdef Buffer largest_effects(Buffer effects, size_t most):
+    """The `most` that change the energy most, and as many partner effects, by p-value; and all that tie."""
+    cdef const Effect* listed = <Effect*>effects.data
+    cdef Buffer items = Buffer(), chosen = Buffer()
+    cdef const Item* order
+    cdef Item item
+    cdef size_t i
+    cdef int of_partners
+    with nogil:
+        for of_partners in range(2):
+            items.size = 0
+            for i in range(effects.size // sizeof(Effect)):
+                if (listed[i].kind >= PARTNER_GAINED) != of_partners:
+                    continue
+                item.key, item.value = ~0ULL, i
+                if of_partners:
+                    memcpy(&item.key, &listed[i].ref.hit.pvalue, 8)  # positive doubles sort as their bits do
+                elif listed[i].ref.state != NO_WINDOW and listed[i].alt.state != NO_WINDOW:
+                    item.key -= <uint64_t>fabs(<double>listed[i].ref.hit.energy - listed[i].alt.hit.energy)
+                items.append(&item, sizeof(Item))
+            order = sort_items(items, 64)
+            for i in range(items.size // sizeof(Item)):
+                if i >= most and order[i].key != order[most - 1].key:
+                    break
+                chosen.append(listed + order[i].value, sizeof(Effect))
+    return chosen
+
+
 @cython.final
 cdef class EffectWriter:
     """`labels` holds for each model: its name, its factor's, its width, and whether it has a partner.
 
-    If `is_exact`, an energy is written in whole units and a p-value as its 64 bits, for Python to read back.
+    If `is_exact`, an energy is written in whole units and a p-value as its 64 bits, for Python to read back. With `most`,
+    it writes just the effects that a figure might show.
     """
 
     cdef bint with_names, is_exact
+    cdef size_t most
     cdef list texts
     cdef Buffer labels
 
-    def __cinit__(self, labels, bint with_names, bint is_exact):
+    def __cinit__(self, labels, bint with_names, bint is_exact, size_t most=0):
         cdef Label label
         cdef bytes text, factor
         self.with_names, self.is_exact, self.texts, self.labels = with_names, is_exact, [], Buffer()
+        self.most = most
         for text, factor, label.width, label.has_partner in labels:
             self.texts += [text, factor]
             label.text, label.size, label.factor = text, len(text), factor
             self.labels.append(&label, sizeof(Label))
 
     cdef tuple rows(self, Buffer effects, View settings, Lines names, const Allele* alleles, const char* pool):
+        if self.most:
+            effects = largest_effects(effects, self.most)
         cdef Text rows = Text()
         cdef Buffer text = rows.buffer, sizes = Buffer()
         cdef int64_t* size_of = <int64_t*>sizes.zeros(settings.size // sizeof(Setting) * 8)

@@ -348,5 +348,5 @@ def test_published_libraries_are_read_or_accounted_for(shared, name, count):
 
 
 def test_a_name_in_another_code_page_costs_no_motif(write):
-    with pytest.warns(cp.CondpwmWarning, match="mended the name"):
+    with pytest.warns(cp.CondpwmWarning, match="fixed the name"):
         assert cp.load_model(write("a", FORMATS["jaspar"].replace("one", "one 表").encode("cp932"))).name == "one"

@@ -91,7 +91,9 @@ def test_a_mention_of_energy_does_not_overrule_plain_counts(write, insects):
 
 def test_one_line_says_how_the_numbers_were_read(run, write, insects):
     text = "".join(text_of(name, np.log2(4 * each)) for name, each in insects.items())
-    assert run("show", write("a", text)).err.endswith("a: 286 motifs read as log-odds in bits, judging by the values\n")
+    assert run("show", write("a", text)).err.endswith(
+        "a: 286 motifs read as log-odds in bits, guessed from the values\n"
+    )
     assert run("show", write("a", "# energy\n" + text)).err.endswith("read as energies in nats, as stated\n")
     assert run("show", "a", "--matrix-kind", "bits").err.endswith("by --matrix-kind\n")
     assert run("show", "a", "-q").err == ""

@@ -106,7 +106,7 @@ def test_the_chr_prefix_is_added_or_dropped_with_one_warning(write, records, kin
     path = write("g", twobit(named) if kind == "2bit" else gzip.compress(text) if kind == "gzip" else text)
     if kind == "indexed":
         cp.index_fasta(path)
-    with pytest.warns(cp.CondpwmWarning, match="is taken for") as said:
+    with pytest.warns(cp.CondpwmWarning, match="is matched to") as said:
         found = file_hits(cp.Scanner(), path, regions=write("a.bed", BED.replace("chr", "chr" * bare_genome)))
     assert found == file_hits(cp.Scanner(), path, regions=write("b.bed", own)) != []
     assert len(said) == 1

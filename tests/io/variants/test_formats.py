@@ -134,7 +134,7 @@ def test_refusals(run, write, text, words):
 
 
 def test_rows_with_no_position_are_counted(write):
-    with pytest.warns(cp.CondpwmWarning, match="2 odd rows, the first on line 3"):
+    with pytest.warns(cp.CondpwmWarning, match="2 unusable rows, the first on line 3"):
         found = cp.variants(write("g.fa", f">7\nTT{SITE}\n"), write("v", "CHR BP A1 A2\n7 4 G C\n7 NA A C\n7 5 I D\n"))
     assert (len(found), found.skipped) == (1, 2)
 
@@ -192,7 +192,7 @@ def test_regions_and_names(run, write, tmp_path):
     assert list(cp.variants(genome, vcf, SCANNER, names=True, regions=[("7", 0, pos)])) == [
         row for row in whole if row.pos <= pos
     ]
-    with pytest.warns(cp.CondpwmWarning, match="'chr7' is taken for '7'"):
+    with pytest.warns(cp.CondpwmWarning, match="'chr7' is matched to '7'"):
         assert {row.pos for row in cp.variants(genome, vcf, SCANNER, regions=("chr7", pos, 9999))} == {
             row.pos for row in whole if row.pos > pos
         }

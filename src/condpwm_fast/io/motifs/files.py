@@ -1,4 +1,4 @@
-"""Model and motif files, told by content; and folders and zips of them.
+"""Model and motif files, detected from their content; and folders and zips of them.
 
 The parsers are our own because Biopython rounds MEME probabilities to whole counts, by default refuses the
 TRANSFAC files that JASPAR writes, and does not name the line of a fault.

@@ -57,7 +57,7 @@ def _check_shape(draft: Draft) -> None:
             kind = "; only DNA and RNA motifs can be scanned, not protein" if len(row) >= 20 else ""
             draft.spoil(f"has {len(row)} values at a position, where A, C, G and T make 4{kind}", line)
         elif not sum(row) < math.inf or max(row) == -math.inf:
-            draft.spoil("has a non-finite value; mend it", line)
+            draft.spoil("has a non-finite value; fix it", line)
     if len(draft.rows) > _scan.MAX_WIDTH:
         draft.spoil(f"has {len(draft.rows)} positions; trim it to at most {_scan.MAX_WIDTH}")
     if not draft.fault and draft.order.replace("U", "T") != BASES:
@@ -109,7 +109,7 @@ def to_model(draft: Draft, sites: float | None) -> tuple[Model, dict[str, ModelE
         repairs["rescaled"] = fault
     names = [draft.name, draft.alt_name, draft.factor]
     if any(map(_CONTROLS.search, names)):
-        repairs["mended the name of"] = draft.error("has a control character in its name; save the file as UTF-8")
+        repairs["fixed the name of"] = draft.error("has a control character in its name; save the file as UTF-8")
         names = [_CONTROLS.sub("\ufffd", name) for name in names]
     if max(map(len, names)) > _scan.MAX_NAME:
         repairs["shortened the name of"] = draft.error(f"has a name of over {_scan.MAX_NAME:,} characters; shorten it")

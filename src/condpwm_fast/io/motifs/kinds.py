@@ -116,7 +116,7 @@ def _guess_unit(drafts: Sequence[Draft]) -> None:
         draft.reading, draft.basis = Reading("scores", scale), "guessed"
         if scale is None:
             draft.spoil(
-                f"looks like scores, but of no unit that can be told; {SETTLE}, or say which in a first line: "
+                f"looks like scores, but their unit is unclear; {SETTLE}, or say which in a first line: "
                 "'# log-odds in bits', '# log-odds in nats', or '# energy' if lower is better"
             )
         elif not fit.is_sure:

@@ -1,4 +1,4 @@
-"""From all that the sources hold to the models wanted: name, select, and only then mend or skip what is odd."""
+"""From all that the sources hold to the models wanted: name, select, and only then fix or skip what is malformed."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -90,7 +90,7 @@ def _say_readings(drafts: Sequence["Draft"]) -> None:
     """A note for each source, and one warning for each kind of doubt in it."""
     from .kinds import SETTLE, describe
 
-    bases = {"given": "by --matrix-kind", "stated": "as stated", "guessed": "judging by the values"}
+    bases = {"given": "by --matrix-kind", "stated": "as stated", "guessed": "guessed from the values"}
     readings: dict[str, Counter[str]] = {}
     for draft in drafts:
         assert draft.reading
@@ -101,7 +101,7 @@ def _say_readings(drafts: Sequence["Draft"]) -> None:
         parts = [f"{counted(count, 'motif')} {text}" for text, count in counts.most_common(3)]
         note(f"{origin}: {'; '.join(parts)}" + "; and others" * (len(counts) > 3))
     for origin, doubt in dict.fromkeys((each.origin or each.source, each.doubt) for each in drafts if each.doubt):
-        warn(f"{origin}: {doubt}" + f"; to settle it, {SETTLE}" * (not doubt.startswith("--")))
+        warn(f"{origin}: {doubt}" + f"; to be sure, {SETTLE}" * (not doubt.startswith("--")))
 
 
 def assemble(

@@ -46,7 +46,7 @@ def _read_matrix(draft: Draft, lines: list[str], start: int) -> None:
         if row := numbers(fields):
             draft.add_row(row, number)
         elif fields and (re.match(r"(?i)-?([0-9.]|(nan?|inf)$)", fields[0]) or numbers(fields[-3:])):
-            return draft.spoil(f"has a row that is not all numbers: {excerpt(' '.join(fields))}; mend it", number)
+            return draft.spoil(f"has a row that is not all numbers: {excerpt(' '.join(fields))}; fix it", number)
         elif fields:
             break
     if draft.rows and stated.get("w", len(draft.rows)) != len(draft.rows):

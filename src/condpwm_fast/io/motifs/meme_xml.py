@@ -36,7 +36,7 @@ class _Reader:
         if row := numbers([cells[letter].strip() for letter in letters]):
             draft.add_row(row, line)
         else:
-            draft.spoil("has a position that is not all numbers; mend it", line)
+            draft.spoil("has a position that is not all numbers; fix it", line)
 
     def _start(self, tag: str, given: dict[str, str]) -> None:
         tag, attributes = tag.lower(), {key.lower(): value for key, value in given.items()}

@@ -107,7 +107,7 @@ def read_motifs(
     strict: bool = False,
     matrix_kind: MatrixKind | None = None,
 ) -> list[Model]:
-    """Reads a library. Odd motifs are rescaled or skipped, with one warning.
+    """Reads a library. Malformed motifs are rescaled or skipped, with one warning.
 
     Args:
         source: "dorsal", "dorsoventral", a model or motif file, a folder or zip of them, "jaspar:insects",
@@ -116,7 +116,7 @@ def read_motifs(
         select: keeps the motifs with these names, alternative names, or names less a ".version"; failing
             that, those of these factors, in any case.
         nsites: the number of sites that probabilities stand for. The default is what the file states, or 20.
-        strict: refuse an odd motif.
+        strict: raise an error at a malformed motif.
         matrix_kind: what the numbers are: "counts", "probabilities", log-odds in "bits" or "nats", or "energy" in
             nats. The default is what the file states, or else a guess from the values.
 

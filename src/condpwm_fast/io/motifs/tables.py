@@ -133,7 +133,7 @@ def _to_draft(table: _Table, source: str, by_consensus: bool) -> Draft:
     draft = Draft(source, table.line, name, "".join(alt_name))
     if table.bad_row:
         line, text = table.bad_row
-        draft.spoil(f"has {excerpt(text)}, which is not a row of plain numbers with a decimal point; mend it", line)
+        draft.spoil(f"has {excerpt(text)}, which is not a row of plain numbers with a decimal point; fix it", line)
     labels = [label for _, label, _ in table.rows]
     # CIS-BP heads its positions "Pos"; R and pandas write them under no heading.
     numbered = bool(table.columns) and not any(labels) and (

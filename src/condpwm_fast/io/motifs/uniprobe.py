@@ -32,7 +32,7 @@ def parse(lines: list[str], source: str) -> list[Draft]:
             if row := numbers(split_fields(found[2])):
                 drafts[-1].add_row(row, number)
             else:
-                drafts[-1].spoil(f"has a row that is not all numbers: {excerpt(line)}; mend it", number)
+                drafts[-1].spoil(f"has a row that is not all numbers: {excerpt(line)}; fix it", number)
     for draft, letters in zip(drafts, labels, strict=True):
         if letters:
             draft.set_order(letters)

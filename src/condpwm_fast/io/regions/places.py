@@ -18,7 +18,7 @@ _STYLES = {
 _SNAPATAC_WIDTH = 501  # of the peaks that SnapATAC2 merges
 DOUBT = (
     "names such as chr1:100-200 are read as a genome browser counts, from 1, but SnapATAC2 and Cell Ranger count "
-    "from 0; to settle it, give --regions-from 0 or 1"
+    "from 0; to be sure, give --regions-from 0 or 1"
 )
 
 

@@ -63,7 +63,7 @@ def add_row(regions: RegionBuilder, fields: Sequence[str], layout: Layout) -> No
 def say_layout(regions: RegionBuilder, source: str, layout: Layout) -> None:
     """Once its rows are added."""
     if layout.doubt:
-        warn(f"{source}: {layout.doubt}" + "; to settle it, give --regions-from 0 or 1" * ("--" not in layout.doubt))
+        warn(f"{source}: {layout.doubt}" + "; to be sure, give --regions-from 0 or 1" * ("--" not in layout.doubt))
     if layout.summit_doubt and regions.around is not None:
         warn(f"{source}: {layout.summit_doubt}")
     regions.describe(source, "region" if layout.kind == "table" else f"{layout.kind} region", layout.first)

@@ -27,7 +27,7 @@ _REGIONS = "regions; give the genome as the sequence file, and these after --reg
 
 
 def _other_table(text: bytes) -> str | None:
-    """By its first rows. Some motif formats have headers like FASTA's, so those are told by the line after."""
+    """By its first rows. Some motif formats have headers like FASTA's, so those are recognised by the line after."""
     lines = [line + b"\n" for line in text.splitlines()[:200] if line.strip() and not line.startswith((b"#", b";"))]
     lines = lines[1:2] if lines and lines[0].startswith(b">") else lines[:40]
     if not any(re.search(rb"[0-9]", line) for line in lines):

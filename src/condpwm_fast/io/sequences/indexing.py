@@ -101,9 +101,7 @@ def index_fasta(path: Path, *, threads: int | None = None) -> None:
         entries: dict[bytes, bytes] = {}
         for record in list(_records(source.pieces))[1:]:
             if not record.name or record.name in entries:
-                raise InputError(
-                    f"{name}: the record name {excerpt(decode(record.name))} is empty or repeated; mend it"
-                )
+                raise InputError(f"{name}: the record name {excerpt(decode(record.name))} is empty or repeated; fix it")
             entries[record.name] = record.entry(name)
     if gzi:
         write_file(name + ".gzi", gzi)

@@ -74,7 +74,7 @@ def read_alleles(path: Path, workers: Workers, warn: Warn) -> Alleles:
         raise InputError(f"{name}, {_fault(*parser.first_odd)}")
     note(f"{name}: {counted(parser.rows, 'variant')}, read as {layout.describe()}")
     if parser.first_odd:
-        warn(f"{name}: skipped {counted(parser.odd, 'odd row')}, the first on {_fault(*parser.first_odd)}")
+        warn(f"{name}: skipped {counted(parser.odd, 'unusable row')}, the first on {_fault(*parser.first_odd)}")
     if parser.symbolic:
         warn(f"{name}: skipped {counted(parser.symbolic, 'symbolic allele')}, such as <DEL>, *, . or N")
     if parser.too_long:

@@ -55,7 +55,9 @@ class Layout(NamedTuple):
     header_line: int = 0
 
     def describe(self) -> str:
-        return f"{self.kind}, counted from {self.first}" + "; the genome tells which allele is REF" * self.is_unordered
+        return (
+            f"{self.kind}, counted from {self.first}" + "; the genome decides which allele is REF" * self.is_unordered
+        )
 
 
 VCF = Layout("VCF")
