@@ -7,7 +7,7 @@ SOURCES := pyproject.toml CMakeLists.txt $(shell find src -type f -not -name '*.
 CONDPWM_CHR2R ?= $(wildcard $(CURDIR)/build/chr2R.fa)
 export CONDPWM_CHR2R
 
-.PHONY: demo test lint bench sanitize check-dist test-lowest test-emulated clean
+.PHONY: demo test lint docs bench sanitize check-dist test-lowest test-emulated clean
 
 demo: $(VENV)/installed
 	$(BIN)/condpwm scan examples/twist.fa
@@ -19,6 +19,9 @@ lint: $(VENV)/with-test $(VENV)/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict src/condpwm_fast
+
+docs: $(VENV)/with-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/site
 
 bench: $(VENV)/with-bench $(or $(CONDPWM_CHR2R),build/chr2R.fa)
 	CONDPWM_CHR2R=$(abspath $(lastword $^)) $(BIN)/pytest bench --benchmark-quiet $(ARGS)

@@ -1,6 +1,7 @@
 """Whole commands, as things to time."""
 
 import os
+import statistics
 import subprocess
 import sys
 from functools import partial
@@ -18,11 +19,21 @@ sys.exit(status != 0)
 """
 
 
-# Runs the command in this process, and then prints the CPU time of its main thread and of all threads.
+# Runs the command, and prints the CPU time of its main thread and of all threads once set-up is over. That is when the
+# motifs' tables are built, with NumPy and the package loaded.
 CLOCK = """
-import atexit, sys, time
+import atexit, os, sys, time
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+import concurrent.futures.thread, condpwm_fast as cp
 from condpwm_fast.cli import main
-atexit.register(lambda: print(time.thread_time(), time.process_time(), file=sys.stderr))
+from condpwm_fast.scanning.pipeline import Pipeline
+cp.enrich, cp.variants
+build, starts = Pipeline.__init__, []
+def built(*arguments):
+    build(*arguments)
+    starts.append((time.thread_time(), time.process_time()))
+Pipeline.__init__ = built
+atexit.register(lambda: print(time.thread_time() - starts[0][0], time.process_time() - starts[0][1], file=sys.stderr))
 main()
 """
 LIBRARY = ("-m", "jaspar:vertebrates", "--pvalue", "1e-4")
@@ -56,18 +67,15 @@ def afresh(run):
 
 
 def cpu_seconds(run):
-    """Of the main thread, and of all."""
+    """After set-up: of the main thread, and of all."""
     getattr(run, "prepare", list)()
     words = [sys.executable, "-c", CLOCK, *run.args[0][1:]]
     printed = subprocess.run(words, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE).stderr
     return [float(each) for each in printed.split()[-2:]]
 
 
-def main_share(run, set_up, rounds=7):
-    """The main thread's share of CPU time, less that of the same command on a tiny input. Each is its least."""
-    times = [(*cpu_seconds(run), *cpu_seconds(set_up)) for _ in range(rounds)]
-    main, whole, main_before, whole_before = map(min, zip(*times, strict=True))
-    return (main - main_before) / (whole - whole_before)
+def main_share(run, rounds=5):
+    return statistics.median(main / whole for main, whole in (cpu_seconds(run) for _ in range(rounds)))
 
 
 def python(code):

@@ -50,13 +50,13 @@ def job_on(job, folder, genome, letters, share=1.0):
 
 
 @pytest.mark.parametrize("job", JOBS)
-def test_an_answer_against_the_scan(race, report, note, folder, one_copy, tiny, chr2r, job):
-    ours, set_up = job_on(job, folder, one_copy, chr2r), job_on(job, folder, tiny, chr2r[:20_000], 0.0005)
+def test_an_answer_against_the_scan(race, report, note, folder, one_copy, chr2r, job):
+    ours = job_on(job, folder, one_copy, chr2r)
     every_hit = afresh(
         scan(one_copy, "--regions", regions(folder / "p.bed", PEAKS), *LIBRARY, "-t2", "-o", folder / "hits")
     )
     report(job, *race(ours, {"scan": every_hit}, 9, warm=False), JOBS[job][2], at_most=True)
-    note(f"{job}: {peak_megabytes(ours):.0f} MB; main thread {main_share(ours, set_up, 5):.0%} (target 15%)")
+    note(f"{job}: {peak_megabytes(ours):.0f} MB; main thread {main_share(ours):.0%} (target 15%)")
 
 
 @pytest.mark.parametrize("job", JOBS)

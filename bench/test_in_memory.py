@@ -88,8 +88,13 @@ def test_energies(race, report, chr2r):
     del ours, theirs
     rivals = {"lightmotif": lambda: peers.lightmotif_scores(chr2r, work)}
     report("Every window's energy", *race(lambda: scanner.energies(chr2r), rivals, 7), 2)
-    out = np.zeros((len(chr2r) - 8, 2), np.float32)
-    report("The same, as float32 into an array", *race(lambda: scanner.energies(chr2r, out=out), rivals, 7), 4)
+
+
+@pytest.mark.quick
+def test_energies_into_an_array(race, report, chr2r):
+    scanner, out = cp.Scanner(threads=1), np.zeros((len(chr2r) - 8, 2), np.float32)
+    rivals = {"lightmotif": partial(peers.lightmotif_scores, chr2r, peers.queries(scanner))}
+    report("Every energy, as float32 into an array", *race(lambda: scanner.energies(chr2r, out=out), rivals, 7), 4)
 
 
 @pytest.mark.quick

@@ -87,12 +87,14 @@ def test_regions_that_hold_no_signal(note, one_copy, chr2r, jaspar, kind):
     assert np.count_nonzero(called["genome"]) <= 5
 
 
-def test_a_planted_motif(note, chr2r, jaspar):
+@pytest.mark.filterwarnings("ignore::condpwm_fast.CondpwmWarning")
+def test_a_planted_motif(note, folder, chr2r, jaspar):
     """A Dorsal site in a tenth of 500 regions."""
     qvalues, first = [], 0
     for seed in range(20):
         regions = real_regions(chr2r, seed, 500, "any")
-        rows = cp.enrich({"c": planted(chr2r, regions[::10], "GGGGTTTTTCCC")}, jaspar["insects"], regions=regions)
+        (genome := folder / "planted.fa").write_text(f">c\n{planted(chr2r, regions[::10], 'GGGGTTTTTCCC')}\n")
+        rows = cp.enrich(genome, jaspar["insects"], regions=regions)
         qvalues.append(min(row.qvalue for row in rows if row.motif_name == "dl"))
         first += rows[0].motif_name in ("dl", "Dif")
     found = sum(each < 0.05 for each in qvalues)

@@ -148,18 +148,15 @@ def test_a_librarys_set_up(race, report, tiny):
 
 
 @pytest.mark.parametrize("job", ["879 motifs to TSV", "1 Gb of Dorsal", "clusters of 1 Gb"])
-def test_the_serial_share(note, folder, chr2r_path, genome, tiny, job):
+def test_the_serial_share(note, folder, chr2r_path, genome, job):
     """One thread writes a file, so that is serial too. Its share is what the null device saves."""
     name, options = "clusters" if "clusters" in job else "scan", LIBRARY if "motifs" in job else ()
     source = chr2r_path if "motifs" in job else genome
-    ours, set_up = (afresh(condpwm(name, each, *options, "-t2", "-o", folder / "out")) for each in (source, tiny))
-    unwritten = condpwm(name, source, *options, "-t2", "-o", os.devnull)
-    times = [[cpu_seconds(each)[1] for each in (ours, unwritten, set_up)] for _ in range(7)]
-    whole, without, before = map(min, zip(*times, strict=True))
-    note(
-        f"{job}: the main thread has {main_share(ours, set_up):.0%} of {whole - before:.2f} CPU seconds after set-up "
-        f"(target 10%), and writing {(whole - without) / (whole - before):.0%}"
-    )
+    ours, unwritten = (condpwm(name, source, *options, "-t2", "-o", out) for out in (folder / "out", os.devnull))
+    times = [[cpu_seconds(each)[1] for each in (afresh(ours), unwritten)] for _ in range(5)]
+    writing = np.median([1 - without / whole for whole, without in times])
+    share = main_share(afresh(ours))
+    note(f"{job}: after set-up, the main thread has {share:.0%} (target 10%), and writing {writing:.0%}")
 
 
 @pytest.mark.parametrize("job", ["879 motifs to TSV", "1 Gb of Dorsal", "clusters of 1 Gb"])

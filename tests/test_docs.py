@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import EXAMPLE_BLOCK, PAGES, ROOT
+from helpers import EXAMPLE_BLOCK, PAGES, ROOT, tool
 
 import condpwm_fast as cp
 
@@ -15,9 +15,12 @@ import condpwm_fast as cp
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if EXAMPLE_BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
-def test_examples(page, tmp_path, monkeypatch):
+def test_examples(page, tmp_path, monkeypatch, request):
     """A console example that shows output must give just that."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    if page.name == "tutorial.md":
+        tool("bedtools")
+        (tmp_path / "chr2R.fa").symlink_to(request.getfixturevalue("chr2r"))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"])
     names = {}
@@ -29,13 +32,6 @@ def test_examples(page, tmp_path, monkeypatch):
             command, _, shown = step.partition("\n")
             printed = subprocess.check_output(command, shell=True, text=True)
             assert printed == shown or not shown
-
-
-def test_links_lead_somewhere():
-    for page in PAGES:
-        for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text()):
-            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text())
-            assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings], (page, anchor)
 
 
 def test_the_api_page_names_all_that_is_public():

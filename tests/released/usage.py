@@ -92,6 +92,16 @@ COMMANDS = [
     "train --peaks chip.fa -m dorsal --library two.jaspar --seed 1 -o p.json",
     "show format2-peaks.json",
     "show format2-rna.json --format json",
+    # Since 0.3.0
+    "scan twist.fa -m one.motif --own-thresholds --matrix-kind probabilities --regions other.bed --aliases names.txt",
+    "scan twist.fa -m two.jaspar -m CAYATG --relax --strand antisense --regions twist_locus:0-9000 --regions-from 0",
+    "table twist.fa -m dorsoventral --pvalue 1e-3 --regions peaks.bed --nonzero",
+    "table twist.fa -m dorsoventral --relax --regions peaks.bed --order input --value weight -o t.mtx < t.mtx",
+    "table twist.fa -m dorsoventral --relax --regions peaks.bed --order input -o t.mtx.gz < t.rows.tsv",
+    "table twist.fa -m dorsoventral -o t.mtx < t.columns.tsv",
+    "variants twist.fa --variants snvs.vcf --names --regions peaks.narrowPeak --figure f --top 1 --figure-format png",
+    "enrich chip.fa -m two.jaspar -m dorsal --shuffles 2 --skip-masked --families --report r --sites s.bed < s.bed",
+    "enrich twist.fa -m two.jaspar --regions tiles.bed --control genome --control-sites c --sites-format bed < c",
 ]
 
 
@@ -121,6 +131,9 @@ def prepare(folder):
         "chip.fa": "".join(f">peak{index}\n{letters}\n" for index, letters in enumerate(pairs)),
         "cut.fa": f">a::chr2R:100-4100(-)\n{twist[31_000:35_000]}\n>chr3L:11-3010\n{twist[:3000]}\n",
         "peaks.narrowPeak": "twist_locus\t32000\t35000\tb\t9\t.\t1.5\t2.5\t3.5\t700\n",
+        "other.bed": "2R\t100\t40000\tx\t0\t-\n",
+        "names.txt": "twist_locus\t2R\n",
+        "tiles.bed": "".join(f"twist_locus\t{start}\t{start + 100}\n" for start in range(0, 60_000, 2000)),
         "snvs.vcf": "".join(
             f"twist_locus\t{place + 1}\tv{place}\t{twist[place]}\t{'CGTA'['ACGT'.index(twist[place])]}\n"
             for place in range(32_600, 33_100)
@@ -346,6 +359,19 @@ def call_analyses():
 def call_train_from_peaks():
     model = cp.train(peaks="chip.fa", anchor="dorsal", library="two.jaspar", seed=1)
     return {"shape": [model.width, model.layout, model.window], "keys": dict.fromkeys(cp.evaluate(model), True)}
+
+
+def call_sparse_and_dense():
+    motifs = {model.alt_name: np.array(model.matrix()) for model in cp.read_motifs("two.jaspar")}
+    scanner, out = cp.Scanner(motifs, min_bits={"twi": 7, "zld": 9}), np.zeros((94, 2), np.float32)
+    table = scanner.table_file("twist.fa", regions=cp.clusters("twist.fa", top=4), order="input")
+    families = cp.enrich("chip.fa", "two.jaspar", families=True, seed=1)
+    return {
+        "matrix": table.to_scipy("weight").toarray(),
+        "energies": scanner.energies(letters()[:100], motif="twi", out=out),
+        "families": {"rows": _rows(families[:]), "frames": _frames(families)},
+        "variants": _frames(cp.variants("twist.fa", variants="snvs.vcf", names=True)),
+    }
 
 
 def call_errors():

@@ -26,6 +26,7 @@ ENOUGH = 4000  # controls, which a small set gets more for each peak to reach
 FEWEST = 1000  # that are worth having, if there are more peaks; else half as many as the peaks
 LENGTH_STEP = 1.1  # from one class of lengths to the next
 UNMATCHED = 0.02  # the share of the controls wanted that may be missing
+_TASK_CONTROLS = 1 << 14
 _BINS = _scan.CONTROL_GC_BINS
 # Where a stratum that runs short takes its controls from, nearest first: steps in GC bin, and in class of length.
 _NEIGHBOURS = list(product([0], [1, -1, 2, -2])) + list(product([1, -1], [0, 1, -1]))
@@ -89,13 +90,23 @@ def draw_controls(
     while (taken := _allot(counts, supply, ratio)) is None:
         if (ratio := 0.9 * ratio) * len(peaks) < min(FEWEST, len(peaks) / 2):
             return None
-    records, starts, lengths = np.frombuffer(draw.places(taken.ravel().tolist()), np.intp).reshape(-1, 3).T
-    order = np.lexsort((starts, records))
-    used, numbered = np.unique(records[order], return_inverse=True)
+    records, starts, lengths = np.frombuffer(draw.choose(taken.ravel().tolist()), np.intp).reshape(-1, 3).T
+    # Windows do not overlap, so their places are distinct and one key sorts them.
+    used = np.flatnonzero(np.bincount(records))
+    numbered = np.searchsorted(used, records)
+    order = np.argsort(numbered * (int(starts.max()) + 1) + starts)
+    numbered = numbered[order]
     by_record = {first + place: name for first, lines in names.items() for place, name in enumerate(name_list(lines))}
     places = Places(
         [by_record[each] for each in used.tolist()], None, numbered, starts[order], np.zeros(len(order), bool), order
     )
     controls = PeakSet(np.empty(int(lengths.sum()) + len(lengths), np.uint8), lengths[order], places)
-    draw.unpack(taken.ravel().tolist(), controls.starts[np.argsort(order)].data, controls.codes.data)
+    parts = [slice(first, first + _TASK_CONTROLS) for first in range(0, len(order), _TASK_CONTROLS)]
+    offsets, codes = controls.starts, controls.codes.data
+    with Workers(options.threads) as workers:
+        list(
+            workers.map(
+                lambda part: draw.unpack(order[part].data, offsets[part].data, codes), parts, lambda _: not parts[1:]
+            )
+        )
     return controls

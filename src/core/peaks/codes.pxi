@@ -13,7 +13,12 @@ for _place in range(1024):
 cdef void unpack_codes(const uint8_t* codes, const uint64_t* unknown, int64_t first, int64_t count, uint8_t* out) noexcept nogil:
     """From a block's two bits a base, and its flags if it has any."""
     cdef int64_t i = 0, group
-    cdef uint64_t flags
+    cdef uint64_t bases, flags
+    while i + 16 <= count:
+        bases = bases_at(codes, first + i)
+        for group in range(4):
+            memcpy(out + i + 4 * group, four_codes[bases >> 8 * group & 255], 4)
+        i += 16
     while i + 4 <= count:
         memcpy(out + i, four_codes[bases_at(codes, first + i) & 255], 4)
         i += 4

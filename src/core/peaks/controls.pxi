@@ -20,6 +20,22 @@ cdef inline void append_bits(uint64_t* words, size_t used, uint64_t bits) noexce
     words[used // 64 + 1] = bits >> 1 >> (63 - used % 64)
 
 
+cdef inline int64_t copy_counting_strong(const uint8_t* codes, int64_t position, size_t words, uint64_t* out) noexcept nogil:
+    """Copies 32 bases a word, and returns how many are G or C."""
+    cdef const uint8_t* source = codes + position // 4
+    cdef int shift = 2 * (position % 4)
+    cdef uint64_t word, strong = 0
+    cdef size_t i
+    for i in range(words):
+        # The second load overlaps the first but for its last byte, which brings the bases that the shift loses.
+        out[i] = word = load64(source + 8 * i) >> shift | load64(source + 8 * i + 1) << 8 - shift
+        # Only even bits are set, so the count starts from pairs. Each byte of `word` ends with at most four.
+        word = (word ^ word >> 1) & EVEN_BITS
+        word = (word + (word >> 2)) & 0x3333333333333333ULL
+        strong += ((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
+    return strong
+
+
 @cython.final
 cdef class Stratum:
     cdef Buffer windows
@@ -57,6 +73,8 @@ cdef class ControlDraw:
     cdef Buffer pointers, bases, flags, work, spare
     cdef bint allows_unknown
     cdef uint64_t state
+    cdef const Interval* next_peak
+    cdef Buffer chosen  # the windows that `choose` listed
     cdef Drawn window  # the one being read
     cdef int64_t filled, known, strong
 
@@ -81,17 +99,25 @@ cdef class ControlDraw:
         cdef const Interval* peak
         self.window.length = (<int64_t*>self.lengths.data)[(drawn & 0x7FFFFFFF) * (self.lengths.size // 8) >> 31]
         if chrom >= 0:
-            peak = self.peaks.everything.first_past(chrom, start)
+            # Windows come in order, so only a record's first needs a search.
+            peak = self.next_peak if start else self.peaks.everything.first_past(chrom, 0)
             while peak < self.peaks.everything.edge(chrom + 1) and peak.start < start + self.window.length:
-                start, peak = peak.end, peak + 1
+                start, peak = max(start, peak.end), peak + 1
+            self.next_peak = peak
         self.window.start, self.window.priority = start, drawn >> 31
         self.filled = self.known = self.strong = 0
         (<uint64_t*>self.bases.data)[0] = (<uint64_t*>self.flags.data)[0] = 0
 
-    cdef void read(self, Block block, int64_t position, int64_t count) noexcept nogil:
+    cdef void read(self, Chunk chunk, Block block, int64_t position, int64_t count) noexcept nogil:
         cdef uint64_t word, flags, mask
         cdef int64_t end = position + count, filled = self.filled, known = 0, strong = 0
         cdef int step
+        if not filled and count >= 64 and chunk.next_unknown(position, end) == end:
+            # The usual window is whole and known, so all but its last bases are copied a word at a time.
+            filled = known = count & ~31
+            strong = copy_counting_strong(block.codes, position, filled // 32, <uint64_t*>self.bases.data)
+            memset(self.flags.data, 0, filled // 8 + 8)
+            (<uint64_t*>self.bases.data)[filled // 32], position = 0, position + filled
         while position < end:
             step, word, flags = min(32, end - position), word_at(block.codes, position), 0
             mask = ~0ULL >> 64 - 2 * step
@@ -136,7 +162,7 @@ cdef class ControlDraw:
                     self.begin(chrom, 0)
                 while span.first <= (position := self.window.start + self.filled - span.shift) < span.last:
                     last = min(span.last, position + self.window.length - self.filled)
-                    self.read(chunk.block, position, last - position)
+                    self.read(chunk, chunk.block, position, last - position)
                     if self.filled == self.window.length:
                         if self.known == self.filled or (self.allows_unknown and self.known):
                             stratum = GC_BINS * self.classes.data[self.known] + (GC_BINS - 1) * self.strong // self.known
@@ -152,37 +178,42 @@ cdef class ControlDraw:
                     stratum.prune(self.work, self.spare)
         return [stratum.count for stratum in self.strata]
 
-    cdef Buffer first_windows(self, counts):
-        cdef Buffer windows = Buffer()
+    def choose(self, counts):
+        """Takes the first so many of each stratum. Returns the record, start and length of each, as int64."""
+        cdef Buffer found = Buffer()
         cdef Stratum stratum
+        cdef int64_t place[3]
         cdef const Drawn* window
+        cdef size_t count, _
+        self.chosen = Buffer()
         for stratum, count in zip(self.strata, counts):
             window = <Drawn*>stratum.windows.data
             for _ in range(min(count, stratum.count)):
-                windows.append(&window, sizeof(Drawn*))
+                place[0], place[1], place[2] = window.record, window.start, window.length
+                found.append(place, 24)
+                self.chosen.append(&window, sizeof(Drawn*))
                 window = <Drawn*>(<uint8_t*>window + window.size)
-        return windows
-
-    def places(self, counts):
-        """Of the first so many of each stratum: the record, start and length, as int64."""
-        cdef Buffer windows = self.first_windows(counts), found = Buffer()
-        cdef int64_t place[3]
-        cdef const Drawn* window
-        for window in (<Drawn**>windows.data)[:windows.size // sizeof(Drawn*)]:
-            place[0], place[1], place[2] = window.record, window.start, window.length
-            found.append(place, 24)
         return found.to_bytes()
 
-    def unpack(self, counts, offsets, codes):
-        """Puts each of those at its int64 offset in `codes`, followed by an unknown base."""
-        cdef Buffer windows = self.first_windows(counts)
-        cdef View target = View(codes, True), places = View(offsets)
+    def unpack(self, numbers, offsets, codes):
+        """Puts these chosen windows at their offsets in `codes`, each followed by an unknown base. Both are int64."""
+        cdef View target = View(codes, True), listed = View(numbers), places = View(offsets)
+        cdef const uint64_t* number = <uint64_t*>listed.data
+        cdef size_t count = listed.size // 8, total = self.chosen.size // sizeof(Drawn*) if self.chosen is not None else 0, i
         cdef const Drawn* window
         cdef const uint64_t* flags
-        cdef int64_t i, offset
+        cdef int64_t offset
+        if places.size != listed.size:
+            raise ValueError("one offset a window expected")
         with nogil:
-            for i in range(min(<int64_t>(windows.size // sizeof(Drawn*)), places.size // 8)):
-                window, offset = (<Drawn**>windows.data)[i], (<int64_t*>places.data)[i]
+            for i in range(count):
+                if number[i] >= total:
+                    raise ValueError("no such window")
+                # They are asked for in the genome's order, and so lie scattered.
+                if i + 4 < count and number[i + 4] < total:
+                    for offset in range(0, 192, 64):
+                        prefetch_far((<Drawn**>self.chosen.data)[number[i + 4]], offset)
+                window, offset = (<Drawn**>self.chosen.data)[number[i]], (<int64_t*>places.data)[i]
                 if not 0 <= offset < target.size - window.length:
                     raise ValueError("a window has no room")
                 flags = <uint64_t*>(window + 1) + 2 * ((window.length + 63) // 64)
