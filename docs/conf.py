@@ -12,6 +12,7 @@ root_doc = "README"
 include_patterns = ["*.md", "docs/*"]
 myst_heading_anchors = 3
 autodoc_typehints = "none"  # the docstrings describe the arguments in words
+napoleon_attr_annotations = False
 autodoc_member_order = "bysource"
 default_role = "code"
 smartquotes = False  # it would turn an option's two hyphens into a dash
