@@ -11,6 +11,7 @@ import scipy.io
 from helpers import SITE
 
 import condpwm_fast as cp
+from condpwm_fast.results import table_files
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(match no sequence|cannot reach)")
 LIBRARY = ["dorsal", "CAYATG", "GGAW", "ACG"]
@@ -138,3 +139,10 @@ def test_refusals(run, genome, write, tmp_path):
     )
     assert run("table", genome, "--regions", "absent:1-99", "-o", "y.mtx").refused(1, "no region's name")
     assert not list(tmp_path.glob("y.*"))
+
+
+def test_a_matrix_written_in_many_parts_numbers_its_rows_through(table, tmp_path, monkeypatch):
+    monkeypatch.setattr(table_files, "PART_ROWS", 3)
+    table.save(tmp_path / "parts.mtx")
+    assert table.count[3:].max() > 0
+    np.testing.assert_array_equal(scipy.io.mmread(tmp_path / "parts.mtx").toarray(), np.maximum(table.count, 0))
