@@ -37,7 +37,7 @@ def test_families_equal_the_connected_components():
     from scipy.sparse import coo_array, csgraph
 
     first, second = np.random.default_rng(0).integers(500, size=(2, 300))
-    labels = csgraph.connected_components(coo_array((np.ones(300), (first, second)), (500, 500)))[1]
+    labels = csgraph.connected_components(coo_array((np.ones(300), np.int32([first, second])), (500, 500)))[1]
     assert duplicates.families(500, first, second).tolist() == [labels.tolist().index(label) for label in labels]
 
 

@@ -33,7 +33,8 @@ def test_each_site_of_a_scan_is_drawn_at_its_place():
         ]
         assert points(figure.axes[lane], label) == expected != []
     (best,) = cp.clusters(EXAMPLE, top=1)
-    assert figure.axes[1].patches[0].get_x() == best.start + 0.5
+    shade = figure.axes[1].patches[0]
+    assert shade.get_patch_transform().transform(shade.get_path().vertices)[:, 0].min() == best.start + 0.5
 
 
 def test_partners_are_joined_on_either_side(write):
