@@ -8,6 +8,7 @@ from ..errors import OptionError, Warn
 from ..io.hits import layouts
 from ..io.output import write_text
 from ..io.regions.options import RegionChoice
+from ..messages import note
 from ..results.hit_row import hit_header
 from ..results.packed_hits import PackedHits
 from ..results.result import under_header
@@ -35,7 +36,7 @@ class Request(NamedTuple):
 
     def within(self, choice: RegionChoice) -> "Request":
         if self.genomic_coordinates and choice.regions is not None:
-            raise OptionError("--regions are in the records' own coordinates; give them or --genomic-coordinates")
+            raise OptionError("--regions use the records' own coordinates, so --genomic-coordinates cannot be added")
         return self._replace(regions=choice.read(self.names))
 
 
@@ -46,6 +47,8 @@ def selection_for(pipeline: Pipeline, regions: "RegionList", warn: Warn) -> "tup
 
     if pipeline.settings.strand in ("sense", "antisense") and not any(regions.strands):
         warn(f"no region has a strand, so --strand {pipeline.settings.strand} takes each to be on the forward one")
+    elif pipeline.follows_regions and not any(regions.strands):
+        note("no region has a strand, so RNA motifs are sought on the forward one")
     by_strand = pipeline.follows_regions and MINUS in regions.strands
     return pipeline.oriented if by_strand else pipeline, Selection(regions, by_strand)
 

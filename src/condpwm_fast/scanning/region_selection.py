@@ -95,7 +95,7 @@ class Selection:
     def report_prefix(self, warn: Warn) -> None:
         if self._takes_prefix and self._prefix_pair:
             ours, theirs = map(excerpt, self._prefix_pair)
-            warn(f"no {self.noun}'s name matches a sequence as it stands, so {ours} is matched to {theirs}, and so on")
+            warn(f"no {self.noun}'s name matches a sequence exactly, so {ours} is matched to {theirs}, and so on")
 
     def report_names(self, warn: Warn) -> None:
         missing = [number for number, length in enumerate(self.index.lengths_met()) if length < 0]

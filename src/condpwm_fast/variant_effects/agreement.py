@@ -29,8 +29,8 @@ def looks_wrong(by_outcome: NDArray[np.int64], is_unordered: bool) -> bool:
     def many(count: int) -> bool:
         return 1 < count == total or (count >= _MANY[0] and count > _MANY[1] * total)
 
-    if is_unordered:
-        return many(neither) or (neither > 1 and 2 * neither >= total)
+    if is_unordered:  # with two alleles to choose from, only half the rows fail
+        return (neither > 2 and neither > _MANY[1] * total) or (neither > 1 and 2 * neither >= total)
     disagreeing = neither + int(by_outcome[SWAPPED])
     return many(neither) or (many(disagreeing) and 3 * neither > disagreeing)
 
@@ -53,7 +53,7 @@ def judge(alleles: Alleles, outcomes: NDArray[np.uint8], starts_row: Flags, warn
             f"{first(MISMATCHED)}; this looks like the wrong assembly, so give the one that the variants are for"
         )
     if swapped and alleles.is_unordered:
-        note(f"{source}: the genome has the effect allele (A1) of {swapped:,} of {total}, so there that is REF")
+        note(f"{source}: in {swapped:,} of {total}, the effect allele (A1) is the genome's, and is taken as REF")
     elif swapped:
         warn(
             f"{source}: {swapped:,} of {total} have the genome's allele as ALT, {first(SWAPPED)}; REF and ALT are "

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .. import _scan
 from ..array_types import Integers
-from ..errors import InputError, Warn
+from ..errors import Warn
 from ..io.regions.chrom_names import ChromNames
 from ..io.regions.region_list import PLUS, RegionList
 from ..io.sequences.reader import Reader
@@ -29,19 +29,37 @@ class Task(NamedTuple):
     names: bytes  # of the records
 
 
+def _region_chroms(alleles: Alleles, chroms: ChromNames, aliases: Mapping[str, str], warn: Warn) -> list[int]:
+    """For each of the variants' chromosomes, its number among the regions', or -1."""
+    others: dict[str, list[str]] = {}
+    for alias, name in aliases.items():
+        others.setdefault(name, []).append(alias)
+    exact = [chroms.exact.get(name, -1) for name in alleles.chroms]
+    near = [max(map(chroms.but_for_prefix, others.get(aliases.get(name, ""), [name]))) for name in alleles.chroms]
+    matched = set(exact) - {-1}
+    for name, own, number in zip(alleles.chroms, exact, near, strict=True):
+        if own < 0 <= number and number not in matched:
+            ours, theirs = excerpt(chroms.names[number]), excerpt(name)
+            if not matched:
+                warn(f"no region's name matches a variant's exactly, so {ours} is matched to {theirs}, and so on")
+                return near
+            warn(
+                f"the regions have {ours} and the variants {theirs}. Other names match exactly, so those two count as "
+                "different sequences; if they are one, give --aliases"
+            )
+            break
+    if exact and not matched:
+        warn(
+            f"the regions are on {examples(chroms.names)} and the variants on {examples(alleles.chroms)}; if those are "
+            "names for the same sequences, give --aliases"
+        )
+    return exact
+
+
 def within(alleles: Alleles, regions: RegionList, warn: Warn) -> tuple[Alleles, NDArray[np.uint8]]:
     """The alleles whose REF overlaps a region, and for each the strands of those regions."""
     selection, rows = Selection(regions, by_strand=True), alleles.rows
-    numbers = [selection.chroms.exact.get(name, -1) for name in alleles.chroms]
-    if max(numbers, default=0) < 0:
-        numbers = list(map(selection.chroms.but_for_prefix, alleles.chroms))
-        if (matched := max(numbers)) < 0:
-            raise InputError(
-                f"no region's name matches a variant's: the regions have {examples(regions.chroms)} and the variants "
-                f"{examples(alleles.chroms)}; give --aliases, or rename one side"
-            )
-        ours, theirs = excerpt(selection.chroms.names[matched]), excerpt(alleles.chroms[numbers.index(matched)])
-        warn(f"no region's name matches a variant's as it stands, so {ours} is matched to {theirs}, and so on")
+    numbers = _region_chroms(alleles, selection.chroms, regions.aliases, warn)
     columns = np.array(numbers, np.int64)[rows["chrom"]], rows["position"].copy(), rows["position"] + rows["ref_size"]
     sides = np.frombuffer(selection.index.sides_over(*(each.data for each in columns)), np.uint8)
     return alleles._replace(rows=rows[sides > 0]), sides[sides > 0]

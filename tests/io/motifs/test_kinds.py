@@ -23,6 +23,25 @@ KINDS = {
     "energy from 0": (lambda p: -np.log(p / p.max(axis=1, keepdims=True)), "energy (kT)", "energy"),
     "centred energy": (lambda p: np.log(p).mean(axis=1, keepdims=True) - np.log(p), "ddG", "energy"),
 }
+# Comments that state a unit or a direction, and what ln p is multiplied by.
+UNITS = {
+    "log-odds in 1/100 bits": 100 / np.log(2),
+    "log-odds x 100, in bits": 100 / np.log(2),
+    "PWM: log-odds in half bits": 2 / np.log(2),
+    "scores are log10-odds": 1 / np.log(10),
+    "log-odds in nats (background 0.25)": 1,
+    "energy in bits": -1 / np.log(2),
+    "ddG (kcal/mol)": -0.5925,
+    "binding energy, kJ/mol": -2.479,
+    "energy (higher is better)": 1,
+    "-ddG/RT": 1,
+    "negative log-likelihood": -1,
+}
+REMARKS = [
+    "Energy: -12.3", "bits: 11.5", "count: 20", "Probability: 1e-12", "log-likelihood: -1234.5", "count of sites = 20",
+    "log-odds threshold: 6.5 bits", "log-odds cutoff is 6.5 bits", "made from log-odds in bits", "bits per site",
+    "derived from binding energies",
+]  # fmt: skip
 
 
 def shares(model):
@@ -84,9 +103,23 @@ def test_the_option_overrules_the_file_and_says_so(write, insects):
         cp.load_model(path, matrix_kind="logs")
 
 
-def test_a_mention_of_energy_does_not_overrule_plain_counts(write, insects):
-    path = write("a", "# derived from binding energies\n" + text_of("m", np.rint(200 * insects["MA0022.1"])))
-    assert is_same(cp.load_model(path), insects["MA0022.1"])
+@pytest.mark.parametrize("comment", UNITS)
+def test_a_stated_unit_and_direction_are_followed(write, insects, comment):
+    given = insects["MA0022.1"]
+    values = UNITS[comment] * np.log(given / given.max(axis=1, keepdims=True))
+    assert is_same(cp.load_model(write("a", f"# {comment}\n" + text_of("m", values))), given)
+
+
+@pytest.mark.parametrize("remark", REMARKS)
+def test_a_remark_is_no_statement(write, insects, remark):
+    for values in (np.rint(200 * insects["MA0022.1"]), insects["MA0022.1"]):
+        text = text_of("m", values)
+        assert cp.load_model(write("a", f"# {remark}\n{text}")).matrix() == cp.load_model(write("b", text)).matrix()
+
+
+def test_the_first_kind_that_a_comment_names_is_the_files(write, insects):
+    text = "# probabilities, converted from log-odds in bits\n" + text_of("m", insects["MA0022.1"])
+    assert is_same(cp.load_model(write("a", text)), insects["MA0022.1"])
 
 
 def test_one_line_says_how_the_numbers_were_read(run, write, insects):

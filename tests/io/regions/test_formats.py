@@ -130,6 +130,9 @@ def lines(header, row):
 WRITERS = {
     "bed6": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d}"), "ns"),
     "bed with the strand fourth": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {d}"), "s"),
+    "bed with Ensembl's strands": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d.strip('+')}1"), "ns"),
+    "names and strands": (lines("", lambda c, s, e, n, d, p: f"{c}-{s + 1}-{e} {n} {d}"), "s"),
+    "names under headings": (lines("peak\tstrand\n", lambda c, s, e, n, d, p: f"{c}-{s + 1}-{e} {d.strip('+')}1"), "s"),
     "bed12": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d} {s} {e} 0 1 {e - s}, 0,"), "ns"),
     "narrowPeak": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d} 5.5 -1 -1 {p}"), "nsp"),
     "narrowPeak, whole numbers": (
@@ -216,13 +219,14 @@ def test_one_peak_set_in_every_frame():
     names = pandas.Index([f"{chrom}-{start + 1}-{end}" for chrom, start, end, *_ in peaks])
     for source in (names, pandas.DataFrame(index=names), pandas.DataFrame({"peak_id": names})):
         check_read(source, peaks, "")
+    check_read(frame[["strand"]].set_index(names), peaks, "s")
 
 
 @pytest.mark.parametrize(
     ("text", "doubt", "first"),
     [
         ("c:100-300\nc:700-950\n", "SnapATAC2 and Cell Ranger", 1),
-        ("c:100-601\nc:700-1201\nc:2000-2501\n", "as SnapATAC2's do", 0),
+        ("c:100-601\nc:700-1201\nc:2000-2501\n", "read as SnapATAC2's", 0),
         ("chr,start,end\nc,100,300\n", "from 0 or 1", 0),
     ],
 )
@@ -253,10 +257,59 @@ def test_a_tenth_column_of_whole_numbers_is_a_summit_only_if_the_file_says_so(wr
     assert read_regions(write("a.bed", row)).starts[0] == 100
 
 
-def test_a_peak_column_that_numbers_the_rows_is_no_summit():
-    frame = pandas.DataFrame({"chrom": "c", "start": [100, 300, 500], "end": [200, 400, 600], "peak": [1, 2, 3]})
-    with pytest.warns(cp.CondpwmWarning, match="numbers the rows"):
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("a.broadPeak", ["c 100 200 a 0 . 5.2 7.1 3.3 20"]),
+        ("counted.bed", ["c 100 200 a 0 . 5.2 7.1 3.3 2", "c 300 900 a 0 . 5.2 7.1 3.3 0"]),
+        ("wao.bed", ["c 100 200 a 0 + c 110 150 40", "c 300 400 b 0 + . -1 -1 0"]),
+    ],
+)
+def test_what_bedtools_adds_is_no_summit(write, name, rows):
+    with pytest.warns(cp.CondpwmWarning, match="may be a count"):
+        assert read_regions(write(name, "\n".join(rows).replace(" ", "\t")), around=0).starts[0] == 150
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#seqid source type start end score strand phase attributes\nc x gene 21 60 . + . ID=a",
+        "seqid source type start end\nc x gene 21 60",
+        "chromosome_name transcript_start transcript_end\nc 21 60",
+    ],
+)
+def test_headings_that_count_from_1(write, text):
+    assert list(read_regions(write("a", text.replace(" ", "\t")))) == [("c", 20, 60)]
+
+
+@pytest.mark.parametrize("heading", ["peak_id", "gene_id", "fold_enrichment"])
+def test_a_heading_that_anyone_might_use_is_only_a_hint(write, heading):
+    text = f"{heading}\tchrom\tstart\tend\tstrand\nx\tc\t21\t60\t1\ny\tc\t81\t90\t-1\n"
+    with pytest.warns(cp.CondpwmWarning, match="resemble.*--regions-from"):
+        regions = read_regions(write("a", text))
+    assert (list(regions.starts), list(regions.strands)) == ([20, 80], [1, 2])
+    for names in (["chrom", "start", "end"], ["Chromosome", "Start", "End"]):
+        frame = pandas.DataFrame([[2.5, "c", 20, 60, 7]], columns=[heading, *names, "summit"])
+        assert (list(read_regions(frame)), read_regions(frame, 0).starts[0]) == ([("c", 20, 60)], 27)
+
+
+def test_a_frames_length_decides_only_if_it_fits_every_row():
+    frame = pandas.DataFrame({"chrom": "c", "start": [20, 50], "end": [30, 60]})
+    assert list(read_regions(frame.assign(length=[11, 500])).starts) == [20, 50]
+    assert list(read_regions(frame.assign(length=11)).starts) == [19, 49]
+
+
+def test_typed_places_that_touch_still_count_from_1():
+    with pytest.warns(cp.CondpwmWarning, match="SnapATAC2"):
+        assert list(read_regions(["c:21-30", "c:30-40", "c:40-60"]).starts) == [20, 29, 39]
+
+
+@pytest.mark.parametrize("numbers", [[1, 2, 3], [1, 30, 44], [4, 1, 3]])
+def test_a_peak_column_that_numbers_the_rows_is_no_summit(numbers):
+    frame = pandas.DataFrame({"chrom": "c", "start": [100, 300, 500], "end": [200, 400, 600], "peak": numbers})
+    with pytest.warns(cp.CondpwmWarning, match="number the peaks"):
         assert list(read_regions(frame, around=0).starts) == [150, 350, 550]
+    assert read_regions(frame.assign(signalValue=1.5), around=0).starts[0] == 100 + numbers[0]
     with warnings.catch_warnings(action="error"):
         assert read_regions(frame.assign(peak=["a", "b", "c"]), 0, True).names == b"a\nb\nc\n"
 

@@ -1,11 +1,13 @@
 """One set of variants in every spelling gives one result."""
 
+import contextlib
 import gzip
 import subprocess
 
 import numpy as np
 import pytest
 from helpers import SITE, fasta_text, random_letters, tool, within_a_gigabyte
+from reference import reverse_complement as turned
 
 import condpwm_fast as cp
 from condpwm_fast import _scan
@@ -40,6 +42,12 @@ SPELLINGS = {
     "bed6 and alleles": rows("", lambda p, r, a: f"7\t{p - 1}\t{p}\trs{p}\t0\t+\t{r}\t{a}"),
     "bed with a pair": rows("", lambda p, r, a: f"7\t{p - 1}\t{p}\t{r}/{a}"),
     "bed with headings": rows("#chrom\tstart\tend\tref\talt\n", lambda p, r, a: f"7\t{p - 1}\t{p}\t{r}\t{a}"),
+    "bedops": rows("", lambda p, r, a: f"7\t{p - 1}\t{p}\trs{p}\t.\t{r}\t{a}\tPASS"),
+    "dbsnp on the minus strand": rows("", lambda p, r, a: f"7\t{p - 1}\t{p}\trs{p}\t0\t-\t{turned(r)}/{turned(a)}"),
+    "vep": rows("", lambda p, r, a: f"7 {p} {p} {r}/{a} + v" if p % 2 else f"7 {p} {p} {turned(r)}/{turned(a)} - v"),
+    "biomart": rows("chr\tpos\tstrand\talleles\n", by_alphabet(lambda p, x, y: f"7\t{p}\t-1\t{turned(x)}/{turned(y)}")),
+    "gemma": rows("chr\trs\tps\tn_miss\tallele1\tallele0\n", by_alphabet(lambda p, x, y: f"7\t.\t{p}\t0\t{x}\t{y}")),
+    "numbered alleles": rows("chr\tpos\tallele_1\tallele_2\n", by_alphabet(lambda p, x, y: f"7\t{p}\t{x}\t{y}")),
     "annovar": rows("", lambda p, r, a: f"7\t{p}\t{p}\t{r}\t{a}"),
     "gwas-ssf": rows(
         "chromosome\tbase_pair_location\teffect_allele\tother_allele\tbeta\trsid\n",
@@ -124,6 +132,8 @@ def test_an_indel_that_fits_both_ways_is_counted_and_not_guessed(write):
         ("rs1\nrs22\n", ["rsIDs", "dbSNP"]),
         ("SNP\tA1\tA2\tP\nrs1\tA\tG\t0.1\n", ["rsIDs", "VEP"]),
         ("7\t3\t4\trs1\n", ["BED without alleles"]),
+        ("CHR SNP BP A1 P\n7 rs1 4 G 0.1\n", ["not two allele columns"]),
+        ("SNPS\tCHR_ID\tCHR_POS\tRISK\nrs1\t7\t40\trs1-G\n", ["not two allele columns"]),
         ("gene\tscore\ng\t1\n", ["'gene'", "headings sought"]),
         ("CHR\tBP\tA1\tA2\n7\t4\tG\tA\n7\t5\n", ["line 3", "too few columns"]),
         ("CHR\tBP\tA1\tA2\n7\t4\tG\tA\n7\t1.23E+08\tA\tC\n", ["line 3", "rounded"]),
@@ -133,10 +143,55 @@ def test_refusals(run, write, text, words):
     assert run("variants", write("g.fa", f">7\nTT{SITE}\n"), "--variants", write("v", text)).refused(1, *words)
 
 
-def test_rows_with_no_position_are_counted(write):
-    with pytest.warns(cp.CondpwmWarning, match="2 unusable rows, the first on line 3"):
-        found = cp.variants(write("g.fa", f">7\nTT{SITE}\n"), write("v", "CHR BP A1 A2\n7 4 G C\n7 NA A C\n7 5 I D\n"))
-    assert (len(found), found.skipped) == (1, 2)
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        ("7 NA A C OA", "1 row with no position, the first on line 3"),
+        ("7 5 I D OA", "1 unusable row, the first on line 3"),
+        ("7 5 A - OA", "1 indel written with '-', the first on line 3"),
+        ("7 4 G GA #NA", "1 indel with no ref_allele, the first on line 3"),
+    ],
+)
+def test_rows_that_cannot_be_scored_are_counted(write, row, said):
+    text = f"CHR BP A1 A2 ref_allele\n7 4 G C EA\n{row}\n7 4 G C EA\n"
+    with pytest.warns(cp.CondpwmWarning, match=said):
+        found = cp.variants(write("g.fa", f">7\nTT{SITE}\n"), write("v", text))
+    assert (len(found), found.skipped) == (2, 1)
+
+
+@pytest.mark.parametrize("headings", ["chr pos Minor Major", "#chr pos ALT_AL REF_AL"])
+def test_unknown_headings_do_not_say_which_allele_is_ref(write, headings):
+    with pytest.warns(cp.CondpwmWarning, match="both alleles of 1 indel"):
+        found = cp.variants(write("g.fa", f">7\nTT{SITE}TT\n"), write("v", f"{headings}\n7 4 GA G\n7 4 C G\n"))
+    assert [(row.ref, row.alt) for row in found] == [("G", "C")]
+
+
+def test_a_minus_strand_beside_two_allele_columns_is_not_passed_over(write):
+    with pytest.warns(cp.CondpwmWarning, match="strand of '-' is ignored in 1 row"):
+        assert cp.variants(write("g.fa", f">7\nTT{SITE}TT\n"), write("v", "7 3 4 x 0 - G C\n"))[0].alt == "C"
+
+
+def test_a_small_gwas_table_at_wrong_positions_is_refused(write):
+    text = "CHR BP A1 A2\n" + "7 4 G C\n" * 7 + "7 4 A C\n" * 3
+    with pytest.raises(cp.InputError, match="wrong assembly"):
+        cp.variants(write("g.fa", f">7\nTT{SITE}TT\n"), write("v", text))
+
+
+@pytest.mark.parametrize(
+    ("chroms", "aliases", "said", "found"),
+    [
+        (["1", "KI1"], None, "'1' and the variants 'chr1'.*--aliases", ["KI1"]),
+        (["chr2"], None, "regions are on 'chr2'|no allele to score", []),
+        (["NC1"], {"NC1": "chr1"}, None, ["chr1"]),
+        (["chrX"], {"X": "chr1"}, "'chrX' is matched to 'chr1'", ["chr1"]),
+    ],
+)
+def test_regions_and_variants_named_differently(write, chroms, aliases, said, found):
+    genome = write("g.fa", fasta_text(dict.fromkeys(["chr1", "chr2", "KI1"], f"TT{SITE}TT")))
+    vcf = write("v", "chr1\t4\t.\tG\tC\nKI1\t4\t.\tG\tC\n")
+    with pytest.warns(cp.CondpwmWarning, match=said) if said else contextlib.nullcontext():
+        rows = cp.variants(genome, vcf, regions=[(chrom, 0, 12) for chrom in chroms], aliases=aliases)
+    assert [row.chrom for row in rows] == found
 
 
 def indels(letters, seed):

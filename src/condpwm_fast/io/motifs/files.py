@@ -15,10 +15,10 @@ from ...model.document import from_json
 from ...type_aliases import MatrixKind, Path
 from ..streams import ZIP_MAGIC, Input, decoded_input, display_name, open_input, open_raw, raw_pieces, reading
 from ..text import decode_lines, read_content
-from . import meme, meme_xml, tables, transfac, uniprobe
 from .draft import Draft
 from .interpret import interpret
 from .library import Entry, Strays
+from .parsers import meme, meme_xml, tables, transfac, uniprobe
 
 MAX_FILE_MB = 128  # for one file, and for all that a folder or zip unpacks to
 MAX_MEMBERS = 200_000

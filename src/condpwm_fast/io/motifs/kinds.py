@@ -1,7 +1,5 @@
 """What a matrix's numbers are. The option wins; then what the file states; then a guess from the values."""
 
-import math
-import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -19,32 +17,6 @@ OPTIONS: dict[MatrixKind, Reading] = {
 }
 SETTLE = "give --matrix-kind counts, probabilities, bits, nats or energy"
 _FITTED_MOTIFS = 25
-_ENERGY = r"(?:energy|energies|ddG|beeml)"
-_LOG_ODDS = r"log(?:2|10)?[- ]?(?:odds|likelihood|ratio)"
-_STATEMENTS = {  # a whole comment, give or take a label before it and a remark after it
-    rf"(?:binding |free )?{_ENERGY}": OPTIONS["energy"],
-    r"counts?": OPTIONS["counts"],
-    r"probabilit(?:y|ies)": OPTIONS["probabilities"],
-    "bits": OPTIONS["bits"],
-    "nats": OPTIONS["nats"],
-}
-_UNITS = {r"bits|log2|base 2": scores.BITS, r"nats|natural|ln": 1.0, r"log10|base 10": math.log(10)}
-
-
-def stated_reading(comment: str) -> Reading | None:
-    text = comment.strip('#;" \t,')
-    for words, reading in _STATEMENTS.items():
-        if re.fullmatch(rf"(?i)(?:(?:kind|type|units?|values)\W+)?{words}(?: matrix)?(?:\s*(?:[(,;:.]|in\b).*)?", text):
-            return reading
-    if not re.search(rf"(?i)\b{_LOG_ODDS}", text):
-        return None
-    scale = next((scale for words, scale in _UNITS.items() if re.search(rf"(?i)\b(?:{words})\b", text)), None)
-    return Reading("scores", scale) if scale or re.match(rf"(?i){_LOG_ODDS}", text) else None
-
-
-def mentions_energy(remarks: str) -> bool:
-    """As in 'derived from binding energies', which may stand over any kind of number."""
-    return re.search(rf"(?i)\b{_ENERGY}\b", remarks) is not None
 
 
 def _is_whole(rows: Rows) -> bool:
@@ -104,7 +76,7 @@ def _guess_kinds(drafts: Sequence[Draft]) -> None:
     if 2 * sum(_may_be_shifted_scores(draft.rows) for draft in counted) > len(counted):
         for draft in drafts:
             if draft.reading == OPTIONS["counts"] and draft.basis == "guessed":
-                draft.doubt = "the numbers are read as counts, but may be scores, as they sum to no one number of sites"
+                draft.doubt = "the numbers are read as counts, but may be scores, as the positions' sums differ"
 
 
 def _guess_unit(drafts: Sequence[Draft]) -> None:
@@ -120,7 +92,7 @@ def _guess_unit(drafts: Sequence[Draft]) -> None:
                 "'# log-odds in bits', '# log-odds in nats', or '# energy' if lower is better"
             )
         elif not fit.is_sure:
-            draft.doubt = f"the numbers are read as {describe(draft.reading)}, but they do not clearly show it"
+            draft.doubt = f"the numbers are read as {describe(draft.reading)}, but that is a guess"
 
 
 def settle_kinds(drafts: Sequence[Draft], option: MatrixKind | None) -> None:
@@ -139,4 +111,6 @@ def settle_kinds(drafts: Sequence[Draft], option: MatrixKind | None) -> None:
 def describe(reading: Reading) -> str:
     if reading.kind != "scores" or reading.scale is None:
         return reading.kind.replace("scores", "log-odds")
-    return f"{'log-odds' if reading.scale > 0 else 'energies'} in {scores.UNITS[abs(reading.scale)]}"
+    size = abs(reading.scale)
+    unit = (scores.UNITS | scores.PHYSICAL_UNITS).get(size, f"units of {size:.3g} nats")
+    return f"{'log-odds' if reading.scale > 0 else 'energies'} in {unit}"

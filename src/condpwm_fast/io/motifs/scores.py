@@ -17,6 +17,9 @@ UNITS = {
     BITS / 10: "tenths of a bit",
     BITS / 2: "half bits",
 }
+KILOJOULES = 1 / (8.314462618e-3 * 298.15)  # a mole; 1 / RT at 25 °C
+KCAL = 4.184 * KILOJOULES
+PHYSICAL_UNITS = {KCAL: "kcal/mol at 25 °C", KILOJOULES: "kJ/mol at 25 °C"}  # never guessed
 _UNIFORM = (0.25,) * 4
 # How far a position's probabilities may sum from 1, on average: with two decimals of rounding, and with one.
 _TIGHT, _LOOSE = 0.004, 0.04

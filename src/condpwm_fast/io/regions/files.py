@@ -78,7 +78,7 @@ def _add_places(regions: RegionBuilder, lines: _Lines, layout: Layout) -> Layout
         fields = split_line(line, layout.separator)
         if not (place := parse_place(field(fields, layout.chrom)) or parse_place(line)):
             raise InputError("expected a place such as chr1:100-200, as in the first row")
-        places.append(place)
+        places.append(place.on_strand(field(fields, layout.strand)))
         numbers.append(lines.number)
     first, doubt = first_of(places) if regions.first is None else (regions.first, "")
     for place, lines.number in zip(places, numbers, strict=True):

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from ...errors import InputError
 from ...type_aliases import Untyped
-from .headings import SOUGHT, Layout, columns_by_role, from_headings
+from .headings import SOUGHT, Layout, columns_by_role, first_by_width, from_headings
 from .layouts import JUDGED_ROWS
 from .places import is_place
 from .region_list import RegionBuilder
 from .rows import add_row
 
 _OWN = ("chrom", "start", "end")
+_PYRANGES = ("Chromosome", "Start", "End")
 _ROLES = (*_OWN, "name", "strand", "summit")
 
 
@@ -36,14 +37,14 @@ def _rows(columns: Sequence[Untyped]) -> Iterator[tuple[str, ...]]:
     return zip(*map(_texts, columns), strict=True)
 
 
-def places_in(frame: Untyped) -> list[str] | None:
-    """The peak names of a frame that has no coordinates, such as `adata.var`."""
+def places_in(frame: Untyped) -> tuple[list[str], list[str]] | None:
+    """The peak names of a frame that has no coordinates, such as `adata.var`; and their strands, if it has any."""
     columns = _columns_of(frame)
     if columns_by_role(list(columns)):
         return None
     for column in [getattr(frame, "index", ()), *list(columns.values())[:2]]:
         if not callable(column) and (texts := _texts(column)) and is_place(texts[0]):
-            return texts
+            return texts, next((_texts(columns[key]) for key in columns if key.lower() == "strand"), [])
     raise InputError(f"the {type(frame).__name__} cannot be regions: it needs chrom, start and end; {SOUGHT}")
 
 
@@ -52,13 +53,14 @@ def add_frame(regions: RegionBuilder, frame: Untyped) -> Layout:
     if {*_OWN} <= {*columns}:  # these names win over others, and count from 0 as in bioframe
         first_ones = [key for key in (*_OWN, "name") if key in columns]
         columns = {key: columns[key] for key in first_ones} | columns
-    values = list(columns.values())
-    layout = from_headings(list(columns), list(_rows([each[:JUDGED_ROWS] for each in values])), "", None)
+    headings, values = list(columns), list(columns.values())
+    roles, rows = columns_by_role(headings), list(_rows([each[:JUDGED_ROWS] for each in values]))
+    if len({first_by_width(row, roles) for row in rows}) > 1:
+        headings[roles["width"]] = "the length of something else"
+    layout = from_headings(headings, rows, "", None)
     assert layout is not None
-    if {*_OWN} <= {*columns} and layout.width < 0:
+    if layout.width < 0 and any({*names} <= {*columns} for names in (_OWN, _PYRANGES)):
         layout = layout._replace(first=0, doubt="")
-    elif list(columns)[layout.chrom] == "Chromosome":  # PyRanges
-        layout = layout._replace(doubt="")
     used = {role: getattr(layout, role) for role in _ROLES if getattr(layout, role) >= 0}
     places: dict[str, Untyped] = {role: place for place, role in enumerate(used)}
     layout = layout._replace(kind="table", width=-1, **places)

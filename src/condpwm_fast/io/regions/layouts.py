@@ -1,7 +1,7 @@
 """Detects the layout of a file of regions from its first lines."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ...errors import InputError
 from ...messages import examples
@@ -16,6 +16,7 @@ _OTHER_KINDS = {
     r"(variable|fixed)Step|track .*type=wiggle": "a wiggle track; give the peaks called from it",
 }
 JUDGED_ROWS = 100
+_MEASURE = r"(?i)[-+]?[0-9.]*[0-9]\.?(e[-+]?[0-9]+)?|-?inf|nan?|\.|"
 
 Rows = Sequence[Sequence[str]]
 
@@ -40,14 +41,32 @@ def _is_ordered(rows: Rows, column: int) -> bool:
         return False
 
 
-def _with_strand(layout: Layout, rows: Rows) -> Layout:
-    """BED has it sixth, but files with fewer columns often move it forward."""
-    for column in (5, 3, 4) if layout.strand < 0 else ():
+def _with_strand(layout: Layout, rows: Rows, columns: Iterable[int] = (5, 3, 4)) -> Layout:
+    """BED has it sixth, but files with fewer columns often move it forward. Only there may it be Ensembl's 1 and -1."""
+    for column in columns if layout.strand < 0 else ():
         values = {row[column] for row in rows if column < len(row)}
-        if values & {"+", "-", "\u2212"} and values <= {*STRAND_SIGNS, ""}:
+        is_numeric = column == 5 and layout.kind == "BED" and "-1" in values and values <= {"1", "+1", "-1", "0", "."}
+        if is_numeric or (values & {"+", "-", "\u2212"} and values <= {*STRAND_SIGNS, ""}):
             return layout._replace(strand=column, name=-1 if layout.name == column else layout.name)
     has_signs = all(row[5] in STRAND_SIGNS for row in rows if len(row) > 5) and any(len(row) > 5 for row in rows)
     return layout._replace(strand=5) if layout.strand < 0 and has_signs else layout
+
+
+def _look_like_narrow_peaks(rows: Rows) -> bool:
+    """They have three measures and then the summit. BED12 and read counts have whole numbers there."""
+    measures = [each for row in rows for each in row[6:10]]
+    if not all(re.fullmatch(_MEASURE, each) for each in measures) or not any(
+        re.search(r"[0-9][.eE]|^-", each) for each in measures
+    ):
+        return False
+    try:
+        # bedtools adds a count to a broadPeak's nine columns. As a summit, that would lie at the very start.
+        at_start = [
+            20 * coordinate(row[9]) < coordinate(row[2]) - coordinate(row[1]) for row in rows if row[9][0] != "-"
+        ]
+    except InputError:
+        return False
+    return all(row[5] in STRAND_SIGNS for row in rows) and 2 * sum(at_start) <= len(at_start)
 
 
 def _bed(rows: Rows, statements: str, separator: str | None) -> Layout:
@@ -55,9 +74,7 @@ def _bed(rows: Rows, statements: str, separator: str | None) -> Layout:
     layout = _with_strand(Layout("BED", separator, name=3), rows)
     if not all(len(row) >= 10 and re.fullmatch(r"(-1|[0-9]+)(\.0)?", row[9]) for row in rows):
         return layout
-    # narrowPeak has three measures and then the summit. BED12 and read counts have whole numbers there.
-    has_measures = any(re.search(r"[.eE]|^-", each) for row in rows for each in row[6:10])
-    if "narrowpeak" in statements or (has_measures and all(row[5] in STRAND_SIGNS for row in rows)):
+    if "narrowpeak" in statements or ("broadpeak" not in statements and _look_like_narrow_peaks(rows)):
         return layout._replace(kind="narrowPeak", summit=9)
     if all(len(row) == 12 and "," in row[10] + row[8] for row in rows):
         return layout
@@ -67,11 +84,14 @@ def _bed(rows: Rows, statements: str, separator: str | None) -> Layout:
     )
 
 
+def _is_gff(row: Sequence[str], statements: str) -> bool:
+    has_its_columns = len(row) >= 8 and has_span(row, 3) and row[6] in STRAND_SIGNS and not has_span(row, 1)
+    return has_its_columns or "##gff-version" in statements
+
+
 def _from_rows(rows: Rows, statements: str, separator: str | None) -> Layout:
     row = rows[0]
-    if "##gff-version" in statements or (
-        len(row) >= 8 and has_span(row, 3) and row[6] in STRAND_SIGNS and not has_span(row, 1)
-    ):
+    if _is_gff(row, statements):
         return Layout("GFF", separator, 1, 0, 3, 4, name=8, strand=6)
     if "@sq\t" in statements:
         return Layout("interval-list", separator, 1, name=4, strand=3)
@@ -94,7 +114,7 @@ def _from_rows(rows: Rows, statements: str, separator: str | None) -> Layout:
             )
     if not has_span(row, 1):
         for column in (column for column, text in enumerate(row[:2]) if is_place(text)):
-            return Layout("named", separator, chrom=column, start=-1, name=column)
+            return _with_strand(Layout("named", separator, chrom=column, start=-1, name=column), rows, range(len(row)))
     if separator in (",", ";"):
         raise InputError("a comma-separated table needs a first line that names its columns, such as chrom,start,end")
     return _bed(rows, statements, separator)
@@ -106,8 +126,11 @@ def _under_heading(lines: Sequence[str], statements: str, separator: str | None)
     if layout := from_headings(headings, rows, statements, separator):
         return _with_strand(layout, rows)
     if rows and any(map(is_place, rows[0][:2])):
-        return _from_rows(rows, statements, separator)
-    raise InputError(f"no place can be found under the headings {examples(headings, 6)}; {SOUGHT}")
+        layout = _from_rows(rows, statements, separator)
+        named = [column for column, heading in enumerate(headings[::-1]) if heading.lower() == "strand"]
+        # Counted from the right, since R gives its row names no heading.
+        return layout._replace(strand=len(rows[0]) - 1 - named[0]) if named else layout
+    raise InputError(f"no coordinate columns were found among the headings {examples(headings, 6)}; {SOUGHT}")
 
 
 def detect(head: Sequence[str], file_name: str) -> Layout:
@@ -120,7 +143,7 @@ def detect(head: Sequence[str], file_name: str) -> Layout:
     if not numbers:
         return Layout("BED", None)
     lines, remarks = [head[number - 1] for number in numbers[:JUDGED_ROWS]], head[: numbers[0] - 1]
-    named = ["narrowpeak"] * bool(re.search(r"(?i)narrowpeak(\.(bed|txt))?(\.b?gz)?$", file_name))
+    named = re.findall(r"(?i)((?:narrow|broad)peak)(?:\.(?:bed|txt))?(?:\.b?gz)?$", file_name)
     statements, separator = "\n".join([*remarks, *named]).lower(), _separator(lines[0])
     if not any(is_coordinate(each) or is_place(each) for each in [*split_line(lines[0], separator), lines[0]]):
         return _under_heading(lines, statements, separator)._replace(header_line=numbers[0])
@@ -128,7 +151,7 @@ def detect(head: Sequence[str], file_name: str) -> Layout:
     # A comment may name the columns too. But any may stand above BED, so it must fit the first row.
     comment = next((line for line in reversed(remarks) if line.strip()), "").replace("#", "", 1).lstrip(" ")
     headings = split_line(comment, separator if separator and separator in comment else None)
-    layout = from_headings(headings, rows, statements, separator) if "##gff-version" not in statements else None
+    layout = None if _is_gff(rows[0], statements) else from_headings(headings, rows, statements, separator)
     if layout and has_span(rows[0], layout.start):
         if (layout.first, layout.chrom, layout.start, layout.end) != (0, 0, 1, 2):
             return _with_strand(layout, rows)

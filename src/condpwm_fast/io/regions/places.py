@@ -16,9 +16,10 @@ _STYLES = {
     "_": re.compile(rf"\s*(\S+)_{_NUMBER}_{_NUMBER}\s*"),  # CellOracle's
 }
 _SNAPATAC_WIDTH = 501  # of the peaks that SnapATAC2 merges
+_SETTLE = "to be sure, give --regions-from 0 or 1"
 DOUBT = (
-    "names such as chr1:100-200 are read as a genome browser counts, from 1, but SnapATAC2 and Cell Ranger count "
-    "from 0; to be sure, give --regions-from 0 or 1"
+    "names such as chr1:100-200 are counted from 1, as in a genome browser, but SnapATAC2 and Cell Ranger count "
+    f"from 0; {_SETTLE}"
 )
 
 
@@ -34,6 +35,10 @@ class Place(NamedTuple):
     def first(self) -> int:
         """The coordinate of the first base, by the custom of its style. bedtools writes the strand in brackets."""
         return 0 if self.style == "_" or self.text.endswith(")") else 1
+
+    def on_strand(self, text: str) -> "Place":
+        """As a column beside it says, unless it has its own."""
+        return self._replace(strand=strand_of(text)) if text and not self.strand else self
 
 
 def parse_place(text: str) -> Place | None:
@@ -70,8 +75,6 @@ def first_of(places: Sequence[Place]) -> tuple[int, str]:
         if len(places) > 2 and 2 * sum(late.start == early.end + first for early, late in neighbours) > len(neighbours):
             return first, ""
     if len(places) > 2 and all(each.end - each.start == _SNAPATAC_WIDTH for each in places):
-        return 0, "all span 501 bases if they count from 0, as SnapATAC2's do, and so they are read; " + DOUBT.split(
-            "; "
-        )[1]
+        return 0, f"the names are read as SnapATAC2's, counted from 0, since all then span 501 bases; {_SETTLE}"
     is_stated = places[0].style == "-" or any(re.search(r",|\.\.|:[-+*]$", each.text) for each in places[:1000])
     return 1, "" if is_stated else DOUBT

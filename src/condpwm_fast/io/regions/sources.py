@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 from ...arguments import as_list, whole_number
 from ...errors import InputError, warn
@@ -12,20 +12,22 @@ from ...type_aliases import Aliases, Regions, Untyped
 from .fields import STRAND_SIGNS, strand_of
 from .frames import add_frame, is_frame, places_in
 from .headings import Layout
-from .places import add_place, first_of, parse_place
+from .places import DOUBT, add_place, first_of, parse_place
 from .region_list import MAX_COORDINATE, RegionBuilder, RegionList
 from .rows import say_layout
 
 
-def _add_places(regions: RegionBuilder, texts: Sequence[str], is_column: bool) -> Layout:
+def _add_places(regions: RegionBuilder, texts: Sequence[str], is_column: bool, strands: Sequence[str] = ()) -> Layout:
     """Places that were typed count as a browser's do. A column of peak names may show that it does not."""
     places, text = [], ""
     try:
-        for text in texts:
+        for text, strand in zip_longest(texts, strands, fillvalue=""):
             if not (place := parse_place(text)):
                 raise InputError("no such file, and not a region such as chr2R:1,001-2,000")
-            places.append(place)
+            places.append(place.on_strand(strand))
         first, doubt = first_of(places) if is_column or places[1:] else (places[0].first, "")
+        if not is_column and places[0].first and all(each.start for each in places):
+            first, doubt = 1, DOUBT * (not first)
         if regions.first is not None:
             first, doubt = regions.first, ""
         for place in places:
@@ -35,7 +37,7 @@ def _add_places(regions: RegionBuilder, texts: Sequence[str], is_column: bool) -
         raise InputError(
             f"{text}: {error}" if "no such" in str(error) else f"region {excerpt(text)}: {error}"
         ) from None
-    return Layout("named", None, first, doubt=doubt * (is_column or not first))
+    return Layout("named", None, first, doubt=doubt)
 
 
 def _add_tuple(regions: RegionBuilder, item: Untyped) -> None:
@@ -76,7 +78,9 @@ def _add_items(regions: RegionBuilder, items: list[Untyped], is_column: bool) ->
                 _add_tuple(regions, (item.chrom, item.start, item.end, getattr(item, "name", ""), ".+-"[strand]))
             else:
                 places = places_in(item)
-                layout = add_frame(regions, item) if places is None else _add_places(regions, places, True)
+                layout = (
+                    add_frame(regions, item) if places is None else _add_places(regions, places[0], True, places[1])
+                )
                 say_layout(regions, f"the {type(item).__name__}", layout)
         regions.describe("the regions", "region", regions.first or 0)
 

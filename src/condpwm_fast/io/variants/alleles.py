@@ -12,7 +12,8 @@ from ...runtime import Workers
 from ...type_aliases import Path
 from ..streams import open_input
 from ..text import decode, plain_pieces
-from .tables import VCF, as_vcf_rows, detect
+from .conversion import Conversion
+from .tables import VCF, detect
 
 # The Allele struct of core/variants/vcf.pxi.
 ALLELE = np.dtype(
@@ -63,8 +64,9 @@ def read_alleles(path: Path, workers: Workers, warn: Warn) -> Alleles:
             if source.head.startswith(magic):
                 raise InputError(f"{source.name} {diagnosis}")
         name, layout = source.name, detect(source)
+        conversion = Conversion(source, layout)
         try:
-            for piece in plain_pieces(source.pieces) if layout is VCF else as_vcf_rows(source, layout):
+            for piece in plain_pieces(source.pieces) if layout is VCF else conversion:
                 packed += parser.feed(piece)
         except _scan.BadVcf as fault:
             raise InputError(f"{name}, {_fault(*fault.args)}") from None
@@ -72,7 +74,8 @@ def read_alleles(path: Path, workers: Workers, warn: Warn) -> Alleles:
         raise InputError(f"{name} is empty: it holds no VCF header or row; check the step that wrote it")
     if parser.first_odd and parser.odd == parser.rows and not packed:
         raise InputError(f"{name}, {_fault(*parser.first_odd)}")
-    note(f"{name}: {counted(parser.rows, 'variant')}, read as {layout.describe()}")
+    note(f"{name}: {counted(parser.rows + conversion.skipped, 'variant')}, read as {layout.describe()}")
+    conversion.report(warn)
     if parser.first_odd:
         warn(f"{name}: skipped {counted(parser.odd, 'unusable row')}, the first on {_fault(*parser.first_odd)}")
     if parser.symbolic:
@@ -80,6 +83,5 @@ def read_alleles(path: Path, workers: Workers, warn: Warn) -> Alleles:
     if parser.too_long:
         warn(f"{name}: skipped {counted(parser.too_long, 'allele')} of over {_scan.MAX_ALLELE:,} bases, the limit")
     rows, chroms = np.frombuffer(packed, ALLELE), list(map(decode, parser.chroms))
-    return Alleles(
-        name, rows, parser.texts(), chroms, layout.is_unordered, parser.symbolic, parser.odd + parser.too_long
-    )
+    skipped = parser.odd + parser.too_long + conversion.skipped
+    return Alleles(name, rows, parser.texts(), chroms, layout.is_unordered, parser.symbolic, skipped)

@@ -1,38 +1,39 @@
 """Variants in other forms than VCF: BED with alleles, GWAS tables, PLINK's .bim, and lists such as 1-12345-A-G."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError
-from ...messages import examples, excerpt
-from ..regions.fields import coordinate, split_line
+from ...messages import examples
+from ..regions.fields import STRAND_SIGNS, coordinate, split_line
 from ..streams import HEAD_SIZE, Input
-from ..text import decode_lines, line_blocks, plain_pieces
+from ..text import decode_lines, plain_pieces
 
 _BASES = r"[ACGTNacgtn]+"
 _ALLELE = re.compile(rf"(?:{_BASES}|[-.*IDid0]|<\S+>)(?:,\S+)?")
 _PAIR = re.compile(rf"({_BASES}|-)[/>]((?:{_BASES}|-)(?:[/,]\S+)?)")
 # As gnomAD, GTEx, PLINK and others write them; the last may be followed by the build.
-_IDENTIFIER = re.compile(rf"(\S+?)[-:_]([0-9]+)(?:[-:_]?({_BASES})[-:_/>]({_BASES})(?:[-:_](?:b|hg|GRCh)[0-9]+)?)?")
+IDENTIFIER = re.compile(rf"(\S+?)[-:_]([0-9]+)(?:[-:_]?({_BASES})[-:_/>]({_BASES})(?:[-:_](?:b|hg|GRCh)[0-9]+)?)?")
 # Each role's headings, best first.
 _HEADINGS = {
     "chrom": r"chr|chrom|chromosome|chr_?name|chr_id|seqnames|contig hm_chrom",
-    "position": r"pos|bp|base_pair_location|position|genpos|chr_pos|chr_position|bp_?pos|pos_?(b|hg)[0-9]+ hm_pos",
+    "position": r"pos|bp|ps|base_pair_location|position|genpos|chr_pos|chr_position|bp_?pos|pos_?(b|hg)[0-9]+ hm_pos",
     "start": r"start|chromstart|start_position",
     "end": r"end|chromend|stop|end_position",
-    "identifier": r"rs_?ids?|snp|snp_?id|id variant_?id|marker_?name|marker|variant|name",
+    "identifier": r"rs_?ids?|rs|snp|snp_?id|id variant_?id|marker_?name|marker|variant|name",
     "ref": r"ref|reference|reference_allele|ref_allele",
     "alt": r"alt|alternate|alternative|alt_allele|alternate_allele|tumor_seq_allele2",
     "effect": r"effect_?allele|ea|tested_allele a1|allele_?1|allele_?b",
     "other": r"other_?allele|non_?effect_?allele|nea|oa a2|allele_?[02]|a0|allele_?a",
+    "pair": r"alleles?|observed",
+    "strand": r"strand",
 }
 _SOUGHT = "the headings sought are CHR, POS or BP, and REF and ALT, A1 and A2, or effect_allele and other_allele"
 _NO_POSITIONS = (
     "has rsIDs but no positions, and condpwm has no copy of dbSNP. Look them up for your assembly in Ensembl's VEP or "
     "BioMart, or with: bcftools view -i 'ID=@ids.txt' dbSNP.vcf.gz"
 )
-_MISSING = ("", ".", "NA", "#NA", "N/A", "n/a", "#N/A", "nan", "NaN", "-1", "-9")
 _JUDGED_ROWS = 100
 _TITLE_LINES = 5
 
@@ -52,6 +53,7 @@ class Layout(NamedTuple):
     first: int = 1
     is_unordered: bool = False
     which_is_ref: int = -1  # GWAS-SSF's column that holds EA or OA
+    strand: int = -1
     header_line: int = 0
 
     def describe(self) -> str:
@@ -61,6 +63,7 @@ class Layout(NamedTuple):
 
 
 VCF = Layout("VCF")
+_VCF_COLUMNS = Layout("VCF's first five columns", None, 0, 1, 2, 3, 4)
 
 
 def _mostly(rows: Rows, test: Callable[[Sequence[str]], object]) -> bool:
@@ -74,9 +77,14 @@ def _mostly(rows: Rows, test: Callable[[Sequence[str]], object]) -> bool:
 
 
 def _has_alleles(rows: Rows, column: int) -> bool:
-    return _mostly(rows, lambda row: _ALLELE.fullmatch(row[column]) and _ALLELE.fullmatch(row[column + 1])) and any(
-        re.fullmatch(_BASES, each) for row in rows for each in row[column : column + 2]
-    )
+    def fits(row: Sequence[str]) -> object:
+        return row[column] != "." and _ALLELE.fullmatch(row[column]) and _ALLELE.fullmatch(row[column + 1])
+
+    return _mostly(rows, fits) and any(re.fullmatch(_BASES, each) for row in rows for each in row[column : column + 2])
+
+
+def _has_pair(rows: Rows, column: int) -> bool:
+    return _mostly(rows, lambda row: _PAIR.fullmatch(row[column]))
 
 
 def _first_by_span(rows: Rows, start: int, end: int, ref: int) -> int | None:
@@ -90,20 +98,28 @@ def _first_by_span(rows: Rows, start: int, end: int, ref: int) -> int | None:
 
 def _identifier_column(rows: Rows, with_alleles: bool) -> int:
     def fits(row: Sequence[str], column: int) -> bool:
-        return bool((found := _IDENTIFIER.fullmatch(row[column])) and (found[3] or not with_alleles))
+        return bool((found := IDENTIFIER.fullmatch(row[column])) and (found[3] or not with_alleles))
 
     return next((column for column in range(len(rows[0])) if _mostly(rows, lambda row: fits(row, column))), -1)  # noqa: B023
 
 
-def _from_headings(headings: Sequence[str], rows: Rows) -> Layout | None:
-    words = [re.sub(r"[ .-]", "_", each.lower().lstrip("# ")) for each in headings]
-    if rows and all(len(row) == len(words) + 1 for row in rows):  # R's row names
-        words.insert(0, "")
-    found = dict.fromkeys(_HEADINGS, -1)
+def _columns_by_role(headings: Sequence[str]) -> dict[str, int]:
+    words, found = [re.sub(r"[ .-]", "_", each.lower().lstrip("# ")) for each in headings], dict[str, int]()
     for role, patterns in _HEADINGS.items():
-        columns = (place for each in patterns.split() for place, word in enumerate(words) if re.fullmatch(each, word))
-        found[role] = next(columns, -1)
+        for place in (
+            place for each in patterns.split() for place, word in enumerate(words) if re.fullmatch(each, word)
+        ):
+            found.setdefault(role, place)
+    return found
+
+
+def _from_headings(headings: Sequence[str], rows: Rows) -> Layout | None:
+    has_row_names = bool(rows) and all(len(row) == len(headings) + 1 for row in rows)  # as R writes them
+    found = dict.fromkeys(_HEADINGS, -1) | _columns_by_role([""] * has_row_names + [*headings])
     layout = Layout("a table", None, found["chrom"], found["position"], found["identifier"], found["ref"], found["alt"])
+    layout = layout._replace(strand=found["strand"])
+    if found["pair"] >= 0 and max(layout.alt, found["effect"]) < 0 and _has_pair(rows, found["pair"]):
+        layout = layout._replace(ref=found["pair"], alt=found["pair"], is_unordered=True)
     if min(layout.ref, layout.alt) < 0:
         is_stated = layout.ref >= 0 and _mostly(rows, lambda row: row[layout.ref] in ("EA", "OA"))
         layout = layout._replace(
@@ -121,21 +137,23 @@ def _from_headings(headings: Sequence[str], rows: Rows) -> Layout | None:
     return None
 
 
-def _from_rows(rows: Rows, separator: str | None) -> Layout | None:
+def _from_rows(rows: Rows, separator: str | None, is_headed: bool) -> Layout | None:
     if _mostly(rows, lambda row: coordinate(row[1]) <= coordinate(row[2])):
-        pairs = [(each, each + 1) for each in (3, 4, 6) if _has_alleles(rows, each)]
-        pairs += [(each, each) for each in (3, 4, 6) if _mostly(rows, lambda row: _PAIR.fullmatch(row[each]))]  # noqa: B023
+        pairs = [(each, each + 1) for each in (3, 4, 6, 5) if _has_alleles(rows, each)]
+        pairs = [(each, each) for each in (3, 4, 6) if _has_pair(rows, each)] + pairs
         for ref, alt in pairs[:1]:
             if (first := _first_by_span(rows, 1, 2, ref)) is not None:
                 kind = "chromosome, start, end and alleles" if first else "BED with alleles"
-                return Layout(kind, None, 0, 1, 3 if ref > 3 else -1, ref, alt, first)
-        if not pairs and not _mostly(rows, lambda row: row[3].isdigit() and _has_alleles([row], 4)):
+                strand = {(6, 6): 5, (6, 7): 5, (3, 3): 4}.get((ref, alt), -1)  # as in BED6, and in VEP's input
+                strand = strand if _mostly(rows, lambda row: row[strand] in STRAND_SIGNS) else -1  # noqa: B023
+                return Layout(kind, None, 0, 1, 3 if ref > 3 else -1, ref, alt, first, strand=strand)
+        if not pairs and not is_headed and not _mostly(rows, lambda row: row[3].isdigit() and _has_alleles([row], 4)):
             raise InputError("this is BED without alleles; add each variant's REF and ALT as two more columns")
     if _has_alleles(rows, 4) and _mostly(rows, lambda row: len(row) == 6 and row[3].isdigit()):
         return Layout("PLINK's .bim", None, 0, 3, 1, 5, 4, is_unordered=True)
     if _mostly(rows, lambda row: row[1].isdigit()):
         if _has_alleles(rows, 3):
-            return VCF if separator == "\t" else Layout("VCF's first five columns", None, 0, 1, 2, 3, 4)
+            return VCF if separator == "\t" else _VCF_COLUMNS
         if _has_alleles(rows, 2):
             return Layout("chromosome, position, REF and ALT", None, 0, 1, -1, 2, 3)
     if (column := _identifier_column(rows, True)) >= 0:
@@ -164,7 +182,7 @@ def detect(source: Input) -> Layout:
         return VCF
     separator = _separator(lines[numbers[0] - 1])
     rows = [split_line(lines[number - 1], separator) for number in numbers[:_JUDGED_ROWS]]
-    has_heading = not any(
+    has_heading = {"chrom", "position"} <= set(_columns_by_role(rows[0])) or not any(
         re.fullmatch(r"[0-9.e+]*[0-9]|rs[0-9]+|\S+[-:_][0-9]+[-:_>/A-Za-z0-9]*", each) for each in rows[0][:4]
     )
     headings = rows.pop(0) if has_heading else split_line("".join(remarks[-1:]).lstrip("# "), separator)
@@ -176,61 +194,23 @@ def detect(source: Input) -> Layout:
             and (titled := _under_title([lines[each - 1] for each in numbers[:_JUDGED_ROWS]]))
         ):
             return titled._replace(header_line=numbers[titled.header_line])
-        layout = layout or (_from_rows(rows, separator) if rows else None)
+        is_headed = len(headings) == len(rows[0]) if rows and not has_heading else has_heading
+        if not layout and rows and (layout := _from_rows(rows, separator, is_headed)) and is_headed:
+            # The headings may give the alleles in either order, as Minor and Major do.
+            layout = _VCF_COLUMNS if layout is VCF and has_heading else layout
+            if layout.ref >= 0 and not re.search(r"(?i)^ref|^v[0-9]", "".join(headings[layout.ref : layout.ref + 1])):
+                layout = layout._replace(is_unordered=True)
     except InputError as error:
         raise InputError(f"{source.name}, line {numbers[0]}: {error}") from None
-    if layout is VCF and not has_heading:
-        return VCF
     if layout:
-        layout = Layout("VCF's first five columns", None, 0, 1, 2, 3, 4) if layout is VCF else layout
-        return layout._replace(separator=separator, header_line=numbers[0] * has_heading)
+        return VCF if layout is VCF else layout._replace(separator=separator, header_line=numbers[0] * has_heading)
+    roles = _columns_by_role(headings)
+    if has_heading and {"chrom", "position"} <= set(roles):
+        raise InputError(f"{source.name}, line {numbers[0]}: it has positions, but not two allele columns; {_SOUGHT}")
     if _mostly(rows, lambda row: any(re.fullmatch(r"(?i)rs[0-9]+", each) for each in row[:2])):
         raise InputError(f"{source.name} {_NO_POSITIONS}")
-    if has_heading:
-        raise InputError(f"{source.name}, line {numbers[0]}: no variants lie under {examples(headings, 6)}; {_SOUGHT}")
+    if is_headed:
+        raise InputError(
+            f"{source.name}, line {numbers[0]}: no variant columns were found among {examples(headings, 6)}; {_SOUGHT}"
+        )
     return VCF  # whose parser says what is wrong
-
-
-def _vcf_row(fields: Sequence[str], layout: Layout) -> str:
-    """A row with no position or alleles becomes one that the parser counts as odd."""
-    _, _, chrom, position, identifier, ref, alt, first, _, which_is_ref, _ = layout
-    name = fields[identifier] if identifier >= 0 else "."
-    if chrom >= 0:
-        place = fields[chrom], fields[position]
-    elif found := _IDENTIFIER.fullmatch(name):
-        place = found[1], found[2]
-    else:
-        return f".\t0\t{name}\tN\tA"
-    if ref < 0:
-        alleles = found[3] or ".", found[4] or "."  # type: ignore[index]
-    elif ref == alt:
-        parts = re.split("[/>]", fields[ref])
-        alleles = parts[0], ",".join(parts[1:])
-    elif which_is_ref >= 0 and fields[which_is_ref] == "EA":
-        alleles = fields[alt], fields[ref]
-    else:
-        alleles = fields[ref], fields[alt]
-    if not place[0] or place[1] in _MISSING:
-        return f".\t0\t{name}\tN\tA"
-    number = place[1] if first and place[1].isdigit() else coordinate(place[1]) + 1 - first
-    return f"{place[0]}\t{number}\t{name}\t{alleles[0]}\t{alleles[1]}"
-
-
-def as_vcf_rows(source: Input, layout: Layout) -> Iterator[bytes]:
-    """Five columns, with a line for each of the file's, so that line numbers hold."""
-    number = 0
-    for block in line_blocks(source.pieces, source.name):
-        rows = []
-        for line in decode_lines(block[:-1]):
-            number += 1
-            if number <= layout.header_line or line.startswith(("#", "track ")) or not line.strip(" \t,;"):
-                rows.append("#")
-                continue
-            try:
-                rows.append(_vcf_row(split_line(line, layout.separator), layout))
-            except IndexError:
-                problem = f"the row {excerpt(line)} has too few columns; if the file was cut short, copy it again"
-                raise InputError(f"{source.name}, line {number:,}: {problem}") from None
-            except InputError as error:
-                raise InputError(f"{source.name}, line {number:,}: {error}") from None
-        yield "\n".join([*rows, ""]).encode()

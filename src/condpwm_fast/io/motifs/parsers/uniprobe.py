@@ -2,9 +2,9 @@
 
 import re
 
-from ...messages import excerpt
-from ..text import split_fields
-from .draft import Draft, Reading, file_stem, numbers
+from ....messages import excerpt
+from ...text import split_fields
+from ..draft import Draft, Reading, file_stem, numbers
 
 _SECTION = re.compile(r"(?i)\W*(probability|energy|enrichment score) matrix\b")
 

@@ -5,11 +5,12 @@ import re
 from bisect import bisect
 from dataclasses import dataclass, field
 
-from ...messages import excerpt
-from ...model.counts import BASES, IUPAC, is_word
-from ..text import split_fields
-from .draft import Draft, base_order, file_stem, numbers
-from .kinds import OPTIONS, mentions_energy, stated_reading
+from ....messages import excerpt
+from ....model.counts import BASES, IUPAC, is_word
+from ...text import split_fields
+from ..draft import Draft, base_order, file_stem, numbers
+from ..kinds import OPTIONS
+from ..statements import mentions_energy, stated_reading
 
 _PUNCTUATION = str.maketrans("[]|:", "    ")
 _MEANT_AS_NUMBER = re.compile(r"(?i)[-+0-9.,e]*[0-9]|[-+]?(nan?|inf|null|none)|#\S+")
@@ -176,7 +177,7 @@ def parse(lines: list[str], source: str) -> list[Draft]:
     drafts = [_to_draft(table, source, by_consensus) for table in tables]
     comments = [(number, line) for number, line in enumerate(lines, 1) if line.lstrip('" \t').startswith(("#", ";"))]
     remarks = [line for _, line in comments] + tables[0].titles * (len(tables) == 1)
-    hints_energy = mentions_energy(" ".join(remarks))
+    hints_energy = any(map(mentions_energy, remarks))
     # A statement holds for the tables below it, until the next. The first also holds for those above.
     stated = [(number, reading) for number, line in comments if (reading := stated_reading(line))]
     stated = stated or [(0, OPTIONS["energy"])] * source.lower().removesuffix(".gz").endswith((".beeml", ".energy"))

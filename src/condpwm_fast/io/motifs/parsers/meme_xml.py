@@ -2,8 +2,8 @@
 
 from xml.parsers import expat
 
-from ...errors import ModelError
-from .draft import Draft, Reading, numbers
+from ....errors import ModelError
+from ..draft import Draft, Reading, numbers
 
 _ROOTS = ("meme", "dreme", "streme")
 _MAX_DEPTH = 50

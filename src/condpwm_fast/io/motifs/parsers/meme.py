@@ -2,11 +2,11 @@
 
 import re
 
-from ...errors import ModelError
-from ...messages import excerpt
-from ...model.counts import BASES
-from .draft import Draft, Reading, base_order, numbers
-from .scores import CENTIBITS
+from ....errors import ModelError
+from ....messages import excerpt
+from ....model.counts import BASES
+from ..draft import Draft, Reading, base_order, numbers
+from ..scores import CENTIBITS
 
 _MATRIX = re.compile(r"(?i)(letter-probability|log-odds)\s+matrix")
 

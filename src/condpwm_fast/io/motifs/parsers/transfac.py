@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from ...messages import excerpt
-from ..text import split_fields
-from .draft import Draft, file_stem, numbers
+from ....messages import excerpt
+from ...text import split_fields
+from ..draft import Draft, file_stem, numbers
 
 _NAME_TAGS = ("AC", "ID", "NA")
 _Line = tuple[int, str, list[str]]  # its number, its tag in upper case, and its other fields

@@ -1,0 +1,68 @@
+"""What a comment above a matrix says that its numbers are."""
+
+import math
+import re
+
+from . import scores
+from .draft import Reading
+
+_ENERGY = r"energy|energies|ddG|beeml"
+_LOG_ODDS = r"log(?:2|10)?[- ]?(?:odds|likelihoods?|ratios?)"
+_KIND = re.compile(
+    rf"(?i)(?P<minus>(?<!\w)-|\b(?:negative|minus) )?\b(?:(?P<energy>{_ENERGY})|(?P<odds>{_LOG_ODDS})"
+    r"|(?P<counts>counts?)|(?P<probabilities>probabilit(?:y|ies))|(?P<unit>bits|nats))\b"
+)
+# All that may come before the kind and straight after it. Anything else makes it a remark, as in 'made from counts'.
+_BEFORE = re.compile(
+    r"(?i)(?:\W*(?:kind|type|units?|values|scores|entries|numbers|matrix|pwm|pssm|position|weight|the|these|are|is|as|in"
+    r"|binding|free|relative|natural|log2|ln)\b)*\W*"
+)
+_AFTER = re.compile(
+    r"(?i)(?:[ -](?:matrix|matrices|scores?|values|ratios?|pwms?))*\s*(?:$|[(\[,;:./*]|(?:in|x|base|from)\b)"
+)
+_FIGURE = re.compile(rf"(?i)\b(?:{_ENERGY}|{_LOG_ODDS}|count|probability|bits|nats)\b[\w ]*[:=]\s*[-+]?\.?[0-9]")
+_UNITS = {  # in nats; the first that is named counts
+    r"kcal": scores.KCAL,
+    r"kJ": scores.KILOJOULES,
+    r"centibits?": scores.CENTIBITS,
+    r"bits?|log2|base 2": scores.BITS,
+    r"nats|natural|ln|kT|RT": 1.0,
+    r"log10|base 10": math.log(10),
+}
+_PARTS = {r"1/100|hundredths?|(?:x|\*|times|by) ?100": 100, r"1/10|tenths?|(?:x|\*|times|by) ?10": 10, r"1/2|half": 2}
+_OTHER_PARTS = r"1/[0-9]+|thirds?|scaled|multiplied|(?:x|\*|times) ?[0-9]+"
+
+
+def _names(words: str, text: str) -> bool:
+    return re.search(rf"(?i)(?<![a-z0-9])(?:{words})(?![a-z0-9])", text) is not None
+
+
+def _scale(text: str, is_energy: bool, is_negated: bool) -> float | None:
+    """Nats of log-odds in one unit of the file. None if that is left open."""
+    is_lower_better = is_energy != is_negated
+    if better := re.search(r"(?i)\b(?:(low|small)|high|larg)er\W+(?:\w+\W+){0,2}(?:better|stronger)", text):
+        is_lower_better = bool(better[1])
+    unit = next((size for words, size in _UNITS.items() if _names(words, text)), None)
+    parts = next((count for words, count in _PARTS.items() if _names(words, text)), None)
+    if (unit is None and not is_energy and not is_lower_better) or (parts is None and _names(_OTHER_PARTS, text)):
+        return None
+    return (unit or 1.0) / (parts or 1) * (-1 if is_lower_better else 1)
+
+
+def stated_reading(comment: str) -> Reading | None:
+    """Of a comment that is about the numbers below. One such as 'Energy: -12.3' is about something else."""
+    text = comment.strip('#;" \t,')
+    found = _KIND.search(text)
+    if not found or _FIGURE.search(text) or not _BEFORE.fullmatch(text[: found.start()]):
+        return None
+    if not _AFTER.match(text[found.end() :]):
+        return None
+    if found["counts"] or found["probabilities"]:
+        return Reading("counts" if found["counts"] else "probabilities")
+    scale = _scale(text, bool(found["energy"]), bool(found["minus"]))
+    return Reading("scores", scale) if scale or not found["energy"] else None
+
+
+def mentions_energy(comment: str) -> bool:
+    """As in 'derived from binding energies', which may stand over any kind of number."""
+    return _names(_ENERGY, comment) and not _FIGURE.search(comment)
