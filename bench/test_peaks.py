@@ -74,17 +74,17 @@ def test_nulls_of_real_dna(note, chr2r, jaspar):
 def test_regions_that_hold_no_signal(note, one_copy, chr2r, jaspar, kind):
     """Each draw is 1,000 regions of 150 to 1,200 bases."""
     called = {"genome": [], "shuffle": []}
-    for seed in range(40):
+    for seed in range(1000, 1200):
         regions = real_regions(chr2r, seed, 1000, kind, "chr0")
         for control, counts in called.items():
             rows = cp.enrich(one_copy, jaspar["insects"], regions=regions, control=control, seed=seed)
             counts.append(sum(row.qvalue < 0.05 for row in rows))
     for control, counts in called.items():
         note(
-            f"Regions of chr2R ({kind}), control {control}: {np.count_nonzero(counts)} of 40 draws call a motif; "
+            f"Regions of chr2R ({kind}), control {control}: {np.count_nonzero(counts)} of 200 draws call a motif; "
             f"{min(counts)} to {max(counts)} motifs, median {np.median(counts):g}"
         )
-    assert np.count_nonzero(called["genome"]) <= 5
+    assert np.count_nonzero(called["genome"]) <= 16  # a true rate of one in twenty passes 39 times in 40
 
 
 @pytest.mark.filterwarnings("ignore::condpwm_fast.CondpwmWarning")

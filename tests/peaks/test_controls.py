@@ -85,6 +85,38 @@ def test_the_draw_depends_on_the_seed_alone(write, isochores, monkeypatch):
         assert spans(compared(write("g", content), regions, threads=3).others) == expected
 
 
+def test_every_part_of_the_genome_is_drawn_alike(write):
+    """There are 25 windows for each control, so most are replaced on the way."""
+    letters = peak_data.background(np.random.default_rng(0), 5_000_000)
+    found = compared(
+        write("g.fa", fasta_text({"c": letters})), [("c", at, at + 50) for at in range(0, 5_000_000, 5000)]
+    )
+    shares = np.bincount(found.others.places.starts // 500_000) / len(found.others)
+    assert shares == pytest.approx([0.1] * 10, abs=0.018)
+
+
+@pytest.mark.filterwarnings("ignore:.*left out")
+def test_peaks_with_runs_of_n_get_controls_as_long_as_their_known_bases(write, isochores):
+    genome = write("g.fa", fasta_text({"a": isochores["a"].translate(str.maketrans("acgt", "NNNN"))}))
+    found = compared(genome, [("a", at, at + 200) for at in range(1380, 790_000, 6000)])
+    assert found.kind == "genome"
+    assert set(found.others.lengths) == {120}
+
+
+@pytest.mark.filterwarnings("ignore:.*left out")
+def test_controls_lose_no_more_of_a_transposon_than_the_peaks_do(write):
+    """A third of the genome is copies of 40 elements, so a larger sample of it has more duplicates."""
+    generator = np.random.default_rng(0)
+    elements = [peak_data.background(generator, 1000) for _ in range(40)]
+    letters = "".join(elements[index % 40] + peak_data.background(generator, 2000) for index in range(1500))
+    starts, sizes = generator.choice(4_499_000, 300).tolist(), generator.choice([100, 400], 300).tolist()
+    regions = [("c", start, start + size) for start, size in zip(starts, sizes, strict=True)]
+    found = compared(write("g.fa", fasta_text({"c": letters})), regions)
+    ours, theirs = (np.mean((each.places.starts + 50) % 3000 < 1000) for each in (found.peaks, found.others))
+    assert theirs == pytest.approx(ours, abs=0.05)
+    assert found.others.lengths.mean() == pytest.approx(found.peaks.lengths.mean(), rel=0.015)
+
+
 def test_a_small_set_gets_more_controls_for_each_peak(write, isochores):
     genome = write("g.fa", fasta_text(isochores))
     few, many = (

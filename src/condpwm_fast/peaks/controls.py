@@ -17,7 +17,7 @@ from ..io.spool import rereadable
 from ..io.streams import open_input
 from ..messages import counted, note
 from ..type_aliases import PeakSource, Regions, SequenceFile, SequenceFiles
-from .genome_controls import draw_controls
+from .genome_controls import draw_controls, still_matched
 from .peak_input import PeakOptions, check_enough, cleaned, listed, read_peaks, read_sequences, source_name
 from .peak_set import PeakSet
 
@@ -78,9 +78,15 @@ def _with_drawn(source: PeakSource, options: PeakOptions, fewest: int, seed: int
             genome = stack.enter_context(rereadable(as_sources(cast(SequenceFiles, genome))))
         peaks, kept = cleaned(given := read_sequences(genome, regions, options, "peaks"), options)
         check_enough(len(given), len(peaks), fewest, source_name(source, "peaks"), "peaks")
-        drawn = draw_controls(cast("list[SequenceFile]", genome), regions, given.taken(kept), options, seed)
-    controls = None if drawn is None else cleaned(drawn, options)[0]
-    return peaks, controls if controls is not None and len(controls) >= fewest else None
+        drawn = draw_controls(cast("list[SequenceFile]", genome), regions, given := given.taken(kept), options, seed)
+    if drawn is None:
+        return peaks, None
+    # A larger set loses more of its repeats as copies, which would make them look enriched in the peaks. So the
+    # controls are cleaned in sets as large as the peaks'.
+    controls, kept = cleaned(drawn, options, max(1, round(len(drawn) / len(peaks))))
+    if len(controls) < len(drawn):
+        controls = controls.chosen(still_matched(drawn, kept, given, seed))
+    return peaks, controls if len(controls) >= fewest else None
 
 
 def _kind_of(control: Control, has_regions: bool, shuffles: int | None) -> Kind:

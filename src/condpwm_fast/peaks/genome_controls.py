@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from .. import _scan
-from ..array_types import Indices
+from ..array_types import Codes, Flags, Indices
 from ..io.regions.region_list import RegionList
 from ..io.sequences.files import file_blocks
 from ..messages import muted
@@ -31,6 +31,7 @@ _BINS = _scan.CONTROL_GC_BINS
 # Where a stratum that runs short takes its controls from, nearest first: steps in GC bin, and in class of length.
 _NEIGHBOURS = list(product([0], [1, -1, 2, -2])) + list(product([1, -1], [0, 1, -1]))
 _OTHER_BIN = 0.05  # the share of the controls that may come from the next GC bin
+_LENGTH_DRIFT = 0.05  # classes of length by which borrowing may move the mean control
 
 
 def per_peak(peaks: int) -> int:
@@ -47,12 +48,48 @@ def _allot(peaks: Indices, supply: Indices, ratio: float) -> Indices | None:
     """How many controls to take from each stratum, by class of length and GC bin. None if they cannot be matched."""
     # Rounding the running total, bin by bin, keeps each bin's share.
     lacking = np.diff(np.rint(np.cumsum(peaks.T) * ratio).astype(np.intp), prepend=0).reshape(peaks.T.shape).T
-    wanted, taken, borrowed = int(lacking.sum()), np.zeros_like(supply), 0
+    wanted, taken, borrowed, drift = int(lacking.sum()), np.zeros_like(supply), 0, 0
     for gc_step, length_step in [(0, 0), *_NEIGHBOURS]:
         more = np.minimum(_shifted(lacking, gc_step, length_step), supply - taken)
         taken, lacking = taken + more, lacking - _shifted(more, -gc_step, -length_step)
-        borrowed += abs(gc_step) * int(more.sum())
-    return taken if lacking.sum() <= UNMATCHED * wanted and borrowed <= _OTHER_BIN * wanted else None
+        borrowed, drift = borrowed + abs(gc_step) * int(more.sum()), drift + length_step * int(more.sum())
+    limits = (lacking.sum(), UNMATCHED), (borrowed, _OTHER_BIN), (abs(drift), _LENGTH_DRIFT)
+    return taken if all(count <= share * wanted for count, share in limits) else None
+
+
+def _most_matched(peaks: Indices, supply: Indices, ratio: float) -> Indices | None:
+    """As `_allot`, at the highest ratio that the supply allows."""
+    while (taken := _allot(peaks, supply, ratio)) is None:
+        if (ratio := 0.95 * ratio) * peaks.sum() < min(FEWEST, peaks.sum() / 2):
+            return None
+    return taken
+
+
+def _length_classes(peaks: PeakSet) -> Codes:
+    """For each length up to the longest."""
+    return (np.log(np.maximum(1, np.arange(peaks.lengths.max() + 1))) / math.log(LENGTH_STEP)).astype(np.uint8)
+
+
+def _strata(sequences: PeakSet, classes: Codes) -> Indices:
+    known, strong = sequences.composition
+    return classes[known].astype(np.intp) * _BINS + (_BINS - 1) * strong // known
+
+
+def _grid(strata: Indices, classes: Codes) -> Indices:
+    return np.bincount(strata, minlength=_BINS * (int(classes[-1]) + 1)).reshape(-1, _BINS)
+
+
+def still_matched(controls: PeakSet, kept: Indices, peaks: PeakSet, seed: int) -> Flags:
+    """Which of the `kept` controls to use. Long and AT-rich ones are more often copies, so others must go with them."""
+    classes, shuffle = _length_classes(peaks), np.random.default_rng(seed).permutation(len(kept))
+    strata = _strata(controls, classes)[kept]
+    supply = _grid(strata, classes)
+    if (taken := _most_matched(_grid(_strata(peaks, classes), classes), supply, len(kept) / len(peaks))) is None:
+        return np.ones(len(kept), bool)
+    order = shuffle[np.argsort(strata[shuffle], kind="stable")]
+    ranks = np.empty(len(kept), np.intp)
+    ranks[order] = np.arange(len(kept)) - (np.cumsum(supply) - supply.ravel())[strata[order]]
+    return ranks < taken.ravel()[strata]
 
 
 def _whole_peaks(regions: RegionList) -> RegionList:
@@ -68,16 +105,16 @@ def draw_controls(
     genome: Sequence[SequenceFile], regions: RegionList, peaks: PeakSet, options: PeakOptions, seed: int
 ) -> PeakSet | None:
     """`peaks` have their repeats still. None if the genome has too little room beside the regions."""
-    (known, strong), ratio = peaks.composition, float(per_peak(len(peaks)))
-    classes = (np.log(np.maximum(1, np.arange(peaks.lengths.max() + 1))) / math.log(LENGTH_STEP)).astype(np.uint8)
-    strata = classes[known].astype(np.intp) * _BINS + (_BINS - 1) * strong // known
-    counts = np.bincount(strata, minlength=_BINS * (int(classes[-1]) + 1)).reshape(-1, _BINS)
+    ratio, classes = float(per_peak(len(peaks))), _length_classes(peaks)
+    counts = _grid(_strata(peaks, classes), classes)
     # A stratum keeps some windows to spare for its neighbours.
     spare = np.max([_shifted(counts, *steps) for steps in _NEIGHBOURS], axis=0)
     wanted = np.ceil(ratio * (counts + np.minimum(spare, 2 + spare / 8))).astype(np.intp)
     selection, names, done = Selection(_whole_peaks(regions)), dict[int, bytes](), 0
+    # Unless controls may hold unknown bases too, each stands for just its peak's known ones.
+    sizes = peaks.lengths if options.skip_masked else np.ascontiguousarray(peaks.composition[0])
     draw = _scan.ControlDraw(
-        peaks.lengths.data, classes.tobytes(), wanted.ravel().tolist(), selection.index, options.skip_masked, seed
+        sizes.data, classes.tobytes(), wanted.ravel().tolist(), selection.index, options.skip_masked, seed
     )
     with Workers(options.threads) as workers, muted():
         reader = options.reader(workers, unique_names=False)._replace(warn=lambda _: None)
@@ -86,14 +123,12 @@ def draw_controls(
             draw.feed(chunk, selection.numbers_of(name_list(chunk.names)).tobytes())
             names[chunk.first_record] = chunk.names
             options.tell("drawing controls", done := done + chunk.bases)
-    supply = np.reshape(draw.supply(), counts.shape)
-    while (taken := _allot(counts, supply, ratio)) is None:
-        if (ratio := 0.9 * ratio) * len(peaks) < min(FEWEST, len(peaks) / 2):
-            return None
+    if (taken := _most_matched(counts, np.reshape(draw.supply(), counts.shape), ratio)) is None:
+        return None
     records, starts, lengths = np.frombuffer(draw.choose(taken.ravel().tolist()), np.intp).reshape(-1, 3).T
     # Windows do not overlap, so their places are distinct and one key sorts them.
-    used = np.flatnonzero(np.bincount(records))
-    numbered = np.searchsorted(used, records)
+    is_used = np.bincount(records) > 0
+    used, numbered = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[records]
     order = np.argsort(numbered * (int(starts.max()) + 1) + starts)
     numbered = numbered[order]
     by_record = {first + place: name for first, lines in names.items() for place, name in enumerate(name_list(lines))}

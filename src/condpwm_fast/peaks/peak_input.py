@@ -135,14 +135,20 @@ def read_sequences(source: PeakSource, regions: RegionList | None, options: Peak
     return peaks.cropped(np.full(len(peaks), 2 * whole_number("around", options.choice.around, 0, MAX_COORDINATE) + 1))
 
 
-def cleaned(given: PeakSet, options: PeakOptions) -> tuple[PeakSet, Indices]:
-    """With simple repeats unknown, and one peak for each family of copies; and which of those given they are."""
+def cleaned(given: PeakSet, options: PeakOptions, sets: int = 1) -> tuple[PeakSet, Indices]:
+    """With simple repeats unknown, and one peak for each family of copies; and which of those given they are.
+
+    Copies are sought within each of so many `sets`, into which the peaks are dealt by their numbers.
+    """
     options.tell("finding repeats and copies")
     with Workers(options.threads) as workers:
         peaks = given if options.keep_repeats else given.without_simple_repeats(workers)
         kept = np.flatnonzero(has_bases := peaks.composition[0] > 0)
         peaks = peaks.chosen(has_bases)
-        is_distinct = peaks.is_distinct(workers) if len(peaks) else np.ones(0, bool)
+        is_distinct = np.ones(len(peaks), bool)
+        set_of = (peaks.places.numbers if peaks.places else kept) % sets
+        for members in filter(np.any, (set_of == each for each in range(sets))):
+            is_distinct[members] = peaks.chosen(members).is_distinct(workers)
     return peaks.chosen(is_distinct), kept[is_distinct]
 
 

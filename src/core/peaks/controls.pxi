@@ -1,17 +1,48 @@
 # Windows of a genome, drawn by length and GC share in one pass.
 #
-# Each record is tiled with windows whose lengths are those of random peaks, so no two overlap. Each window has a
-# random priority, and each stratum of length and GC share keeps those with the lowest.
+# Each record is tiled with windows whose lengths are those of random peaks, so no two overlap. Each stratum of
+# length and GC share keeps a reservoir sample of its windows (Vitter's algorithm R).
 
 cdef enum:
     GC_BINS = 51  # of 0.02; the last is for a share of 1
+    SHELF = 8 << 20  # bytes that are set aside at a time for windows
+    AT_ONCE = 64  # lengths drawn or windows seated; they lie scattered, and their cache misses then overlap
 
 CONTROL_GC_BINS = GC_BINS
 
 cdef struct Drawn:  # followed by its bases, and by their flags if any is unknown
-    uint64_t priority
     int64_t start
-    uint32_t record, length, size, has_unknown
+    uint32_t record, length
+    uint32_t skipped  # bases in its first byte that precede it
+    uint32_t has_unknown
+
+cdef struct Seat:
+    Drawn* window
+    size_t room  # bytes
+
+cdef struct Stratum:
+    Seat* seats
+    size_t most, seen
+
+cdef struct Arrival:
+    Seat* seat
+    const uint8_t* codes
+    Drawn window
+
+
+cdef inline size_t code_bytes(const Drawn* window) noexcept nogil:
+    return (window.skipped + window.length + 31) // 32 * 8
+
+
+cdef inline size_t flag_bytes(const Drawn* window) noexcept nogil:
+    return (window.length + 63) // 64 * 8 * window.has_unknown
+
+
+cdef inline void prefetch_window(const Drawn* window) noexcept nogil:
+    """The processor fetches the rest of a longer one by itself."""
+    cdef size_t offset
+    for offset in range(0, 256, 64):
+        prefetch_far(window, offset)
 
 
 cdef inline void append_bits(uint64_t* words, size_t used, uint64_t bits) noexcept nogil:
@@ -20,46 +51,19 @@ cdef inline void append_bits(uint64_t* words, size_t used, uint64_t bits) noexce
     words[used // 64 + 1] = bits >> 1 >> (63 - used % 64)
 
 
-cdef inline int64_t copy_counting_strong(const uint8_t* codes, int64_t position, size_t words, uint64_t* out) noexcept nogil:
-    """Copies 32 bases a word, and returns how many are G or C."""
+cdef inline int64_t count_strong(const uint8_t* codes, size_t position, size_t count) noexcept nogil:
+    """How many of these known bases are G or C."""
     cdef const uint8_t* source = codes + position // 4
-    cdef int shift = 2 * (position % 4)
-    cdef uint64_t word, strong = 0
-    cdef size_t i
-    for i in range(words):
-        # The second load overlaps the first but for its last byte, which brings the bases that the shift loses.
-        out[i] = word = load64(source + 8 * i) >> shift | load64(source + 8 * i + 1) << 8 - shift
-        # Only even bits are set, so the count starts from pairs. Each byte of `word` ends with at most four.
-        word = (word ^ word >> 1) & EVEN_BITS
-        word = (word + (word >> 2)) & 0x3333333333333333ULL
-        strong += ((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
-    return strong
-
-
-@cython.final
-cdef class Stratum:
-    cdef Buffer windows
-    cdef size_t count, most
-    cdef uint64_t limit  # no window with a higher priority can be kept
-
-    cdef int prune(self, Buffer work, Buffer spare) except -1 nogil:
-        """Leaves the `most` lowest, in order of priority."""
-        cdef Item* items = <Item*>work.zeros(self.count * sizeof(Item))
-        cdef const Drawn* window = <Drawn*>self.windows.data
-        cdef size_t i
-        for i in range(self.count):
-            items[i].key, items[i].value = window.priority, <uintptr_t>window
-            window = <Drawn*>(<uint8_t*>window + window.size)
-        items, spare.size = sort_items(work, 33), 0
-        if self.count > self.most:
-            self.count, self.limit = self.most, items[self.most].key
-        for i in range(self.count):
-            spare.append(<Drawn*>items[i].value, (<Drawn*>items[i].value).size)
-        self.windows.size = 0
-        self.windows.append(spare.room(0) - spare.size, spare.size)
-        # Unpacking loads eight bytes at a time, and so reads a little past the last window.
-        memset(self.windows.room(8), 0, 8)
-        return 0
+    cdef size_t end = position % 4 + count
+    cdef int64_t strong = -count_bits(strong_bits(source[0] & (1 << 2 * (position % 4)) - 1))
+    while end >= 64:
+        # Only even bits are set, so two words are counted as one.
+        strong += count_bits(strong_bits(load64(source)) | strong_bits(load64(source + 8)) << 1)
+        source, end = source + 16, end - 64
+    if end >= 32:
+        strong += count_bits(strong_bits(load64(source)))
+        source, end = source + 8, end - 32
+    return strong + count_bits(strong_bits(load64(source) & (1ULL << 2 * end) - 1))
 
 
 @cython.final
@@ -69,86 +73,129 @@ cdef class ControlDraw:
 
     cdef View lengths, classes
     cdef RegionIndex peaks
-    cdef list strata
-    cdef Buffer pointers, bases, flags, work, spare
+    cdef Buffer strata, seats, bases, flags
+    cdef list shelves  # where the seats' windows lie; none ever moves
+    cdef Buffer shelf
     cdef bint allows_unknown
     cdef uint64_t state
     cdef const Interval* next_peak
     cdef Buffer chosen  # the windows that `choose` listed
     cdef Drawn window  # the one being read
+    cdef uint32_t next_lengths[AT_ONCE]
+    cdef Arrival arrivals[AT_ONCE]
+    cdef int lengths_left, waiting
     cdef int64_t filled, known, strong
 
     def __cinit__(self, lengths, bytes classes not None, wanted, RegionIndex peaks not None, bint allows_unknown, uint64_t seed):
         cdef Stratum stratum
-        cdef void* pointer
+        cdef int64_t length
         self.lengths, self.classes, self.peaks, self.allows_unknown, self.state = View(lengths), View(classes), peaks, allows_unknown, seed
-        self.pointers, self.bases, self.flags, self.work, self.spare = Buffer(), Buffer(), Buffer(), Buffer(), Buffer()
-        if not (0 < min(lengths) <= max(lengths) < len(classes) < 1 << 24 and len(wanted) == GC_BINS * (max(classes) + 1)):
-            raise ValueError("lengths or strata out of range")
-        self.strata, self.window.record = [], 0xFFFFFFFF
-        for most in wanted:
-            self.strata.append(stratum := Stratum())
-            stratum.windows, stratum.most, stratum.limit, pointer = Buffer(), most, 1ULL << 33 if most else 0, <void*>stratum
-            self.pointers.append(&pointer, sizeof(void*))
+        self.strata, self.seats, self.bases, self.flags, self.shelf = Buffer(), Buffer(), Buffer(), Buffer(), Buffer()
+        if not (self.lengths.size >= 8 and len(classes) < 1 << 24 and len(wanted) == GC_BINS * (max(classes) + 1) and min(wanted) >= 0):
+            raise ValueError("strata out of range")
+        for length in (<int64_t*>self.lengths.data)[:self.lengths.size // 8]:
+            if not 0 < length < self.classes.size:
+                raise ValueError("lengths out of range")
+        self.shelves, self.window.record = [], 0xFFFFFFFF
+        stratum.seats, stratum.seen = <Seat*>self.seats.zeros(sum(wanted) * sizeof(Seat)), 0
+        for stratum.most in wanted:
+            self.strata.append(&stratum, sizeof(Stratum))
+            stratum.seats += stratum.most
         self.bases.zeros(len(classes) // 4 + 32)
         self.flags.zeros(len(classes) // 8 + 32)
 
-    cdef void begin(self, int64_t chrom, int64_t start) noexcept nogil:
+    cdef inline size_t below(self, size_t limit) noexcept nogil:
+        """A random number. Scaling spares a division, and with 52 bits the product cannot round up to the limit."""
+        return <int64_t>(<int64_t>(next_random(&self.state) >> 12) * (<int64_t>limit * 2.0 ** -52))
+
+    cdef inline uint32_t draw_length(self) noexcept nogil:
+        cdef int i
+        if not self.lengths_left:
+            for i in range(AT_ONCE):
+                self.next_lengths[i] = (<int64_t*>self.lengths.data)[self.below(self.lengths.size // 8)]
+            self.lengths_left = AT_ONCE
+        self.lengths_left -= 1
+        return self.next_lengths[self.lengths_left]
+
+    cdef inline void begin(self, int64_t chrom, int64_t start) noexcept nogil:
         """The next window, from here or from the end of the peaks in its way."""
-        cdef uint64_t drawn = next_random(&self.state)
         cdef const Interval* peak
-        self.window.length = (<int64_t*>self.lengths.data)[(drawn & 0x7FFFFFFF) * (self.lengths.size // 8) >> 31]
+        self.window.length = self.draw_length()
         if chrom >= 0:
             # Windows come in order, so only a record's first needs a search.
             peak = self.next_peak if start else self.peaks.everything.first_past(chrom, 0)
             while peak < self.peaks.everything.edge(chrom + 1) and peak.start < start + self.window.length:
                 start, peak = max(start, peak.end), peak + 1
             self.next_peak = peak
-        self.window.start, self.window.priority = start, drawn >> 31
-        self.filled = self.known = self.strong = 0
-        (<uint64_t*>self.bases.data)[0] = (<uint64_t*>self.flags.data)[0] = 0
+        self.window.start, self.filled = start, 0
 
-    cdef void read(self, Chunk chunk, Block block, int64_t position, int64_t count) noexcept nogil:
-        cdef uint64_t word, flags, mask
-        cdef int64_t end = position + count, filled = self.filled, known = 0, strong = 0
+    cdef void gather(self, Block block, int64_t position, int64_t end) noexcept nogil:
+        """Adds to a window that spans blocks or has unknown bases."""
+        cdef uint64_t word, flags = 0
         cdef int step
-        if not filled and count >= 64 and chunk.next_unknown(position, end) == end:
-            # The usual window is whole and known, so all but its last bases are copied a word at a time.
-            filled = known = count & ~31
-            strong = copy_counting_strong(block.codes, position, filled // 32, <uint64_t*>self.bases.data)
-            memset(self.flags.data, 0, filled // 8 + 8)
-            (<uint64_t*>self.bases.data)[filled // 32], position = 0, position + filled
+        if not self.filled:
+            self.known = self.strong = (<uint64_t*>self.bases.data)[0] = (<uint64_t*>self.flags.data)[0] = 0
         while position < end:
-            step, word, flags = min(32, end - position), word_at(block.codes, position), 0
-            mask = ~0ULL >> 64 - 2 * step
+            step = min(32, end - position)
+            word = word_at(block.codes, position) & ~0ULL >> 64 - 2 * step
             if block.has_unknown:
                 flags = load64(<uint8_t*>block.unknown + position // 8) >> position % 8 & ~0ULL >> 64 - step
-            append_bits(<uint64_t*>self.bases.data, 2 * filled, word & mask)
-            append_bits(<uint64_t*>self.flags.data, filled, flags)
-            known += step
-            while flags:
-                mask, known, flags = mask & ~(3ULL << 2 * lowest_bit(flags)), known - 1, flags & (flags - 1)
-            # C is 01 and G is 10, so a base is G or C exactly when its two bits differ.
-            strong += count_bits((word ^ word >> 1) & EVEN_BITS & mask)
-            position, filled = position + step, filled + step
-        self.filled, self.known, self.strong = filled, self.known + known, self.strong + strong
+            append_bits(<uint64_t*>self.bases.data, 2 * self.filled, word)
+            append_bits(<uint64_t*>self.flags.data, self.filled, flags)
+            self.known += step - count_bits(flags)
+            self.strong += count_bits(strong_bits(word) & ~on_even_bits(flags))
+            position, self.filled = position + step, self.filled + step
 
-    cdef int offer(self, Stratum stratum) except -1 nogil:
-        cdef size_t words = (self.window.length + 63) // 64
-        if self.window.priority >= stratum.limit:
-            return 0
-        self.window.has_unknown = self.known < self.window.length
-        self.window.size = sizeof(Drawn) + (16 + 8 * self.window.has_unknown) * words
-        stratum.windows.append(&self.window, sizeof(Drawn))
-        stratum.windows.append(self.bases.data, 16 * words)
-        stratum.windows.append(self.flags.data, 8 * words * self.window.has_unknown)
-        stratum.count += 1
-        return stratum.prune(self.work, self.spare) if stratum.count > 2 * stratum.most + 16 else 0
+    cdef Drawn* new_room(self, size_t size) except NULL nogil:
+        # Unpacking loads eight bytes at a time, and so reads a little past the last window.
+        if self.shelf.size + size + 8 > self.shelf.capacity:
+            with gil:
+                self.shelves.append(self.shelf)
+                self.shelf = Buffer()
+            self.shelf.grow(max(size + 8, <size_t>SHELF))
+        self.shelf.size += size
+        return <Drawn*>(self.shelf.data + self.shelf.size - size)
+
+    cdef inline int offer(self, uint32_t known, uint32_t strong, const uint8_t* codes, int skipped) except -1 nogil:
+        """The window is whole. Its stratum's nth takes a random seat, with a chance of `most` in n."""
+        cdef Stratum* stratum = <Stratum*>self.strata.data + GC_BINS * self.classes.data[known] + (GC_BINS - 1) * strong // known
+        cdef size_t number = self.below(stratum.seen + 1)
+        cdef Arrival* arrival = self.arrivals + self.waiting
+        # Always noted, and counted only if it has a seat, which needs no branch.
+        number, stratum.seen = number if stratum.seen >= stratum.most else stratum.seen, stratum.seen + 1
+        arrival.seat, arrival.codes, arrival.window = stratum.seats + min(number, stratum.most), codes, self.window
+        arrival.window.skipped, arrival.window.has_unknown = skipped, known < self.window.length
+        prefetch(arrival.seat)
+        self.waiting += number < stratum.most
+        return self.seat_arrivals() if self.waiting == AT_ONCE else 0
+
+    cdef int seat_arrivals(self) except -1 nogil:
+        """Due before their codes go. One with unknown bases must be the last gathered."""
+        cdef Arrival* arrival
+        cdef size_t size
+        cdef int i
+        for i in range(self.waiting):
+            arrival = self.arrivals + i
+            size = code_bytes(&arrival.window) + flag_bytes(&arrival.window)
+            if arrival.seat.room < sizeof(Drawn) + size:
+                # With an eighth to spare, the room fits nearly every later window of its class of lengths.
+                arrival.seat.room = sizeof(Drawn) + size * 9 // 64 * 8
+                arrival.seat.window = self.new_room(arrival.seat.room)
+            prefetch_window(arrival.seat.window)
+        for i in range(self.waiting):
+            arrival = self.arrivals + i
+            arrival.seat.window[0], size = arrival.window, code_bytes(&arrival.window)
+            memcpy(arrival.seat.window + 1, arrival.codes, size)
+            if arrival.window.has_unknown:
+                memcpy(<uint8_t*>(arrival.seat.window + 1) + size, self.flags.data, flag_bytes(&arrival.window))
+        self.waiting = 0
+        return 0
 
     def feed(self, Chunk chunk not None, bytes chroms not None):
         """Takes whole records in order. `chroms` has each one's chromosome among the peaks, as int64."""
         cdef const char* numbers = chroms
-        cdef int64_t chrom, position, last, stratum
+        cdef int64_t chrom, position, end, length
+        cdef Block block = chunk.block
         cdef Span span
         if len(chroms) != 8 * chunk.record_count:
             raise ValueError("one number a record expected")
@@ -161,38 +208,46 @@ cdef class ControlDraw:
                     self.window.record = span.record
                     self.begin(chrom, 0)
                 while span.first <= (position := self.window.start + self.filled - span.shift) < span.last:
-                    last = min(span.last, position + self.window.length - self.filled)
-                    self.read(chunk, chunk.block, position, last - position)
-                    if self.filled == self.window.length:
-                        if self.known == self.filled or (self.allows_unknown and self.known):
-                            stratum = GC_BINS * self.classes.data[self.known] + (GC_BINS - 1) * self.strong // self.known
-                            self.offer(<Stratum>(<void**>self.pointers.data)[stratum])
-                        self.begin(chrom, self.window.start + self.filled)
+                    length, end = self.window.length, position + self.window.length - self.filled
+                    if not self.filled and end <= span.last and chunk.next_unknown(position, end) == end:
+                        self.offer(length, count_strong(block.codes, position, length), block.codes + position // 4, position % 4)
+                    else:
+                        self.gather(block, position, min(end, span.last))
+                        if self.filled < length:
+                            break
+                        if self.known == length or (self.allows_unknown and self.known):
+                            self.offer(self.known, self.strong, self.bases.data, 0)
+                            self.seat_arrivals()
+                    self.begin(chrom, self.window.start + length)
+            self.seat_arrivals()
 
     def supply(self):
         """How many windows each stratum holds."""
         cdef Stratum stratum
-        for stratum in self.strata:
-            if stratum.count:
-                with nogil:
-                    stratum.prune(self.work, self.spare)
-        return [stratum.count for stratum in self.strata]
+        return [min(stratum.seen, stratum.most) for stratum in (<Stratum*>self.strata.data)[:self.strata.size // sizeof(Stratum)]]
 
     def choose(self, counts):
-        """Takes the first so many of each stratum. Returns the record, start and length of each, as int64."""
+        """Takes so many of each stratum, at random. Returns the record, start and length of each, as int64."""
         cdef Buffer found = Buffer()
         cdef Stratum stratum
         cdef int64_t place[3]
         cdef const Drawn* window
-        cdef size_t count, _
+        cdef size_t count, held, number
+        if len(counts) * sizeof(Stratum) != self.strata.size:
+            raise ValueError("one count a stratum expected")
         self.chosen = Buffer()
-        for stratum, count in zip(self.strata, counts):
-            window = <Drawn*>stratum.windows.data
-            for _ in range(min(count, stratum.count)):
-                place[0], place[1], place[2] = window.record, window.start, window.length
-                found.append(place, 24)
-                self.chosen.append(&window, sizeof(Drawn*))
-                window = <Drawn*>(<uint8_t*>window + window.size)
+        for index, count in enumerate(counts):
+            stratum = (<Stratum*>self.strata.data)[<size_t>index]
+            held = min(stratum.seen, stratum.most)
+            # Selection sampling: each is taken with a chance of those still wanted among those still left.
+            for number in range(held):
+                if count and self.below(held - number) < count:
+                    if number + 8 < held:
+                        prefetch(stratum.seats[number + 8].window)
+                    window, count = stratum.seats[number].window, count - 1
+                    place[0], place[1], place[2] = window.record, window.start, window.length
+                    found.append(place, 24)
+                    self.chosen.append(&window, sizeof(Drawn*))
         return found.to_bytes()
 
     def unpack(self, numbers, offsets, codes):
@@ -210,12 +265,12 @@ cdef class ControlDraw:
                 if number[i] >= total:
                     raise ValueError("no such window")
                 # They are asked for in the genome's order, and so lie scattered.
-                if i + 4 < count and number[i + 4] < total:
-                    for offset in range(0, 192, 64):
-                        prefetch_far((<Drawn**>self.chosen.data)[number[i + 4]], offset)
+                if i + 16 < count and max(number[i + 8], number[i + 16]) < total:
+                    prefetch(<Drawn**>self.chosen.data + number[i + 16])
+                    prefetch_window((<Drawn**>self.chosen.data)[number[i + 8]])
                 window, offset = (<Drawn**>self.chosen.data)[number[i]], (<int64_t*>places.data)[i]
                 if not 0 <= offset < target.size - window.length:
                     raise ValueError("a window has no room")
-                flags = <uint64_t*>(window + 1) + 2 * ((window.length + 63) // 64)
-                unpack_codes(<uint8_t*>(window + 1), flags if window.has_unknown else <const uint64_t*>NULL, 0, window.length, target.data + offset)
+                flags = <uint64_t*>(<uint8_t*>(window + 1) + code_bytes(window)) if window.has_unknown else NULL
+                unpack_codes(<uint8_t*>(window + 1), flags, window.skipped, window.length, target.data + offset)
                 target.data[offset + window.length] = UNKNOWN

@@ -39,6 +39,20 @@ cdef inline uint64_t word_at(const uint8_t* codes, size_t position) noexcept nog
     """32 bases from `position` on."""
     return (bases_at(codes, position) & 0xFFFFFFFFULL) | bases_at(codes, position + 16) << 32
 
+
+cdef inline uint64_t on_even_bits(uint64_t flags) noexcept nogil:
+    """Moves bit i of the lowest 32 to bit 2i, by halving the distances five times."""
+    flags = (flags | flags << 16) & 0x0000FFFF0000FFFFULL
+    flags = (flags | flags << 8) & 0x00FF00FF00FF00FFULL
+    flags = (flags | flags << 4) & 0x0F0F0F0F0F0F0F0FULL
+    flags = (flags | flags << 2) & 0x3333333333333333ULL
+    return (flags | flags << 1) & EVEN_BITS
+
+
+cdef inline uint64_t strong_bits(uint64_t bases) noexcept nogil:
+    # C is 01 and G is 10, so a base is G or C exactly when its two bits differ.
+    return (bases ^ bases >> 1) & EVEN_BITS
+
 cdef char four_letters[256][4]
 for _place in range(1024):
     four_letters[_place // 4][_place % 4] = ord("ACGT"[_place // 4 >> _place % 4 * 2 & 3])
@@ -97,23 +111,15 @@ cdef class Block:
     def composition(self):
         """The number of known bases, and how many of them are G or C."""
         cdef int64_t position, known = 0, strong = 0
-        cdef uint64_t word, flags
+        cdef uint64_t flags
         with nogil:
             position = HEADROOM
             while position < self.end:
                 flags = ~(self.unknown[position >> 6] if self.has_unknown else 0ULL) >> (position & 32) & 0xFFFFFFFFULL
                 if self.end - position < 32:
                     flags &= (1ULL << (self.end - position)) - 1
-                word = load64(self.codes + (position >> 2))
-                # C is 01 and G is 10, so a base is G or C exactly when its two bits differ.
-                word = (word ^ word >> 1) & EVEN_BITS
                 known += count_bits(flags)
-                if flags == 0xFFFFFFFFULL:
-                    strong += count_bits(word)
-                else:
-                    while flags:
-                        strong += word >> 2 * lowest_bit(flags) & 1
-                        flags &= flags - 1
+                strong += count_bits(strong_bits(load64(self.codes + (position >> 2))) & on_even_bits(flags))
                 position += 32
         return known, strong
 
