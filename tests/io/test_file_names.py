@@ -13,9 +13,7 @@ import condpwm_fast as cp
 
 def test_a_table_as_parquet(run, genome):
     assert run("table", genome, "-o", "t.parquet").code == 0
-    assert (
-        pandas.read_parquet("t.parquet").astype({"count": "Int64"}).equals(cp.Scanner().table_file(genome).to_pandas())
-    )
+    assert pandas.read_parquet("t.parquet").equals(cp.Scanner().table_file(genome).to_pandas())
 
 
 @pytest.mark.parametrize(

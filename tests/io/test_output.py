@@ -50,6 +50,8 @@ def test_inputs_are_never_overwritten(run, write, genome, tmp_path):
     assert run("scan", genome, "-o", "x", "--summary", "x").refused(1, "two outputs")
     assert run("scan", genome, "-o", "nowhere/x").refused(1, "create its folder")
     assert genome.read_bytes() == before
+    with pytest.raises(cp.OutputError, match="also an input"):
+        cp.enrich(genome, "dorsal", regions=[bed], sites=bed)
 
 
 def test_devices_and_named_pipes(run, genome, tmp_path):

@@ -1,5 +1,7 @@
 """What all results share: one schema, the same values in every form, and use as regions."""
 
+import pickle
+
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -24,11 +26,17 @@ def hits(locus, _):
     return [found, found[:1], found[1:], found[:0]]
 
 
-def tables(locus, _):
+def tables(*_):
+    return [cp.Scanner().table(sequences) for sequences in ([SITE], ["TTT"], [])]
+
+
+def tables_as_given(locus, _):
+    """Only these can lack a count."""
     scanner, places = cp.Scanner(), [("c", 0, 99), ("empty", 0, 9), ("absent", 0, 9)]
     with pytest.warns(cp.CondpwmWarning, match="absent"):
         partial = scanner.table_file(locus, regions=places, order="input")
-    return [partial, scanner.table([SITE]), scanner.table(["TTT"]), scanner.table([])]
+    full = scanner.table_file(locus, regions=places[:1], order="input")
+    return [partial, full, cp.Table.concatenate([scanner.table([]), full]), pickle.loads(pickle.dumps(full))]
 
 
 def effects(locus, write):
@@ -49,13 +57,13 @@ def partners(*_):
 
 
 PARTNER_SEARCHES = [(0.5, library(2)), (0.5, library(2)[1:2]), (0, library(2)[1:2])]
-KINDS = [hits, tables, effects, clusters, enrichments, partners]
+KINDS = [hits, tables, tables_as_given, effects, clusters, enrichments, partners]
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_one_schema_whether_full_partly_missing_or_empty(kind, locus, write, tmp_path):
     results = kind(locus, write)
-    assert len(results[0]) > 0 == len(results[-1])
+    assert len(results[0]) > 0 == len(results[-1]) * (kind is not tables_as_given)
     full = results[0]
     for result in results:
         result.save(tmp_path / "r.parquet")
@@ -75,17 +83,20 @@ def test_every_form_holds_the_declared_columns(kind, locus, write, tmp_path):
     frame, values = result.to_pandas(), result.to_arrow().to_pydict()
     assert frame.astype(object).where(frame.notna(), None).to_dict("list") == values
     result.save(tmp_path / "r.tsv", **{"bits": True} if kind is hits else {})
-    rows, columns = list(result.rows() if kind in (hits, tables) else result), columns_of(result._row_type)
+    rows, columns = (
+        list(result.rows() if kind in (hits, tables, tables_as_given) else result),
+        columns_of(result._row_type),
+    )
     texts = [[columns[name].text(getattr(row, name)) for name in values] for row in rows]
     assert (tmp_path / "r.tsv").read_text().splitlines() == ["#" + "\t".join(values), *map("\t".join, texts)]
     assert repr(result).splitlines()[2].split()[:8] == texts[0][:8]
 
 
-@pytest.mark.parametrize("kind", KINDS[:4])
+@pytest.mark.parametrize("kind", [hits, tables_as_given, effects, clusters])
 @pytest.mark.filterwarnings("ignore:.*(narrower|absent)")
 def test_a_result_serves_as_regions_in_any_form(kind, locus, write):
     result = kind(locus, write)[0]
-    rows = list(result.rows() if kind in (hits, tables) else result)
+    rows = list(result.rows() if kind in (hits, tables, tables_as_given) else result)
     forms = [result, rows, result.to_pandas(), result.to_arrow(), result.to_polars(), result.to_polars().lazy()]
     for regions in [*forms, result.to_arrow().to_batches()[0], [result]]:
         table = cp.Scanner().table_file(locus, regions=regions, order="input")

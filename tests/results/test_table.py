@@ -1,5 +1,6 @@
 """Hits summed by sequence or region."""
 
+import dataclasses
 import pickle
 
 import numpy as np
@@ -82,6 +83,23 @@ def test_rows_length_preview_and_frames_agree(table, records):
     assert repr(table).splitlines()[-1].split()[:5] == list(map(str, rows[-1][:5]))
 
 
+def test_counts_pivot_to_a_plain_array(table):
+    matrix = table.to_pandas().pivot(index="chrom", columns="motif", values="count").to_numpy()
+    assert (matrix.dtype, matrix.sum()) == (np.int64, table.count.sum())
+
+
+def test_edited_counts_are_never_misreported(table, tmp_path):
+    halved = dataclasses.replace(table, count=table.count / 2)
+    assert halved.to_pandas()["count"].sum() == table.count.sum() / 2
+    with pytest.raises(cp.OptionError, match="whole numbers"):
+        halved.save(tmp_path / "t.tsv")
+    counts = table.count.copy()
+    counts[0, 0] = 0
+    dataclasses.replace(table, count=counts).save(tmp_path / "t.tsv")
+    rows = [line.split("\t") for line in (tmp_path / "t.tsv").read_text().splitlines()[1:]]
+    assert (rows[0][4:], [int(row[4]) for row in rows]) == (["0", ".", "0"], counts.ravel().tolist())
+
+
 def test_labels_cannot_be_edited(table):
     for each in (table, pickle.loads(pickle.dumps(table))):
         for labels in (each.chrom, each.start, each.end, each.motif):
@@ -100,6 +118,6 @@ def test_saving(run, genome, table, tmp_path):
     models = [word for model in LIBRARY for word in ("-m", model)]
     assert (tmp_path / "t.tsv").read_text() == run("table", genome, *models, "--specificity", 0.01).out
     table.save("t.parquet")
-    assert pandas.read_parquet("t.parquet").astype({"count": "Int64"}).equals(table.to_pandas())
+    assert pandas.read_parquet("t.parquet").equals(table.to_pandas())
     with pytest.raises(cp.OptionError, match="cannot be written as bed"):
         table.save("t.bed")

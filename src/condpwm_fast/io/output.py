@@ -5,6 +5,7 @@ import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import IO
 
 from ..errors import OutputError
@@ -39,10 +40,15 @@ def _identity(path: Path | int) -> object:
 
 def protect_inputs(outputs: Iterable[Path | None], inputs: Iterable[object]) -> None:
     """Refuses an output that is also an input or another output, under any name."""
-    read = {_identity(0 if path == "-" else path) for path in inputs if isinstance(path, str | os.PathLike)}
+
+    @cache  # found only if an output exists, since a list may hold a million places
+    def read() -> set[object]:
+        listed = (path for each in inputs for path in (each if isinstance(each, list | tuple) else [each]))
+        return {_identity(0 if path == "-" else path) for path in listed if isinstance(path, str | os.PathLike)}
+
     written = set()
     for path in filter(None, outputs):
-        if _identity(1 if path == "-" else path) in read - {None}:
+        if (identity := _identity(1 if path == "-" else path)) and identity in read():
             name = "standard output" if path == "-" else os.fspath(path)
             raise OutputError(f"{name} is also an input, and would be overwritten; choose another name")
         place = "-" if path == "-" else os.path.realpath(path)

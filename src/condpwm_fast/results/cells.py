@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..array_types import Flags, Indices, Integers
+from ..errors import OptionError
 from ..type_aliases import TableValue, Untyped
 
 # The Cell struct of core/answers/cells.pxi.
@@ -31,6 +32,8 @@ class Cells(NamedTuple):
     @classmethod
     def of_dense(cls, *figures: Untyped) -> "Cells":
         count, best, weight = map(np.asarray, figures)
+        if count.dtype.kind == "f" and (count % 1).any():
+            raise OptionError("this table's counts are not whole numbers; use to_pandas, or put such values in weight")
         scanned = (count[:, :1] != NOT_SCANNED).all(axis=1)
         filled = ((count != 0) | (weight != 0) | ~np.isnan(best)) & scanned[:, np.newaxis]
         items = np.empty(np.count_nonzero(filled), CELL)

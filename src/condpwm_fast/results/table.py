@@ -54,6 +54,7 @@ class Table(Result[TableRow]):
     """
 
     _row_type = TableRow
+    _may_lack_counts = False  # true if it has a row for every region given, whether or not that lies on a record
 
     chrom: NDArray[np.object_]
     start: NDArray[np.int64]
@@ -95,6 +96,7 @@ class Table(Result[TableRow]):
 
     def _labels(self, rows: Untyped = slice(None)) -> dict[str, Untyped]:
         labels = {name: getattr(self, name) for name in _LABELS}
+        labels["_may_lack_counts"] = self._lacks_counts()
         return labels | {name: labels[name][rows] for name in _ROW_LABELS if labels[name] is not None}
 
     def __len__(self) -> int:
@@ -108,8 +110,17 @@ class Table(Result[TableRow]):
     def __repr__(self) -> str:
         return self._preview(f"<Table: {len(self):,} by {len(self.motif):,}>", self._schema())
 
+    def _lacks_counts(self) -> bool:
+        """Whether it may. Only then does pandas get Int64, which makes `pivot(...).to_numpy()` an array of objects."""
+        return self._may_lack_counts or (self._is_dense and NOT_SCANNED in self.count)
+
     def _schema(self) -> list[Column]:
-        return super()._schema()[: -2 if self.region is None else None]
+        columns, dense = super()._schema()[: -2 if self.region is None else None], vars(self).get("count")
+        kind = float if dense is not None and np.asarray(dense).dtype.kind == "f" else int
+        return [
+            each._replace(kind=kind, optional=self._lacks_counts()) if each.name == "count" else each
+            for each in columns
+        ]
 
     def _row_count(self) -> int:
         return len(self) * len(self.motif)
@@ -237,7 +248,10 @@ class Table(Result[TableRow]):
             raise OptionError("concatenate takes one or more Tables")
         if not all(np.array_equal(table.motif, tables[0].motif) for table in tables):
             raise OptionError("the tables have different motifs; make them with the same scanner")
-        labels = {name: joined_if_all([getattr(each, name) for each in tables], "region names") for name in _ROW_LABELS}
+        labels: dict[str, Untyped] = {
+            name: joined_if_all([getattr(each, name) for each in tables], "region names") for name in _ROW_LABELS
+        }
+        labels["_may_lack_counts"] = any(table._lacks_counts() for table in tables)
         return Table._of(Cells.concatenate([table._sparse() for table in tables]), tables[0]._labels() | labels)
 
     def save(

@@ -52,7 +52,9 @@ class TableOutput(NamedTuple):
     def of(cls, path: Path, layout: TableFormat | None, value: TableValue | None, nonzero: bool) -> "TableOutput":
         output = cls(path, choose_table_format(layout, path), checked_value(value or "count"), nonzero)
         if value and not output.is_matrix:
-            raise OptionError("the long form has all three values; --value is for a matrix, such as -o counts.mtx")
+            raise OptionError(
+                "a TSV or Parquet table has all three values; --value is for a matrix, such as -o counts.mtx"
+            )
         if output.layout == "h5ad":
             with needs_extra("anndata", "AnnData or .h5ad output"):
                 import anndata  # noqa: F401 - so that its lack is found before the scan

@@ -133,7 +133,7 @@ class Tabulator:
         for table, numbers in self._tables(batches, workers):
             rows[numbers[::-1]] = np.where(rows[numbers] < 0, np.arange(count, count + len(table)), -2)[::-1]
             for chrom in table.chrom[rows[numbers] != np.arange(count, count + len(table))][:1]:
-                raise InputError(f"two records are called {excerpt(chrom)}, so its regions have no one row; rename one")
+                raise InputError(f"two records are called {excerpt(chrom)}, so its regions are ambiguous; rename one")
             chroms[numbers], count = table.chrom, count + len(table)
             items += table._sparse().listed.view(np.uint8).data
             sizes.append(np.diff(table._sparse().bounds))
@@ -145,7 +145,7 @@ class Tabulator:
             chosen = slice(first, first + step)
             names = self._region_names(np.arange(first, min(first + step, len(rows))))
             labels = {"chrom": chroms[chosen], "start": starts[chosen], "end": ends[chosen], "region": names}
-            return Table._of(cells.taken(rows[chosen]), labels | self._columns)
+            return Table._of(cells.taken(rows[chosen]), labels | self._columns | {"_may_lack_counts": True})
 
         self.rows_as_given = len(rows)
         yield from workers.map(part, range(0, len(rows), step), lambda _: len(rows) <= step)

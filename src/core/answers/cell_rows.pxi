@@ -101,11 +101,12 @@ cdef class TableWriter:
                 for motif in range(listed):
                     motif = cell.motif if nonzero else motif
                     out = put_padded(out, prefix, size)
-                    if cell < last and cell.motif == motif:
+                    if cell < last and cell.motif == motif and cell.count:
                         out = put_energy(put(put_signed(self.motifs.put(out, motif), cell.count), b"\t"), cell.best_energy)
                         out, cell = put_general(put(out, b"\t"), cell.weight), cell + 1
                     elif flags.data[row]:
-                        out = self.blanks.put(out, motif)
+                        # A caller may have set a count to 0, and left its other figures.
+                        out, cell = self.blanks.put(out, motif), cell + (cell < last and cell.motif == motif)
                     else:
                         out = put(self.motifs.put(out, motif), b".\t.\t.")
                     if with_names:
