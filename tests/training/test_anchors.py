@@ -29,6 +29,14 @@ def test_a_grown_anchor_wins_where_the_library_has_it_trimmed():
     assert aucs[0] > aucs[1] + 0.02
 
 
+def test_a_partner_that_a_grown_anchor_took_in_is_still_named():
+    record = cp.train(peaks=peaks(0, 600, share=0.9, spacer=1), library=library(3)[:2]).training["peaks"]
+    assert (
+        "grown to 17 positions. Before it grew, it had the partner partner downstream at a spacer of 1"
+        in record["verdict"]
+    )
+
+
 def test_the_most_enriched_motif_need_not_win():
     """A sharp motif in a third of the peaks has the best p-value, but a weak one in all tells them better."""
     generator, sequences = np.random.default_rng(0), peaks(0, 300, share=0, sites=1, length=100)

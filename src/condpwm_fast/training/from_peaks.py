@@ -122,6 +122,19 @@ class _Procedure:
             scored.append((max(auc, spanning), fit))
         return max(scored, key=lambda pair: pair[0])[1]
 
+    def explained(self, fit: _Fit, peaks: PeakSet) -> _Fit:
+        """A grown anchor may have taken in its partner, which must not then be said to be absent."""
+        anchor = fit.anchor
+        if fit.partner or anchor.start is anchor.given:
+            return fit
+        if not (partner := self._fit(as_given(anchor.given, peaks), peaks).partner):
+            return fit
+        return fit._replace(
+            obstacle=f"the anchor did best grown to {anchor.start.width} positions. Before it grew, it had the partner "
+            f"{partner['factor']} {partner['side']} at a spacer of {partner['spacer']}; to test that pair, give "
+            f"{anchor.given.name} with -m"
+        )
+
 
 def _folds(count: int, seed: int) -> Indices:
     return np.random.default_rng(seed).permutation(count) % FOLDS
@@ -182,7 +195,7 @@ def train_from_peaks(
         contest.add_fold(fit.models, peaks.chosen(ours == fold), controls.chosen(theirs == fold))
         choices.append(str(fit))
 
-    fit = procedure.fit(motifs, peaks, controls)
+    fit = procedure.explained(procedure.fit(motifs, peaks, controls), peaks)
     if (anchor := fit.anchor.given).name != motifs[0].name:
         note(
             f"the anchor is {_called(anchor)}, which tells the peaks from the controls better than the most enriched "
