@@ -13,7 +13,7 @@ import peak_data
 import pytest
 from helpers import COMMAND, SITE
 
-from condpwm_fast.cli import STOP_SIGNALS, scan
+from condpwm_fast.cli import COMMANDS, STOP_SIGNALS, cli, scan
 
 
 def test_head_ends_quietly(write):
@@ -92,6 +92,12 @@ def test_help_lists_every_option_under_a_heading(run):
     assert list(groups) == ["Motifs", "Threshold", "Which sites count", "Regions", "Output", "Running"]
     assert "--pvalue P" in groups["Threshold"]
     assert all(f" {option.opts[-1]}" in text for option in scan.command.params[1:])
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_option_is_explained(name):
+    options = [each for each in cli.get_command(None, name).params if each.param_type_name == "option"]
+    assert [each.name for each in options if not (each.help or "[")[0].strip("[")] == []
 
 
 # As on a file system that has no nameless files.

@@ -84,4 +84,4 @@ def set_aside(output: str, warn: Warn) -> Iterator[None]:
         if _digest_of(spare) == _digest_of(output):
             os.unlink(spare)
         else:
-            warn(f"{output} was there already, with no summary to say whose it was; it is kept as {spare}")
+            warn(f"{output} already existed, with no summary to say which genome it was for; it is kept as {spare}")

@@ -19,9 +19,9 @@ from .console import notes, report, say, show_warning
 
 SECTIONS = {
     "Find sites": ("scan", "table", "batch"),
-    "Ask of a genome": ("clusters", "variants", "plot"),
+    "Explore a genome": ("clusters", "variants", "plot"),
     "Learn from peaks or known sites": ("enrich", "partners", "train", "evaluate"),
-    "Look at a model": ("show", "threshold"),
+    "Inspect a model": ("show", "threshold"),
 }
 COMMANDS = tuple(name for names in SECTIONS.values() for name in names)
 # What terminals and cluster schedulers send to end a job.

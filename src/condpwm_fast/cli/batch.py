@@ -56,7 +56,7 @@ def _dask_client(scheduler: str | None, workers: int) -> Iterator[DaskClient | N
 @scan_options
 @column_options
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder for all results.")
-@click.option("--compress", is_flag=True, help="Write BGZF.")
+@click.option("--compress", is_flag=True, help="Compress each output with BGZF.")
 @click.option(
     "--scheduler", metavar="ADDRESS",
     help="A Dask scheduler, or 'local' to start a cluster on this machine. Workers must see the same "

@@ -16,7 +16,7 @@ from .prepare import as_scan_options, file_scan
 @click.command("clusters", cls=GroupedCommand)
 @click.argument("files", nargs=-1, required=True, metavar="GENOME...")
 @cluster_options
-@click.option("--top", type=int, metavar="N", help="Keep just the best N. [default: all]")
+@click.option("--top", type=int, metavar="N", help="Keep only the best N clusters. [default: all]")
 @click.option("--skip-repeats", is_flag=True, help="Leave out the clusters that are tandem repeats.")
 @output_option
 def command(

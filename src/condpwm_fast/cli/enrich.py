@@ -36,23 +36,23 @@ class EnrichOptions(PeakOptions, LibraryOptions):
 @click.argument("peaks", metavar="SEQS")
 @click.option(
     "-m", "--model", "--library", "model", multiple=True, required=True, metavar="LIBRARY",
-    help="Anything that `scan -m` takes, such as jaspar:vertebrates. Repeatable.",
+    help="The motifs to test: anything that `scan -m` takes, such as jaspar:vertebrates. Repeatable.",
 )  # fmt: skip
 @library_options
 @control_options
 @click.option(
     "--pvalue", default=1e-4, metavar="P",
-    help="Of a hit. A motif too short to reach it counts its best k-mers. [default: 1e-4]",
+    help="The p-value threshold for a hit. A motif too short to reach it uses its best-scoring sites. [default: 1e-4]",
 )  # fmt: skip
-@click.option("--seed", default=0, metavar="N", show_default=True, help="Of the controls.")
+@click.option("--seed", default=0, metavar="N", show_default=True, help="The random seed for the controls.")
 @click.option(
     "--families", is_flag=True, help="Give one row for each family of enriched motifs that hit the same sites."
 )
 @click.option("--sites", metavar="FILE", help="Also write the peaks' hits, in the genome's coordinates with --regions.")
-@click.option("--control-sites", metavar="FILE", help="Likewise the controls' hits.")
+@click.option("--control-sites", metavar="FILE", help="Also write the controls' hits.")
 @click.option(
     "--sites-format", type=click.Choice(list(FORMATS), case_sensitive=False),
-    help="Of those two files. [default: by their names, else tsv]",
+    help="The format of --sites and --control-sites. [default: from their names, else tsv]",
 )  # fmt: skip
 @click.option("--report", metavar="DIR", help="Also write DIR/report.html, with logos. It needs the 'report' extra.")
 @peak_options
@@ -61,7 +61,7 @@ def command(peaks: str, output: str, **options: Unpack[EnrichOptions]) -> None:
     """Find the motifs that are enriched in peaks.
 
     SEQS is a FASTA of peaks, or a genome with --regions. Each row counts the peaks and the controls
-    with a hit, and tests them with Fisher's exact test; the best comes first. Copies of a peak count once.
+    with a hit, and tests them with Fisher's exact test; the best comes first. Duplicate peaks count once.
 
     \b
     condpwm enrich dm6.fa --regions peaks.narrowPeak --around 100 -m jaspar:insects --families --report out

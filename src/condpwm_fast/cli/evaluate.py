@@ -20,7 +20,9 @@ class EvaluateOptions(TypedDict):
 
 @click.command("evaluate")
 @click.argument("model")
-@click.option("--sequences", metavar="FILE", help="Those that the model was trained on. A model from peaks needs none.")
+@click.option(
+    "--sequences", metavar="FILE", help="The sequences that the model was trained on. A model from peaks needs none."
+)
 @click.option(
     "--groups", metavar="PATTERN",
     help="A regular expression. Sequences whose names give the same match (or first group) are held out "
@@ -31,12 +33,20 @@ class EvaluateOptions(TypedDict):
     "--energy",
     type=float,
     metavar="E",
-    help="E_c of the proximal/distal table. [default: at specificity 1e-4]",
+    help="The energy threshold for the table of sites near and far from the partner. [default: at specificity 1e-4]",
 )
-@click.option("--partitions", default=1000, metavar="N", show_default=True, help="Random ones, for the rank-sum test.")
-@click.option("--shuffles", default=200, metavar="N", show_default=True, help="Of the classes, for the null of I(S;C).")
-@click.option("--seed", default=0, metavar="N", show_default=True)
-@click.option("-o", "--output", required=True, metavar="DIR", help="For report.html, results.json and figures/.")
+@click.option("--partitions", default=1000, metavar="N", show_default=True, help="Random splits for the rank-sum test.")
+@click.option(
+    "--shuffles",
+    default=200,
+    metavar="N",
+    show_default=True,
+    help="Shuffles of the class labels, for the null distribution of I(S;C).",
+)
+@click.option("--seed", default=0, metavar="N", show_default=True, help="The random seed.")
+@click.option(
+    "-o", "--output", required=True, metavar="DIR", help="The folder for report.html, results.json and figures/."
+)
 @quiet_option
 def command(output: str, quiet: bool, **options: Unpack[EvaluateOptions]) -> None:
     """Test whether a trained model's partner matters, and write a report.

@@ -127,16 +127,17 @@ quiet_option = click.option(
 )
 matrix_kind_option = click.option(
     "--matrix-kind", type=click.Choice(get_args(MatrixKind), case_sensitive=False),
-    help="What a motif file's numbers are: bits and nats are log-odds, and energy is in nats with lower better. "
-    "[default: as the file states, else guessed from the values]",
+    help="What the numbers in a motif file are. 'bits' and 'nats' are log-odds scores. 'energy' is in nats, and lower "
+    "is better. [default: as the file states, else guessed from the values]",
 )  # fmt: skip
 threads_option = click.option(
-    "-t", "--threads", type=click.IntRange(1, MAX_THREADS), metavar="N", help="[default: all available cores]"
-)
+    "-t", "--threads", type=click.IntRange(1, MAX_THREADS), metavar="N",
+    help="The number of threads. It does not change the output. [default: all available cores]",
+)  # fmt: skip
 library_options = _together(
     click.option(
         "--motif", multiple=True, metavar="NAME",
-        help="Use only this motif of a library, or only this factor's. Repeatable.",
+        help="Use only the motifs with this ID or factor name. Repeatable.",
     ),
     click.option(
         "--nsites", type=float, metavar="N",
@@ -157,9 +158,10 @@ def _threshold_options(model: str, threshold: str) -> _Decorator:
     return _together(
         click.option(
             "-m", "--model", multiple=True, default=[model], metavar="MODEL",
-            help="'dorsal'; 'dorsoventral' (with Twist and Zelda); a model or motif file (MEME, JASPAR, TRANSFAC, "
-            "HOMER, CIS-BP and more), or a folder or zip of them; jaspar:insects, jaspar:MA0022.1 or jaspar:bcd; "
-            f"or an IUPAC word. Repeatable. [default: {model}]",
+            help="The motifs to look for. Built in are 'dorsal' and 'dorsoventral' (Dorsal, Twist and Zelda). Or give "
+            "a model or motif file (MEME, JASPAR, TRANSFAC, HOMER, CIS-BP and more), or a folder or zip of them. Or "
+            "name JASPAR motifs, as in jaspar:insects, jaspar:MA0022.1 or jaspar:bcd. Or give an IUPAC word. "
+            f"Repeatable. [default: {model}]",
         ),
         library_options,
         click.option(
@@ -169,18 +171,18 @@ def _threshold_options(model: str, threshold: str) -> _Decorator:
         ),
         click.option(
             "--pvalue", type=float, metavar="P",
-            help="Or the highest p-value of a hit: the share of random windows that score as well.",
+            help="Set the threshold as a p-value: the share of random windows that score at least as well.",
         ),
-        click.option("--energy", type=float, metavar="E", help="Or the highest energy, in nats. Lower is stricter."),
-        click.option("--min-bits", type=float, metavar="B", help="Or the lowest log-odds score, in bits."),
+        click.option("--energy", type=float, metavar="E", help="Set it as an energy, in nats. Lower is stricter."),
+        click.option("--min-bits", type=float, metavar="B", help="Set it as a log-odds score, in bits."),
         click.option(
             "--relative-score", type=float, metavar="R",
-            help="Or the lowest score as a share of each motif's range, from 0 for the worst site to 1 for the best.",
+            help="Set it as a share of each motif's score range, from 0 for the worst site to 1 for the best.",
         ),
         click.option(
             "--background", metavar="B",
-            help="A GC share (0.43), A,C,G,T frequencies, a MEME background file, or 'auto' to measure the whole "
-            "input. [default: uniform]",
+            help="The base composition of random DNA. Give a GC share (0.43), A,C,G,T frequencies or a MEME background "
+            "file. 'auto' measures the whole input. [default: uniform]",
         ),
     )  # fmt: skip
 
@@ -211,7 +213,7 @@ region_options = _together(
     ),
     click.option(
         "--index", is_flag=True,
-        help="First build each FASTA's .fai (and .gzi), if missing or stale. With one, just the regions are read.",
+        help="Build each FASTA's .fai (and .gzi) index if it is missing or stale. Then only the regions are read.",
     ),
 )  # fmt: skip
 skip_masked_option = click.option("--skip-masked", is_flag=True, help="Treat lower-case (soft-masked) bases as N.")
@@ -232,13 +234,14 @@ scan_options = _together(
     ),
     click.option(
         "--strand", type=click.Choice(list(STRANDS), case_sensitive=False),
-        help="'sense' and 'antisense' go by each region's own strand. [default: sense for an RNA motif, else both]",
+        help="The strand to scan. 'sense' and 'antisense' follow each region's own strand. "
+        "[default: sense for an RNA motif, else both]",
     ),
     region_options,
-    click.option("--names", is_flag=True, help="Add the columns region and motif_name: the peak's and the factor's."),
+    click.option("--names", is_flag=True, help="Add the peak's and the factor's names, as region and motif_name."),
     click.option(
         "--genomic-coordinates", is_flag=True,
-        help="For records cut out by bedtools getfasta, samtools or UCSC: report the place that each header gives.",
+        help="Report genome coordinates, taken from FASTA headers as bedtools getfasta, samtools or UCSC write them.",
     ),
     skip_masked_option,
     threads_option,
@@ -262,18 +265,18 @@ peak_options = _together(
 control_options = _together(
     click.option(
         "--control", metavar="genome|shuffle|FILE",
-        help="What to compare the peaks with: windows of the genome that match them in length and GC share; "
-        "shuffles of them; or a FASTA, or other regions. [default: genome with --regions, else shuffle]",
+        help="The background. 'genome' draws windows that match the peaks in length and GC share. 'shuffle' shuffles "
+        "the peaks. Or give your own controls, as FASTA or regions. [default: genome with --regions, else shuffle]",
     ),
     click.option("--shuffles", type=int, metavar="N", help="How many shuffles of each peak. [default: 1]"),
 )  # fmt: skip
 column_options = _together(
     click.option(
         "--format", "layout", type=click.Choice(list(FORMATS), case_sensitive=False),
-        help="[default: from the output's name, else tsv]",
+        help="The output format. [default: from the output's name, else tsv]",
     ),
     click.option("--bits", is_flag=True, help="Add each hit's log-odds score in bits."),
-    click.option("--qvalues", is_flag=True, help="Add Benjamini-Hochberg q-values. Rows then come at the end."),
+    click.option("--qvalues", is_flag=True, help="Add Benjamini-Hochberg q-values. Output waits until the scan ends."),
 )  # fmt: skip
 output_option = click.option(
     "-o", "--output", default="-", metavar="OUT",

@@ -20,14 +20,17 @@ class PartnerOptions(PeakOptions, LibraryOptions):
 @click.argument("peaks", metavar="SEQS")
 @click.option(
     "-m", "--model", required=True, metavar="ANCHOR",
-    help="The motif that the peaks are for; or a library, with --motif to pick it.",
+    help="The anchor: the motif of the peaks' own factor. Use --motif to pick it from a library.",
 )  # fmt: skip
-@click.option("--library", multiple=True, required=True, metavar="LIBRARY", help="The candidates. Repeatable.")
+@click.option("--library", multiple=True, required=True, metavar="LIBRARY", help="The candidate partners. Repeatable.")
 @library_options
 @click.option(
-    "--flank", type=int, metavar="N", help="Bases searched on each side. [default: 50, or 0.3 of a shorter peak]"
+    "--flank",
+    type=int,
+    metavar="N",
+    help="How far to search on each side of the anchor. [default: 50 bases, or 0.3 of a short peak's length]",
 )
-@click.option("--evalue", default=0.05, metavar="E", show_default=True, help="The highest to report.")
+@click.option("--evalue", default=0.05, metavar="E", show_default=True, help="Report partners up to this E-value.")
 @click.option("--figure", metavar="FILE", help="Draw the best partner's spacers and both logos: .svg, .png or .pdf.")
 @peak_options
 @output_option
@@ -57,7 +60,7 @@ def command(peaks: str, output: str, figure: str | None, **options: Unpack[Partn
     if figure and found:
         write_figure(figure, lambda: draw_spacers(found.anchor.name, found.anchor.matrix(), found.details[0]))
     elif figure:
-        show_warning(f"{figure} is not drawn, as there is no partner; a higher --evalue shows weaker ones")
+        show_warning(f"no partner was found, so {figure} is not drawn; a higher --evalue shows weaker ones")
     if not options["quiet"]:
         reported = counted(len(found), "partner")
         report(f"{counted(found.anchors, 'anchor')}, {reported} at E <= {options['evalue']:g}")

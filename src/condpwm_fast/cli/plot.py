@@ -10,7 +10,7 @@ from .prepare import as_scan_options, prepared_pipeline, regions_of
 @click.argument("genome")
 @cluster_options
 @click.option("--top", default=3, metavar="N", show_default=True, help="Shade this many of the locus's best clusters.")
-@click.option("-o", "--output", required=True, metavar="FIGURE", help="A name that ends in .svg, .pdf or .png.")
+@click.option("-o", "--output", required=True, metavar="FIGURE", help="The figure to write: .svg, .pdf or .png.")
 def command(genome: str, output: str, top: int, **options: Unpack[ClusterOptions]) -> None:
     """Draw the sites of one locus.
 

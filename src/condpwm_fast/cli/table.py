@@ -16,16 +16,16 @@ from .prepare import file_scan
 @scan_options
 @click.option(
     "--format", "layout", type=click.Choice(TABLE_FORMATS, case_sensitive=False),
-    help="[default: from the output's name, else tsv]",
+    help="The output format. [default: from the output's name, else tsv]",
 )  # fmt: skip
 @click.option(
     "--order", type=click.Choice(["genome", "input"]),
-    help="'genome' (the default) lists regions by place; 'input' gives every region its rows, in the order given.",
+    help="'genome' (the default) sorts the regions by position. 'input' keeps every region, in the order given.",
 )  # fmt: skip
 @click.option(
-    "--value", type=click.Choice(get_args(TableValue)), help="The figure that a matrix holds. [default: count]"
+    "--value", type=click.Choice(get_args(TableValue)), help="What the cells of a matrix hold. [default: count]"
 )
-@click.option("--nonzero", is_flag=True, help="Leave the cells without hits out of the long form.")
+@click.option("--nonzero", is_flag=True, help="Leave out the rows with no hit, in TSV and Parquet.")
 @output_option
 def command(
     output: str,
@@ -53,4 +53,6 @@ def command(
         with Workers(options["threads"]) as workers:
             target.write(scan.tables(workers, order or "genome", target.needs_weights), workers)
         if target.is_matrix and not (order or scan.keeps_order):
-            show_warning("the matrix's rows are by place, and not the regions as given; --order input keeps those")
+            show_warning(
+                "the matrix's rows are sorted by position and do not follow the input; --order input keeps your order"
+            )

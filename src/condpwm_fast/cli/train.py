@@ -82,44 +82,46 @@ def _threshold_that_works(model: Model) -> str:
     "--anchor",
     "anchor",
     metavar="ANCHOR",
-    help="Their motif. [default: the three most enriched compete]",
+    help="The anchor: the motif of the peaks' own factor. [default: the best of the three most enriched]",
 )
-@click.option("--library", multiple=True, metavar="LIBRARY", help="The motifs among which to seek the partner.")
+@click.option("--library", multiple=True, metavar="LIBRARY", help="The candidate partners. Repeatable.")
 @matrix_kind_option
 @control_options
 @peak_options
-@click.option("--sites", metavar="FILE", help="In place of peaks, known sites: FASTA blocks of any length, or BED.")
+@click.option("--sites", metavar="FILE", help="Train from known sites instead: FASTA records of any length, or BED.")
 @click.option("--sequences", metavar="FILE", help="The enhancers or genome that the sites lie in.")
-@click.option("--dc", metavar="FILE", help="In place of those two: aligned sites with the partner near, as FASTA...")
-@click.option("--du", metavar="FILE", help="...and aligned sites without.")
+@click.option("--dc", metavar="FILE", help="Train from aligned sites instead: a FASTA of those with the partner near.")
+@click.option("--du", metavar="FILE", help="With --dc, a FASTA of the aligned sites with no partner near.")
 @click.option(
     "--partner",
     multiple=True,
     metavar="WORD|FILE",
-    help="An IUPAC word or a motif file. Repeatable. With --peaks, it is tried in place of the library.",
+    help="A partner to try: an IUPAC word or a motif file. With --peaks, it replaces --library. Repeatable.",
 )
 @click.option(
     "--partner-pvalue",
     type=float,
     metavar="P",
-    help="The threshold of a partner from a file. [default: 1e-3]",
+    help="The p-value threshold for a partner from a motif file. [default: 1e-3]",
 )
-@click.option("--partner-energy", type=float, metavar="E", help="Instead, its highest energy in nats.")
+@click.option("--partner-energy", type=float, metavar="E", help="Set that threshold as an energy, in nats.")
 @click.option(
     "--window", multiple=True, metavar="MIN:MAX",
-    help="Bases between site and partner. Repeatable. [default: 0:30, 31:60 and 61:90]",
+    help="The spacer range, in bases, in which a partner counts as near. Repeatable. [default: 0:30, 31:60 and 61:90]",
 )  # fmt: skip
-@click.option("--width", type=int, metavar="K", help="Of the motif. [default: 9]")
+@click.option("--width", type=int, metavar="K", help="The motif's width. [default: 9]")
 @click.option(
     "--method", type=click.Choice(["bottom-up", "top-down"]), default="bottom-up",
     help="'bottom-up' (the default) aligns each class alone; 'top-down' aligns all sites, then splits them.",
 )  # fmt: skip
 @click.option("--restarts", default=1000, metavar="N", show_default=True, help="Random starts of each alignment.")
-@click.option("--seed", default=0, metavar="N", show_default=True)
-@click.option("--weights", metavar="FILE", help="Lines of a sequence's name and its weight. Others weigh 1.")
-@click.option("--pseudocount", default=0.1, metavar="B", show_default=True)
-@click.option("--name", metavar="NAME", help="[default: the output's name]")
-@click.option("-o", "--output", required=True, metavar="MODEL.json")
+@click.option("--seed", default=0, metavar="N", show_default=True, help="The random seed.")
+@click.option(
+    "--weights", metavar="FILE", help="A table of sequence names and weights. A sequence not listed weighs 1."
+)
+@click.option("--pseudocount", default=0.1, metavar="B", show_default=True, help="Added to each count of a base.")
+@click.option("--name", metavar="NAME", help="The model's name. [default: the output's name]")
+@click.option("-o", "--output", required=True, metavar="MODEL.json", help="The model file to write.")
 def command(output: str, name: str | None, **options: Unpack[TrainOptions]) -> None:
     """Build a conditional model from peaks or known sites.
 

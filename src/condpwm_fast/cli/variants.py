@@ -24,10 +24,10 @@ class VariantOptions(SiteOptions, RegionOptions): ...
     help="A VCF, BED with alleles, a GWAS table, or a list such as 1-12345-A-G. Plain or compressed, sorted or not.",
 )  # fmt: skip
 @click.option("--figure", metavar="DIR", help="Also draw the largest effects. It needs the 'report' extra.")
-@click.option("--top", type=int, metavar="N", help="How many to draw. [default: 12]")
-@click.option("--figure-format", type=click.Choice(["svg", "png", "pdf"]), help="[default: svg]")
+@click.option("--top", type=int, metavar="N", help="How many effects to draw. [default: 12]")
+@click.option("--figure-format", type=click.Choice(["svg", "png", "pdf"]), help="The figures' format. [default: svg]")
 @region_options
-@click.option("--names", is_flag=True, help="Add the columns motif_name and delta_bits: ALT's score less REF's.")
+@click.option("--names", is_flag=True, help="Add motif_name, and delta_bits: the ALT score minus the REF score.")
 @site_options("dorsal", "--specificity 1e-4")
 @output_option
 def command(

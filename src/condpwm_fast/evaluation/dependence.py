@@ -44,9 +44,7 @@ def groups_by_name(names: Sequence[str], pattern: str) -> list[str]:
         raise OptionError(f"groups must be a regular expression, but {excerpt(pattern)} is not: {error}") from None
     groups = [found[min(1, found.re.groups)] if found else None for found in matches]
     if unmatched := [name for name, group in zip(names, groups, strict=True) if not group]:
-        raise OptionError(
-            f"the groups pattern {excerpt(pattern)} picks nothing out of {examples(sorted(set(unmatched)))}"
-        )
+        raise OptionError(f"the groups pattern {excerpt(pattern)} does not match {examples(sorted(set(unmatched)))}")
     return [group or "" for group in groups]
 
 

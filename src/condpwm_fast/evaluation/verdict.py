@@ -52,7 +52,7 @@ def _class_figures(evidence: Evidence) -> str:
 def verdict(evidence: Evidence, overlap: Overlap, candidates: int, came_aligned: bool, grouped: bool) -> Verdict:
     validation, null = evidence["cross_validation"], evidence["shuffle_null"]
     if "obstacle" in validation:
-        text = f"No verdict: {validation['obstacle']}, so nothing can be held out. Every figure is in sample."
+        text = f"No verdict: {validation['obstacle']}, so nothing can be held out. All figures are for training sites."
         return {"class_signal": None, "detection": None, "text": text}
     signal, detection = findings(evidence, candidates)
     notes = []
@@ -73,7 +73,7 @@ def verdict(evidence: Evidence, overlap: Overlap, candidates: int, came_aligned:
     if null["observed"] > max(null["values"]) and null["pvalue"] > shuffle_level(candidates):
         notes.append(f"The shuffle test needs {round(1 / shuffle_level(candidates)):,} shuffles to be conclusive.")
     if not grouped:
-        notes.append("Orthologs were found by their likeness; if some are too far apart for that, give groups.")
+        notes.append("Orthologs were found by sequence similarity. If some have diverged too far, give --groups.")
     low, high = validation["partial_auc_gain_interval"]
     text = (
         f"{_CLASS_SIGNAL[signal]} ({_class_figures(evidence)}). {_DETECTION[detection]} at equal false-positive "

@@ -106,7 +106,7 @@ def _check_words(settings: Settings, calibrations: Sequence[Calibration], warn: 
     if settings.gc != UNIFORM_GC and settings.threshold == EXACT_MATCHES:
         words = [each.name for each in settings.models if is_word(each.name) and each.name.upper().strip("ACGTUSW")]
         if words:
-            warn(f"a background ranks the matches of {examples(words)}; leave it out to find all exact matches")
+            warn(f"with --background, some exact matches of {examples(words)} fail; leave it out to find them all")
 
 
 def stitched(blocks: Iterable[_scan.Block], reach: int) -> Iterator[_scan.Chunk]:

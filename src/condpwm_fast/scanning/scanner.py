@@ -392,5 +392,5 @@ def pipeline_from(
     if not isinstance(models, Scanner):
         return Scanner(models, pvalue=default if pvalue is None else pvalue, threads=threads)._pipeline
     if pvalue is not None or threads is not None:
-        raise OptionError("a Scanner has its own threshold and threads; give them to it")
+        raise OptionError("a Scanner has its own threshold and threads; set them in Scanner(...), not here")
     return models._pipeline

@@ -173,7 +173,7 @@ def train_from_sites(
     sources = partner_sources(partner)
     partners = list(dict.fromkeys(_partner(each, partner_pvalue, partner_energy) for each in sources))
     if not partners or not windows or (aligned and len(partners) * len(windows) > 1):
-        raise OptionError("give at least one partner and one window; with aligned classes, exactly the one of each")
+        raise OptionError("give at least one partner and one window; with aligned classes, exactly one of each")
 
     if not (partner_pvalue is partner_energy is None) and all(isinstance(each, str) for each in partners):
         raise OptionError("a partner's threshold needs a matrix; an IUPAC word is always matched exactly")

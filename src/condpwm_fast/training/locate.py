@@ -163,7 +163,7 @@ def weighted(loci: list[Locus], weights: Path | Mapping[str, float] | None) -> l
     names = dict.fromkeys(locus.stretch.name for locus in loci)
     unlisted = [name for name in names if name not in by_name]
     if len(unlisted) == len(names):
-        raise InputError(f"the weights name no sequence that has a site; those are called {examples(unlisted)}")
+        raise InputError(f"no name in the weights matches a sequence with a site, such as {examples(unlisted)}")
     if unlisted:
         warn(f"no weight was given for {counted(len(unlisted), 'sequence')}, so each weighs 1: {examples(unlisted)}")
     return [locus._replace(weight=float(by_name.get(locus.stretch.name, 1))) for locus in loci]
