@@ -16,6 +16,10 @@ if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
   # Fused multiply-adds would make p-values differ between CPUs.
   target_compile_options(_scan PRIVATE -ffp-contract=off -fno-math-errno -fno-strict-aliasing)
 
+  # Joining neighbouring stores through a vector register slows the loops that list candidates. The portable kernel gains from it.
+  target_compile_options(_scan PRIVATE -fno-tree-slp-vectorize)
+  set_source_files_properties(src/kernels/portable.c PROPERTIES COMPILE_OPTIONS -ftree-slp-vectorize)
+
   # Ask the compiler, not the host, so that cross builds get the right kernels.
   include(CheckSymbolExists)
   check_symbol_exists(__x86_64__ "" TARGETS_X86)
