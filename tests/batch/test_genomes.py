@@ -1,9 +1,11 @@
 """Many genomes, in turn and on executors."""
 
+import contextlib
 import gzip
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -78,8 +80,13 @@ def test_any_executor(pool, genomes, tmp_path):
 
 
 def test_a_local_cluster_from_the_command(run, genomes, tmp_path):
+    """Another cluster may hold the port of Dask's dashboard."""
     run("batch", *genomes, "-o", "serial")
-    assert run("batch", "-q", *genomes, "-o", "dask", "--scheduler", "local") == (0, "", "")
+    with socket.socket() as other:
+        with contextlib.suppress(OSError):
+            other.bind(("127.0.0.1", 8787))
+            other.listen()
+        assert run("batch", "-q", *genomes, "-o", "dask", "--scheduler", "local") == (0, "", "")
     assert outputs(tmp_path / "dask") == outputs(tmp_path / "serial")
 
 
@@ -104,7 +111,7 @@ def test_a_killed_dask_worker_changes_no_output(run, write, tmp_path):
 
         file_scan.write_text = write_text
 
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         client.run(die_in_mid_write, str(tmp_path / "killed"))
         results = cp.scan_genomes(scanner, genomes, tmp_path / "dask", executor=client)
@@ -209,7 +216,7 @@ def test_a_worker_of_another_version_is_refused(run, genome, tmp_path):
         condpwm_fast.__version__ = "0.0.9"
         sys.modules["condpwm_fast.batch.executors"] = sys.modules["condpwm_fast.batch.genomes"] = None
 
-    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         client.run(become_another_version)
         (result,) = cp.scan_genomes(cp.Scanner(), genome, tmp_path / "out", executor=client)
@@ -222,7 +229,7 @@ def test_a_worker_of_another_version_is_refused(run, genome, tmp_path):
 def lone_scheduler():
     code = (
         "import distributed, sys\n"
-        "cluster = distributed.LocalCluster(n_workers=0, host='127.0.0.1', dashboard_address=None)\n"
+        "cluster = distributed.LocalCluster(n_workers=0, host='127.0.0.1', dashboard_address='127.0.0.1:0')\n"
         "print(cluster.scheduler_address, flush=True)\n"
         "sys.stdin.read()"
     )

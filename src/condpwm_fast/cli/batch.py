@@ -32,7 +32,12 @@ def _dask_client(scheduler: str | None, workers: int) -> Iterator[DaskClient | N
     cluster: Untyped = distributed.LocalCluster
     connect: Untyped = distributed.Client
     if scheduler == "local":
-        quiet = {"dashboard_address": None, "silence_logs": "CRITICAL"}
+        # Even with no dashboard Dask takes its port, and warns if another cluster has it.
+        quiet = {
+            "dashboard_address": "127.0.0.1:0",
+            "scheduler_kwargs": {"dashboard": False},
+            "silence_logs": "CRITICAL",
+        }
         with (
             cluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", **quiet) as local,
             connect(local) as client,
