@@ -3,10 +3,12 @@
 import gzip
 import json
 import os
+import subprocess
+import sys
 
 import pandas
 import pytest
-from helpers import fasta_text
+from helpers import COMMAND, fasta_text
 
 import condpwm_fast as cp
 
@@ -51,3 +53,10 @@ def test_json_files_follow_their_names(run, write, genome, tmp_path):
     assert run("train", *classes, "-o", "m.meme").refused(2, "cannot be written as meme", ".json")
     with pytest.raises(cp.OptionError, match="jaspar"):
         cp.save_model(cp.load_model(), "m.jaspar")
+
+
+@pytest.mark.parametrize("command", ["scan", "table"])
+def test_parquet_is_written_without_loading_pandas(genome, tmp_path, command):
+    words = [sys.executable, "-X", "importtime", *COMMAND[1:], command, genome, "-o", tmp_path / "a.parquet"]
+    loaded = subprocess.run(words, check=True, capture_output=True, text=True).stderr.split()
+    assert ("pyarrow" in loaded, "pandas" in loaded) == (True, False)

@@ -53,11 +53,9 @@ class Summary:
         if self._chroms:
             scanned = [chrom >= 0 for chrom in self._chroms]
             names, counts = list(compress(names, scanned)), list(compress(counts, scanned))
-        totals = dict(zip(names, counts, strict=True))
-        if len(totals) < len(names):
-            totals = dict.fromkeys(totals, 0)
-            for name, count in compress(zip(names, counts, strict=True), counts):
-                totals[name] += count
+        totals = dict.fromkeys(names, 0)
+        for name, count in compress(zip(names, counts, strict=True), counts):
+            totals[name] += count
         return totals
 
     def to_json(self, inputs: Sequence[str], bases: int, extra: Mapping[str, object]) -> str:

@@ -33,13 +33,11 @@ def _dask_client(scheduler: str | None, workers: int) -> Iterator[DaskClient | N
     connect: Untyped = distributed.Client
     if scheduler == "local":
         # Even with no dashboard Dask takes its port, and warns if another cluster has it.
-        quiet = {
-            "dashboard_address": "127.0.0.1:0",
-            "scheduler_kwargs": {"dashboard": False},
-            "silence_logs": "CRITICAL",
-        }
+        quiet = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
         with (
-            cluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", **quiet) as local,
+            cluster(
+                n_workers=workers, threads_per_worker=1, host="127.0.0.1", silence_logs="CRITICAL", **quiet
+            ) as local,
             connect(local) as client,
         ):
             yield client

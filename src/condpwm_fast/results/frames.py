@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ..array_types import Flags
 from ..type_aliases import Untyped
 from .columns import Column
 
@@ -40,13 +41,34 @@ def pandas_values(pandas: Untyped, column: Column, values: Values) -> Untyped:
     return pandas.array(values, "Int64") if column.kind is int and column.optional else np.array(values, column.kind)
 
 
+def _arrow_array(pyarrow: Untyped, kind: Untyped, missing: Flags, *arrays: Untyped) -> Untyped:
+    """From its buffers, since `pyarrow.array` first imports pandas, which takes longer than most scans."""
+    present = pyarrow.py_buffer(np.packbits(~missing, bitorder="little")) if missing.any() else None
+    buffers = (pyarrow.py_buffer(np.ascontiguousarray(each)) for each in arrays)
+    return pyarrow.Array.from_buffers(kind, len(missing), [present, *buffers])
+
+
+def _arrow_texts(pyarrow: Untyped, sizes: Untyped, letters: Untyped, missing: Flags) -> Untyped:
+    offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+    return _arrow_array(pyarrow, pyarrow.large_string(), missing, offsets, letters).cast(pyarrow.string())
+
+
 def arrow_values(pyarrow: Untyped, column: Column, values: Values) -> Untyped:
     kind = pyarrow.type_for_alias({bool: "bool", int: "int64", float: "float64", str: "string"}[column.kind])
     if isinstance(values, Coded):
-        return pyarrow.array(values.values, kind).take(np.ascontiguousarray(values.places))
-    if isinstance(values, np.ndarray) and values.dtype.kind == "S":  # pyarrow would keep a shorter item's padding
-        offsets = np.concatenate([[0], np.cumsum(np.char.str_len(values.view(f"S{values.itemsize}")))])
-        letters = np.ascontiguousarray(values).view(np.uint8)
-        buffers = map(pyarrow.py_buffer, (offsets, letters[letters != 0]))
-        return pyarrow.LargeStringArray.from_buffers(len(values), *buffers).cast(kind)
-    return pyarrow.array(values, kind, from_pandas=column.optional)
+        encoded = [(each or "").encode() for each in values.values]
+        letters, missing = np.frombuffer(b"".join(encoded), np.uint8), np.equal(np.asarray(values.values, object), None)  # type: ignore[call-overload]
+        texts = _arrow_texts(pyarrow, list(map(len, encoded)), letters, missing)
+        index_type = pyarrow.from_numpy_dtype(values.places.dtype)
+        return texts.take(_arrow_array(pyarrow, index_type, np.zeros(len(values.places), bool), values.places))
+    if not isinstance(values, np.ndarray) or values.dtype.kind not in "Sif":
+        return pyarrow.array(values, kind, from_pandas=column.optional)
+    if values.dtype.kind == "S":  # pyarrow would keep a shorter item's padding
+        letters, sizes = (
+            np.ascontiguousarray(values).view(np.uint8),
+            np.char.str_len(values.view(f"S{values.itemsize}")),
+        )
+        return _arrow_texts(pyarrow, sizes, letters[letters != 0], np.zeros(len(values), bool))
+    numbers: Untyped = np.asarray(values, column.kind)
+    missing = np.isnan(numbers) if column.optional and column.kind is float else np.ma.getmaskarray(values)
+    return _arrow_array(pyarrow, kind, missing, numbers)

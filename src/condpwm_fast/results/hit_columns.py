@@ -82,6 +82,7 @@ class HitColumns:
         forms: dict[str, Callable[[], Values]] = {
             "chrom": lambda: Coded(*self._coded_names()),
             "motif": lambda: Coded(self._motifs.names, rows["model"]),
+            "motif_name": lambda: Coded(self._motifs.factors, rows["model"]),
             "strand": lambda: Coded(["+", "-"], rows["reverse"]),
             "detector": lambda: Coded(DETECTORS, rows["detector"]),
             "context": lambda: Coded([*CONTEXTS[:2], None], self._context_codes()),
