@@ -125,23 +125,16 @@ def draw_controls(
             options.tell("drawing controls", done := done + chunk.bases)
     if (taken := _most_matched(counts, np.reshape(draw.supply(), counts.shape), ratio)) is None:
         return None
-    records, starts, lengths = np.frombuffer(draw.choose(taken.ravel().tolist()), np.intp).reshape(-1, 3).T
-    # Windows do not overlap, so their places are distinct and one key sorts them.
-    is_used = np.bincount(records) > 0
-    used, numbered = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[records]
-    order = np.argsort(numbered * (int(starts.max()) + 1) + starts)
-    numbered = numbered[order]
+    records, starts, lengths, numbers = np.frombuffer(draw.choose(taken.ravel().tolist()), np.intp).reshape(4, -1)
+    is_first = np.diff(records, prepend=-1) > 0
     by_record = {first + place: name for first, lines in names.items() for place, name in enumerate(name_list(lines))}
-    places = Places(
-        [by_record[each] for each in used.tolist()], None, numbered, starts[order], np.zeros(len(order), bool), order
-    )
-    controls = PeakSet(np.empty(int(lengths.sum()) + len(lengths), np.uint8), lengths[order], places)
-    parts = [slice(first, first + _TASK_CONTROLS) for first in range(0, len(order), _TASK_CONTROLS)]
-    offsets, codes = controls.starts, controls.codes.data
+    used = [by_record[each] for each in records[is_first].tolist()]
+    places = Places(used, None, np.cumsum(is_first) - 1, starts, np.zeros(len(starts), bool), numbers)
+    controls = PeakSet(np.empty(int(lengths.sum()) + len(lengths), np.uint8), lengths, places)
+
+    def unpack(first: int) -> None:
+        draw.unpack(first, first + _TASK_CONTROLS, controls.codes[controls.starts[first] :].data)
+
     with Workers(options.threads) as workers:
-        list(
-            workers.map(
-                lambda part: draw.unpack(order[part].data, offsets[part].data, codes), parts, lambda _: not parts[1:]
-            )
-        )
+        list(workers.map(unpack, range(0, len(controls), _TASK_CONTROLS), lambda _: len(controls) <= _TASK_CONTROLS))
     return controls

@@ -11,7 +11,7 @@ cdef enum:
 CONTROL_GC_BINS = GC_BINS
 
 cdef struct Drawn:  # followed by its bases, and by their flags if any is unknown
-    int64_t start
+    int64_t serial, start
     uint32_t record, length
     uint32_t skipped  # bases in its first byte that precede it
     uint32_t has_unknown
@@ -56,11 +56,14 @@ cdef inline int64_t count_strong(const uint8_t* codes, size_t position, size_t c
     cdef const uint8_t* source = codes + position // 4
     cdef size_t end = position % 4 + count
     cdef int64_t strong = -count_bits(strong_bits(source[0] & (1 << 2 * (position % 4)) - 1))
-    while end >= 64:
-        # Only even bits are set, so two words are counted as one.
-        strong += count_bits(strong_bits(load64(source)) | strong_bits(load64(source + 8)) << 1)
-        source, end = source + 16, end - 64
-    if end >= 32:
+    cdef uint64_t pairs
+    while end >= 96:
+        # Only even bits are set, so three words add up with no carry. Then each byte's sum is at most 12.
+        pairs = strong_bits(load64(source)) + strong_bits(load64(source + 8)) + strong_bits(load64(source + 16))
+        pairs = (pairs & 0x3333333333333333ULL) + (pairs >> 2 & 0x3333333333333333ULL)
+        strong += ((pairs + (pairs >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
+        source, end = source + 24, end - 96
+    while end >= 32:
         strong += count_bits(strong_bits(load64(source)))
         source, end = source + 8, end - 32
     return strong + count_bits(strong_bits(load64(source) & (1ULL << 2 * end) - 1))
@@ -79,7 +82,7 @@ cdef class ControlDraw:
     cdef bint allows_unknown
     cdef uint64_t state
     cdef const Interval* next_peak
-    cdef Buffer chosen  # the windows that `choose` listed
+    cdef Buffer chosen  # the windows that `choose` listed, in the order of the genome
     cdef Drawn window  # the one being read
     cdef uint32_t next_lengths[AT_ONCE]
     cdef Arrival arrivals[AT_ONCE]
@@ -127,7 +130,7 @@ cdef class ControlDraw:
             while peak < self.peaks.everything.edge(chrom + 1) and peak.start < start + self.window.length:
                 start, peak = max(start, peak.end), peak + 1
             self.next_peak = peak
-        self.window.start, self.filled = start, 0
+        self.window.serial, self.window.start, self.filled = self.window.serial + 1, start, 0
 
     cdef void gather(self, Block block, int64_t position, int64_t end) noexcept nogil:
         """Adds to a window that spans blocks or has unknown bases."""
@@ -227,50 +230,61 @@ cdef class ControlDraw:
         return [min(stratum.seen, stratum.most) for stratum in (<Stratum*>self.strata.data)[:self.strata.size // sizeof(Stratum)]]
 
     def choose(self, counts):
-        """Takes so many of each stratum, at random. Returns the record, start and length of each, as int64."""
-        cdef Buffer found = Buffer()
+        """Takes so many of each stratum, at random.
+
+        Returns int64 columns in the order of the genome: record, start, length, and number in the order of the strata.
+        """
+        cdef Buffer work = Buffer(), taken = Buffer()
         cdef Stratum stratum
-        cdef int64_t place[3]
         cdef const Drawn* window
+        cdef Item item
         cdef size_t count, held, number
         if len(counts) * sizeof(Stratum) != self.strata.size:
             raise ValueError("one count a stratum expected")
-        self.chosen = Buffer()
         for index, count in enumerate(counts):
             stratum = (<Stratum*>self.strata.data)[<size_t>index]
             held = min(stratum.seen, stratum.most)
             # Selection sampling: each is taken with a chance of those still wanted among those still left.
             for number in range(held):
                 if count and self.below(held - number) < count:
-                    if number + 8 < held:
-                        prefetch(stratum.seats[number + 8].window)
+                    if number + 16 < held:
+                        prefetch(stratum.seats[number + 16].window)
                     window, count = stratum.seats[number].window, count - 1
-                    place[0], place[1], place[2] = window.record, window.start, window.length
-                    found.append(place, 24)
-                    self.chosen.append(&window, sizeof(Drawn*))
-        return found.to_bytes()
+                    item.key, item.value = window.serial, taken.size // sizeof(Drawn*)
+                    work.append(&item, sizeof(Item))
+                    taken.append(&window, sizeof(Drawn*))
+        return self.listed(sort_items(work, bit_length(self.window.serial)), <const Drawn**>taken.data, taken.size // sizeof(Drawn*))
 
-    def unpack(self, numbers, offsets, codes):
-        """Puts these chosen windows at their offsets in `codes`, each followed by an unknown base. Both are int64."""
-        cdef View target = View(codes, True), listed = View(numbers), places = View(offsets)
-        cdef const uint64_t* number = <uint64_t*>listed.data
-        cdef size_t count = listed.size // 8, total = self.chosen.size // sizeof(Drawn*) if self.chosen is not None else 0, i
+    cdef listed(self, const Item* order, const Drawn** taken, size_t count):
+        cdef object columns = blank_bytearray(32 * count)
+        cdef int64_t* out = <int64_t*>PyByteArray_AsString(columns)
+        cdef size_t i
+        self.chosen = Buffer()
+        cdef const Drawn** chosen = <const Drawn**>self.chosen.zeros(count * sizeof(Drawn*))
+        for i in range(count):
+            chosen[i], out[3 * count + i] = taken[order[i].value], order[i].value
+        for i in range(count):
+            out[i], out[count + i], out[2 * count + i] = chosen[i].record, chosen[i].start, chosen[i].length
+        return columns
+
+    def unpack(self, size_t first, size_t last, codes):
+        """Puts the chosen windows first:last end to end in `codes`, each followed by an unknown base."""
+        cdef View target = View(codes, True)
         cdef const Drawn* window
         cdef const uint64_t* flags
-        cdef int64_t offset
-        if places.size != listed.size:
-            raise ValueError("one offset a window expected")
+        cdef size_t offset = 0, i
+        if self.chosen is None:
+            raise ValueError("no window is chosen")
+        cdef const Drawn** chosen = <const Drawn**>self.chosen.data
+        last = min(last, self.chosen.size // sizeof(Drawn*))
         with nogil:
-            for i in range(count):
-                if number[i] >= total:
-                    raise ValueError("no such window")
-                # They are asked for in the genome's order, and so lie scattered.
-                if i + 16 < count and max(number[i + 8], number[i + 16]) < total:
-                    prefetch(<Drawn**>self.chosen.data + number[i + 16])
-                    prefetch_window((<Drawn**>self.chosen.data)[number[i + 8]])
-                window, offset = (<Drawn**>self.chosen.data)[number[i]], (<int64_t*>places.data)[i]
-                if not 0 <= offset < target.size - window.length:
+            for i in range(first, last):
+                if i + 8 < last:
+                    prefetch_window(chosen[i + 8])
+                window = chosen[i]
+                if offset + window.length >= <size_t>target.size:
                     raise ValueError("a window has no room")
                 flags = <uint64_t*>(<uint8_t*>(window + 1) + code_bytes(window)) if window.has_unknown else NULL
                 unpack_codes(<uint8_t*>(window + 1), flags, window.skipped, window.length, target.data + offset)
                 target.data[offset + window.length] = UNKNOWN
+                offset += window.length + 1
