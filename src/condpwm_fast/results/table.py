@@ -150,7 +150,7 @@ class Table(Result[TableRow]):
         count, best, weight = figures
         if self.reachable is not None:
             best[~self.reachable[column] & (count != NOT_SCANNED)] = np.inf
-        found: dict[str, Values] = {"count": np.ma.masked_equal(count, NOT_SCANNED), "best_energy": best}
+        found: dict[str, Values] = {"count": np.ma.masked_where(count < 0, count), "best_energy": best}
         found |= {"weight": weight, "start": self.start[row], "end": self.end[row]}
         return {
             name: found[name] if name in found else Coded(getattr(self, name), column if "motif" in name else row)

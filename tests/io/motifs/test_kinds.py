@@ -36,11 +36,19 @@ UNITS = {
     "energy (higher is better)": 1,
     "-ddG/RT": 1,
     "negative log-likelihood": -1,
+    "Log-odds in bits, ER half-site (4 x 10)": 1 / np.log(2),
+    "---log-odds in bits, MEME---": 1 / np.log(2),
+    "Counts from JASPAR, converted to log-odds in bits": 1 / np.log(2),
+    "log-odds in nats with pseudocount=0.1": 1,
+    "Dorsal log-odds in nats": 1,
+    "log-odds matrix for Dorsal in nats": 1,
+    "energy matrix (4 x 10)": -1,
+    "energies from BEEML": -1,
 }
 REMARKS = [
     "Energy: -12.3", "bits: 11.5", "count: 20", "Probability: 1e-12", "log-likelihood: -1234.5", "count of sites = 20",
     "log-odds threshold: 6.5 bits", "log-odds cutoff is 6.5 bits", "made from log-odds in bits", "bits per site",
-    "derived from binding energies",
+    "derived from binding energies", "threshold 6.5 (log-odds in bits)",
 ]  # fmt: skip
 
 
@@ -117,8 +125,11 @@ def test_a_remark_is_no_statement(write, insects, remark):
         assert cp.load_model(write("a", f"# {remark}\n{text}")).matrix() == cp.load_model(write("b", text)).matrix()
 
 
-def test_the_first_kind_that_a_comment_names_is_the_files(write, insects):
-    text = "# probabilities, converted from log-odds in bits\n" + text_of("m", insects["MA0022.1"])
+@pytest.mark.parametrize(
+    "comment", ["probabilities, converted from log-odds in bits", "Energies from BEEML, converted to probabilities"]
+)
+def test_what_a_matrix_was_made_from_is_not_its_kind(write, insects, comment):
+    text = f"# {comment}\n" + text_of("m", insects["MA0022.1"])
     assert is_same(cp.load_model(write("a", text)), insects["MA0022.1"])
 
 

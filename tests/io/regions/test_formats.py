@@ -149,6 +149,7 @@ WRITERS = {
         lines("chrom\tstart\tend\tsummit\n", lambda c, s, e, n, d, p: f"{c} {s} {e} {s + p}"),
         "p",
     ),
+    "absolute peak": (lines("chrom\tstart\tend\tpeak\n", lambda c, s, e, n, d, p: f"{c} {s} {e} {s + p}"), "p"),
     "macs2": (
         lines(
             "chr\tstart\tend\tlength\tabs_summit\tname\n",
@@ -200,7 +201,7 @@ def check_read(source, peaks, kept, **options):
 def test_one_peak_set_in_every_format(write, kind):
     writer, kept = WRITERS[kind]
     for seed in range(4):
-        text = writer(peaks := list(peak_set(seed)))
+        text = writer(peaks := sorted(peak_set(seed), key=lambda peak: peak[1] * (seed % 2)))
         for content in (text, gzip.compress(text.replace("\n", "\r\n").encode("utf-16"))):
             check_read(write("peaks", content), peaks, kept)
 

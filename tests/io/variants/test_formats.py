@@ -42,6 +42,8 @@ SPELLINGS = {
     "bed6 and alleles": rows("", lambda p, r, a: f"7\t{p - 1}\t{p}\trs{p}\t0\t+\t{r}\t{a}"),
     "bed with a pair": rows("", lambda p, r, a: f"7\t{p - 1}\t{p}\t{r}/{a}"),
     "bed with headings": rows("#chrom\tstart\tend\tref\talt\n", lambda p, r, a: f"7\t{p - 1}\t{p}\t{r}\t{a}"),
+    "bed with genotypes": rows("", lambda p, r, a: f"7\t{p - 1}\t{p}\trs{p}\t{r}\t{a}\t{a}/{a}"),
+    "with a phase set": rows("CHR PS POS REF ALT\n", lambda p, r, a: f"7 10 {p} {r} {a}"),
     "bedops": rows("", lambda p, r, a: f"7\t{p - 1}\t{p}\trs{p}\t.\t{r}\t{a}\tPASS"),
     "dbsnp on the minus strand": rows("", lambda p, r, a: f"7\t{p - 1}\t{p}\trs{p}\t0\t-\t{turned(r)}/{turned(a)}"),
     "vep": rows("", lambda p, r, a: f"7 {p} {p} {r}/{a} + v" if p % 2 else f"7 {p} {p} {turned(r)}/{turned(a)} - v"),

@@ -36,7 +36,7 @@ _KINDS = {
     r"^geneid chr start end strand$": ("SAF", 1),
     r"^\S+ source (type|feature) start end\b": ("GFF-like", 1),
     r"\babs_summit\b": ("MACS", 1),
-    r"start_\(bp\)|\bchromosome_name\b|\bseq_region_start\b": ("BioMart", 1),
+    r"start_\(bp\)|\bchromosome_name\b.*(\bstart_position|_start)\b|\bseq_region_start\b": ("BioMart", 1),
     r"\bsequence_name start stop\b": ("FIMO", 1),
     r"\bseqnames\b": ("GRanges", 1),
 }
@@ -110,10 +110,13 @@ def _has_row_names(headings: Sequence[str], rows: Sequence[Sequence[str]], start
     return count_up or "seqnames" in headings or not all(has_span(row, start) for row in rows)
 
 
-def _may_be_serial(numbers: Sequence[int]) -> bool:
-    """As peak numbers are, even after some rows were dropped or the rest reordered."""
-    is_rising = len(numbers) > 2 and list(numbers) == sorted(numbers)
-    return 0 < len(set(numbers)) == len(numbers) and (is_rising or max(numbers) <= 2 * len(numbers))
+def _may_be_serial(spans: Sequence[Sequence[int]]) -> bool:
+    """Whether the middle values may be peak numbers, even after some rows were dropped or the rest reordered."""
+    numbers = [number for _, number, _ in spans]
+    if not 0 < len(set(numbers)) == len(numbers):
+        return False
+    starts_low = len(numbers) > 2 and 20 * numbers[0] < spans[0][2] - spans[0][0]
+    return max(numbers) <= 2 * len(numbers) or (numbers == sorted(numbers) and (len(numbers) > 5 or starts_low))
 
 
 def _with_summit(layout: Layout, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Layout:
@@ -129,7 +132,7 @@ def _with_summit(layout: Layout, headings: Sequence[str], rows: Sequence[Sequenc
         return layout._replace(summit_is_offset=heading == "summit", summit_first=1)
     is_inside = all(start <= summit <= end for start, summit, end in spans)
     is_offset = all(summit <= end - start + 1 for start, summit, end in spans)
-    if heading == "peak" and "signalvalue" not in headings and _may_be_serial([each[1] for each in spans]):
+    if heading == "peak" and is_offset and "signalvalue" not in headings and _may_be_serial(spans):
         doubt = (
             "the column 'peak' seems to number the peaks, so it is not used; if it is a summit, call it summit_offset"
         )

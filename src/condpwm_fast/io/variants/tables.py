@@ -18,7 +18,7 @@ IDENTIFIER = re.compile(rf"(\S+?)[-:_]([0-9]+)(?:[-:_]?({_BASES})[-:_/>]({_BASES
 # Each role's headings, best first.
 _HEADINGS = {
     "chrom": r"chr|chrom|chromosome|chr_?name|chr_id|seqnames|contig hm_chrom",
-    "position": r"pos|bp|ps|base_pair_location|position|genpos|chr_pos|chr_position|bp_?pos|pos_?(b|hg)[0-9]+ hm_pos",
+    "position": r"pos|bp|base_pair_location|position|genpos|chr_pos|chr_position|bp_?pos|pos_?(b|hg)[0-9]+ hm_pos|ps",
     "start": r"start|chromstart|start_position",
     "end": r"end|chromend|stop|end_position",
     "identifier": r"rs_?ids?|rs|snp|snp_?id|id variant_?id|marker_?name|marker|variant|name",
@@ -140,7 +140,7 @@ def _from_headings(headings: Sequence[str], rows: Rows) -> Layout | None:
 def _from_rows(rows: Rows, separator: str | None, is_headed: bool) -> Layout | None:
     if _mostly(rows, lambda row: coordinate(row[1]) <= coordinate(row[2])):
         pairs = [(each, each + 1) for each in (3, 4, 6, 5) if _has_alleles(rows, each)]
-        pairs = [(each, each) for each in (3, 4, 6) if _has_pair(rows, each)] + pairs
+        pairs += [(each, each) for each in (3, 4, 6) if _has_pair(rows, each)]
         for ref, alt in pairs[:1]:
             if (first := _first_by_span(rows, 1, 2, ref)) is not None:
                 kind = "chromosome, start, end and alleles" if first else "BED with alleles"
