@@ -111,3 +111,12 @@ def test_refusals_and_nothing_to_draw(run, write):
     assert run(*words, "--figure", "out", "--top", "0").refused(2, "top")
     assert run(*words, "--figure", "g.fa").refused(1, "g.fa")
     assert "no figure is drawn" in run(*words, "--figure", "out").err
+
+
+def test_an_rna_motif_is_shown_on_the_strand_that_was_scanned(write):
+    """ALT's best window has its own reverse complement nearer to the site."""
+    genome = write("g.fa", ">c\nCAAAAATATTGTAGATAGCAGATGGGTATTTTCTG\n")
+    scanner = cp.Scanner(cp.Model("pum", {"CB": 1 + 16 * np.eye(4)[[3, 2, 3, 0, 0, 0, 3, 0]]}, rna=True), pvalue=5e-3)
+    rows = cp.variants(genome, write("v.vcf", "c\t10\tv\tTGTAGATAGCAGATGGGTAT\tT\n"), scanner, names=True)
+    (pair,) = allele_pairs(rows, scanner._pipeline, [genome])
+    assert (pair.row.alt_site, pair.alt.is_reverse) == ("AAAATATT", False)

@@ -2,6 +2,7 @@ import re
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas
 import pytest
 from helpers import EXAMPLE, FIXTURES, SITE, fasta_text
 
@@ -85,3 +86,10 @@ def test_refusals(run, tmp_path):
     assert "--regions" in plot().err
     assert not list(tmp_path.iterdir())
     assert "cut at 60,000" in plot("twist_locus:59,000-61,000").err
+
+
+def test_a_genome_may_be_any_collection_of_paths(tmp_path):
+    expected = list(cp.clusters(EXAMPLE, top=2))
+    for genome in (np.array([str(EXAMPLE)]), pandas.Series([EXAMPLE]), {EXAMPLE: "label"}):
+        assert list(cp.clusters(genome, top=2)) == expected
+    assert cp.plot(iter([EXAMPLE]), LOCUS, output=tmp_path / "a.svg").axes

@@ -119,3 +119,10 @@ def test_a_result_with_no_places_is_refused_as_regions(locus):
 def test_commands_write_parquet(run, locus, tmp_path):
     assert "1 cluster" in run("clusters", locus, "-o", "c.parquet").err
     assert pyarrow.parquet.read_table(tmp_path / "c.parquet").equals(cp.clusters(locus).to_arrow())
+
+
+def test_hits_as_regions_keep_their_regions_names(locus):
+    scanner = cp.Scanner()
+    (found,) = scanner.scan_file(locus, regions=[("c", 0, 99, "peak")], names=True)
+    for regions in (found, found.to_pandas().assign(column_names=1)):
+        assert set(scanner.table_file(locus, regions=regions, names=True).region) == {"peak"}

@@ -212,7 +212,8 @@ def test_relax_gives_a_short_motif_its_best_sites_and_leaves_the_others(run, wri
     ]
 
 
-def test_relax_never_lets_every_window_pass():
+@pytest.mark.parametrize("specificity", [4e-6, 3e-6])
+def test_relax_never_lets_every_window_pass(specificity):
     """No k-mer reaches CB's threshold under DU, and no specificity stands for DU's best."""
-    scanner = cp.Scanner(gate="du", specificity=4e-6, relax=True)
+    scanner = cp.Scanner(gate="du", specificity=specificity, relax=True)
     assert len(scanner.scan(random_letters(np.random.default_rng(0), 5000))) <= 1

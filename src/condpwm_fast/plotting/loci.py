@@ -1,5 +1,6 @@
 """A locus: a lane for each motif, in genome coordinates."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -121,6 +122,7 @@ def plot_locus(
 ) -> "Figure":
     from .style import figure_type, styled, write_figure
 
+    genome = list(genome) if isinstance(genome, Iterator) and not hasattr(genome, "read") else genome
     if output is not None:
         figure_type(output)
         protect_inputs([output], [*genome_sources(genome), regions.regions])

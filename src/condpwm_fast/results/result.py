@@ -21,7 +21,7 @@ Row = TypeVar("Row", bound=tuple[object, ...])
 EDGE_ROWS = 5  # printed at each end
 PART_ROWS = 1 << 16  # converted at a time
 _CELL_LIMIT = 24
-_PLACE = ("chrom", "start", "end", "name", "strand")
+_PLACE = ("chrom", "start", "end", "name", "region", "strand")
 
 
 def _shown(text: str) -> str:

@@ -52,14 +52,14 @@ def _shared_start(one: str, other: str) -> int:
     return next((place for place, (ours, theirs) in pairs if ours != theirs), min(len(one), len(other)))
 
 
-def _find_site(letters: str, site: str, near: int, strand: str, edit: range | None) -> tuple[int, bool]:
+def _find_site(letters: str, site: str, near: int, strand: str, on_both: bool, edit: range | None) -> tuple[int, bool]:
     """Its start and whether it is reversed. Of several places, one over the `edit` wins, and then the nearest."""
     words = {False: site, True: reverse_complement(site)}
     found = [
         (start, turned)
         for turned, word in words.items()
         for start in range(len(letters))
-        if letters.startswith(word, start)
+        if letters.startswith(word, start) and (on_both or turned == (strand == "-"))
     ]
 
     def distance(place: tuple[int, bool]) -> tuple[bool, int, bool]:
@@ -90,8 +90,8 @@ def _detector(calibration: Calibration, site: str) -> Detector:
     return min(calibration.detectors, key=energy)
 
 
-def _pair(row: NamedVariantEffect, calibration: Calibration, letters: str, origin: int) -> AllelePair:
-    """`letters` are the reference's, from the coordinate `origin` on."""
+def _pair(row: NamedVariantEffect, calibration: Calibration, on_both: bool, letters: str, origin: int) -> AllelePair:
+    """`letters` are the reference's, from the coordinate `origin` on. `on_both` is whether both strands are scanned."""
     model = calibration.energies.model
     ref, alt = ("" if each == GAP else each.upper().replace("U", "T") for each in (row.ref, row.alt))
     shared_end = _shared_start(ref[::-1], alt[::-1])
@@ -105,7 +105,7 @@ def _pair(row: NamedVariantEffect, calibration: Calibration, letters: str, origi
         places = [place for place, letter in enumerate(aligned) if letter != GAP]
         near = row.start - origin + (len(own) - len(ref) if row.start - origin >= first + len(ref) else 0)
         edit = None if row.effect.startswith("partner") else range(first, first + len(own))
-        start, is_reverse = _find_site(plain, site, near, row.strand, edit) if site else (-1, False)
+        start, is_reverse = _find_site(plain, site, near, row.strand, on_both, edit) if site else (-1, False)
         if start < 0:
             return Allele(aligned, [], False, [])
         partner = _find_partner(model, plain, start, is_reverse) if context == "proximal" else range(0)
@@ -133,7 +133,8 @@ def allele_pairs(
         parts: list[Stretch] = list(
             joined(stretches(sources, Selection(regions), pipeline.reader(workers, lambda _: None)))
         )
-    calibrations = {each.energies.model.name: each for each in pipeline.calibrations}
+    pairs = zip(pipeline.calibrations, pipeline.strands, strict=True)
+    scanned = {each.energies.model.name: (each, strand == "both") for each, strand in pairs}
     for row, (chrom, start, end) in zip(rows, spans, strict=True):
         part = next(each for each in parts if each.name == chrom and 0 <= start - each.start < len(each.letters))
-        yield _pair(row, calibrations[row.motif], part.letters[start - part.start : end - part.start].decode(), start)
+        yield _pair(row, *scanned[row.motif], part.letters[start - part.start : end - part.start].decode(), start)

@@ -24,7 +24,9 @@ def _columns_of(frame: Untyped) -> dict[str, Untyped]:
     if hasattr(frame, "_as_regions"):
         return dict(frame._as_regions())
     frame = frame.collect() if hasattr(type(frame), "collect") else frame
-    return {str(key): frame[key] for key in getattr(frame, "column_names", None) or frame.columns}
+    return {
+        str(key): frame[key] for key in (frame.column_names if hasattr(type(frame), "column_names") else frame.columns)
+    }
 
 
 def _texts(column: Untyped) -> list[str]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeGuard, cast
 
 from ... import _scan
@@ -41,13 +41,21 @@ def as_sources(sources: SequenceFiles) -> list[SequenceFile]:
     return listed
 
 
+def _holds_paths(genome: object) -> bool:
+    """Whether an array, a data frame's column or a mapping's keys name files. No sequence has a dot or a slash."""
+    if not isinstance(genome, Mapping) and getattr(genome, "ndim", 0) != 1:
+        return False
+    first = next(iter(cast("Iterable[object]", genome)), None)
+    return is_path(first) and bool(re.search("[./]", os.fspath(first))) and os.path.exists(first)
+
+
 def genome_sources(genome: Genome) -> list[SequenceFile]:
     """As `as_sources`, but sequences in memory may stand in for the files."""
     if isinstance(genome, str):  # a missing file's name may be a few IUPAC letters, such as "dm"
         is_file = not re.fullmatch("(?i)[ACGTUN]+|[A-Z-]{30,}", genome) or os.path.exists(genome)
     else:
         genome = list(genome) if isinstance(genome, Iterator) and not hasattr(genome, "read") else genome
-        is_file = not (is_in_memory(genome) or is_one_sequence(genome))
+        is_file = _holds_paths(genome) or not (is_in_memory(genome) or is_one_sequence(genome))
     return as_sources(cast(SequenceFiles, genome)) if is_file else [cast(SequenceFile, InMemory(genome))]
 
 
