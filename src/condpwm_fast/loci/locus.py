@@ -1,7 +1,7 @@
 """All that a figure of one locus shows: sites, their partners, and clusters."""
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,6 @@ from .. import _scan
 from ..errors import InputError, OptionError, warn
 from ..io.regions.options import RegionChoice
 from ..io.regions.region_list import RegionList
-from ..io.sequences.files import genome_sources
 from ..messages import counted, excerpt
 from ..model.model import Model
 from ..results.hit_arrays import HIT, HitRows, Motifs
@@ -22,7 +21,7 @@ from ..scanning.file_scan import selection_for
 from ..scanning.partner_sites import partner_starts, partner_width
 from ..scanning.pipeline import Pipeline
 from ..scanning.region_selection import Selection
-from ..type_aliases import Genome
+from ..type_aliases import SequenceFile
 from .clusters import Cluster, Ranker
 
 LONGEST_LOCUS = 50_000_000
@@ -69,7 +68,7 @@ def _within(chunks: Iterator[_scan.Chunk], regions: RegionList) -> Iterator[_sca
         yield chunk
 
 
-def read_locus(pipeline: Pipeline, genome: Genome, locus: RegionChoice, span: int, top: int) -> Locus:
+def read_locus(pipeline: Pipeline, sources: Sequence[SequenceFile], locus: RegionChoice, span: int, top: int) -> Locus:
     """The hits are those of a whole scan that lie inside it."""
     regions, ranker = locus.read(), Ranker(pipeline, span, max(top, 1), False)
     if regions is None or len(regions) > 1:
@@ -79,7 +78,7 @@ def read_locus(pipeline: Pipeline, genome: Genome, locus: RegionChoice, span: in
     regions.starts[0], regions.ends[0] = max(0, start - margin), min(end, start + LONGEST_LOCUS + 1) + margin
     with Workers(pipeline.settings.threads) as workers:
         pipeline, selection = selection_for(pipeline, regions, warn)
-        parts = list(joined(stretches(genome_sources(genome), selection, pipeline.reader(workers, lambda _: None))))
+        parts = list(joined(stretches(sources, selection, pipeline.reader(workers, lambda _: None))))
         selection.report_names(warn)
         if start >= min(end, length := selection.index.lengths_met()[0]):
             raise InputError(f"the locus holds no base of {excerpt(chrom)}, which has {length:,}; check its place")

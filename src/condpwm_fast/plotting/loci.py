@@ -1,6 +1,5 @@
 """A locus: a lane for each motif, in genome coordinates."""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -122,11 +121,11 @@ def plot_locus(
 ) -> "Figure":
     from .style import figure_type, styled, write_figure
 
-    genome = list(genome) if isinstance(genome, Iterator) and not hasattr(genome, "read") else genome
     if output is not None:
         figure_type(output)
-        protect_inputs([output], [*genome_sources(genome), regions.regions])
-    locus = read_locus(pipeline, genome, regions, span, whole_number("top", top, 0, 1000))
+    sources = genome_sources(genome)
+    protect_inputs([output], [sources, regions.regions])
+    locus = read_locus(pipeline, sources, regions, span, whole_number("top", top, 0, 1000))
     with styled():
         figure = draw_locus(locus)
     if output is not None:

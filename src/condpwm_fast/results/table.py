@@ -94,10 +94,8 @@ class Table(Result[TableRow]):
     def _sparse(self) -> Cells:
         return Cells.of_dense(self.count, self.best_energy, self.weight) if self._is_dense else vars(self)["_cells"]
 
-    def _labels(self, rows: Untyped = slice(None)) -> dict[str, Untyped]:
-        labels = {name: getattr(self, name) for name in _LABELS}
-        labels["_may_lack_counts"] = self._lacks_counts()
-        return labels | {name: labels[name][rows] for name in _ROW_LABELS if labels[name] is not None}
+    def _labels(self) -> dict[str, Untyped]:
+        return {name: getattr(self, name) for name in _LABELS} | {"_may_lack_counts": self._lacks_counts()}
 
     def __len__(self) -> int:
         return len(self.chrom)
@@ -164,9 +162,10 @@ class Table(Result[TableRow]):
 
     def _parts(self, size: int) -> Iterator["Table"]:
         """At least one, each of at most so many rows."""
-        cells = self._sparse()
+        cells, labels = self._sparse(), self._labels()
         for first in range(0, max(len(self), 1), size):
-            yield Table._of(cells.between(first, first + size), self._labels(slice(first, first + size)))
+            own = {name: labels[name][first : first + size] for name in _ROW_LABELS if labels[name] is not None}
+            yield Table._of(cells.between(first, first + size), labels | own)
 
     def _row_names(self) -> list[str]:
         if self.region is not None:

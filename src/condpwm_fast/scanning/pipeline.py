@@ -89,13 +89,13 @@ def check_reachable(calibrations: Sequence[Calibration], warn: Warn) -> None:
 def _calibrated(energies: Energies, own: Threshold | None, settings: Settings) -> Calibration:
     calibration = Calibration(energies, settings.gate, own or settings.threshold)
     # A specificity is set on CB, so the gate's own matrices may fail even the nearest that CB can reach.
-    for _ in range(2 * settings.lenient):
-        if calibration.obstacle:
-            nearest = calibration.threshold._replace(value=calibration.nearest)
-            if nearest == ("specificity", 1):  # no share of CB's k-mers picks out this gate's best
-                best = min(energies.matrices[each].best for each in calibration.detectors)
-                nearest = Threshold("energy", best / NAT)
-            calibration = Calibration(energies, settings.gate, nearest)
+    for _ in range(2):
+        if not (calibration.obstacle and settings.lenient):
+            break
+        nearest = calibration.threshold._replace(value=calibration.nearest)
+        if nearest == ("specificity", 1):  # no share of CB's k-mers picks out this gate's best
+            nearest = Threshold("energy", min(energies.matrices[each].best for each in calibration.detectors) / NAT)
+        calibration = Calibration(energies, settings.gate, nearest)
     return calibration
 
 

@@ -210,8 +210,8 @@ cdef class Distribution:
         walk_words(&walk, self.ceiling - first.best, self.ceiling - second.best, items, work)
         cdef Item* words = <Item*>items.data
         for i in range(items.size // sizeof(Item)):
-            # A word's chance depends only on how many G and C it has: the bases whose two bits differ.
-            strong = count_bits((words[i].value ^ words[i].value >> 1) & EVEN_BITS)
+            # A word's chance depends only on how many G and C it has.
+            strong = count_bits(strong_bits(words[i].value))
             words[i].key = self.ceiling - <int64_t>words[i].key - self.lowest
             memcpy(&words[i].value, &mass_by_gc[strong], 8)
         return 0

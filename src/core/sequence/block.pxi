@@ -111,7 +111,7 @@ cdef class Block:
     def composition(self):
         """The number of known bases, and how many of them are G or C."""
         cdef int64_t position, known = 0, strong = 0
-        cdef uint64_t flags
+        cdef uint64_t word, flags
         with nogil:
             position = HEADROOM
             while position < self.end:
@@ -119,7 +119,8 @@ cdef class Block:
                 if self.end - position < 32:
                     flags &= (1ULL << (self.end - position)) - 1
                 known += count_bits(flags)
-                strong += count_bits(strong_bits(load64(self.codes + (position >> 2))) & on_even_bits(flags))
+                word = strong_bits(load64(self.codes + (position >> 2)))
+                strong += count_bits(word if flags == 0xFFFFFFFFULL else word & on_even_bits(flags))
                 position += 32
         return known, strong
 

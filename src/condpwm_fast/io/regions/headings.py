@@ -1,7 +1,7 @@
 """What a table's headings say: which column holds what, and whether it counts from 0 or 1."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -76,13 +76,19 @@ def _normal(headings: Sequence[str]) -> list[str]:
     return [re.sub(r"[ .]", "_", heading.lower().lstrip("# ")) for heading in headings]
 
 
-def columns_by_role(headings: Sequence[str]) -> dict[str, int]:
-    """Empty unless there is a chromosome, a start and an end."""
-    words, found = _normal(headings), dict[str, int]()
-    for role, patterns in _HEADINGS.items():
+def best_columns(words: Sequence[str], patterns_by_role: Mapping[str, Iterable[str]]) -> dict[str, int]:
+    """For each role, the first column that fits the earliest pattern that any fits."""
+    found: dict[str, int] = {}
+    for role, patterns in patterns_by_role.items():
         for pattern in patterns:
             for column in (column for column, word in enumerate(words) if re.fullmatch(pattern, word)):
                 found.setdefault(role, column)
+    return found
+
+
+def columns_by_role(headings: Sequence[str]) -> dict[str, int]:
+    """Empty unless there is a chromosome, a start and an end."""
+    found = best_columns(words := _normal(headings), _HEADINGS)
     if not {"chrom", "start", "end"} <= set(found) and re.fullmatch(
         r"\S+ \S*(start|begin)\S* \S*(end|stop)\S*", " ".join(words[:3])
     ):

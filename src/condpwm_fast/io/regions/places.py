@@ -16,10 +16,10 @@ _STYLES = {
     "_": re.compile(rf"\s*(\S+)_{_NUMBER}_{_NUMBER}\s*"),  # CellOracle's
 }
 _SNAPATAC_WIDTH = 501  # of the peaks that SnapATAC2 merges
-_SETTLE = "to be sure, give --regions-from 0 or 1"
+SETTLE = "to be sure, give --regions-from 0 or 1"
 DOUBT = (
     "names such as chr1:100-200 are counted from 1, as in a genome browser, but SnapATAC2 and Cell Ranger count "
-    f"from 0; {_SETTLE}"
+    f"from 0; {SETTLE}"
 )
 
 
@@ -75,6 +75,6 @@ def first_of(places: Sequence[Place]) -> tuple[int, str]:
         if len(places) > 2 and 2 * sum(late.start == early.end + first for early, late in neighbours) > len(neighbours):
             return first, ""
     if len(places) > 2 and all(each.end - each.start == _SNAPATAC_WIDTH for each in places):
-        return 0, f"the names are read as SnapATAC2's, counted from 0, since all then span 501 bases; {_SETTLE}"
+        return 0, f"the names are read as SnapATAC2's, counted from 0, since all then span 501 bases; {SETTLE}"
     is_stated = places[0].style == "-" or any(re.search(r",|\.\.|:[-+*]$", each.text) for each in places[:1000])
     return 1, "" if is_stated else DOUBT

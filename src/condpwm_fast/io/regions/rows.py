@@ -7,7 +7,7 @@ from ...errors import InputError, warn
 from ...messages import excerpt
 from .fields import coordinate, is_coordinate, strand_of
 from .headings import Layout
-from .places import add_place, parse_place
+from .places import SETTLE, add_place, parse_place
 from .region_list import RegionBuilder
 
 _GFF_NAMES = ("Name", "ID", "gene_name", "gene_id", "transcript_id")
@@ -63,7 +63,7 @@ def add_row(regions: RegionBuilder, fields: Sequence[str], layout: Layout) -> No
 def say_layout(regions: RegionBuilder, source: str, layout: Layout) -> None:
     """Once its rows are added."""
     if layout.doubt:
-        warn(f"{source}: {layout.doubt}" + "; to be sure, give --regions-from 0 or 1" * ("--" not in layout.doubt))
+        warn(f"{source}: {layout.doubt}" + f"; {SETTLE}" * ("--" not in layout.doubt))
     if layout.summit_doubt and regions.around is not None:
         warn(f"{source}: {layout.summit_doubt}")
     regions.describe(source, "region" if layout.kind == "table" else f"{layout.kind} region", layout.first)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ...errors import InputError, Warn
 from ...messages import counted, excerpt
+from ...model.counts import reverse_complement
 from ..regions.fields import coordinate, split_line, strand_of
 from ..regions.region_list import MINUS
 from ..streams import Input
@@ -12,7 +13,6 @@ from ..text import decode_lines, line_blocks
 from .tables import IDENTIFIER, Layout
 
 _MISSING = ("", ".", "NA", "#NA", "N/A", "n/a", "#N/A", "nan", "NaN", "-1", "-9")
-_COMPLEMENTS = str.maketrans("ACGTacgt", "TGCAtgca")
 # What is said of some rows: the noun that counts them, and the message.
 _NO_POSITION = "row", "skipped {} with no position, the first on line {:,}"
 _NO_ANCHOR = "indel", "skipped {} written with '-', the first on line {:,}; write the base before too, as in AT to A"
@@ -44,8 +44,7 @@ class Conversion:
         is_minus = 0 <= layout.strand < len(fields) and strand_of(fields[layout.strand]) == MINUS
         if layout.ref == layout.alt:  # dbSNP and VEP write A/G as it reads on the row's strand
             ref, *alts = (
-                each.translate(_COMPLEMENTS)[::-1] if is_minus else each
-                for each in re.split("[/>,]", fields[layout.ref])
+                reverse_complement(each) if is_minus else each for each in re.split("[/>,]", fields[layout.ref])
             )
             return ref, ",".join(alts)
         if is_minus:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...errors import InputError
 from ...messages import examples
 from ..regions.fields import STRAND_SIGNS, coordinate, split_line
+from ..regions.headings import best_columns
 from ..streams import HEAD_SIZE, Input
 from ..text import decode_lines, plain_pieces
 
@@ -104,13 +105,8 @@ def _identifier_column(rows: Rows, with_alleles: bool) -> int:
 
 
 def _columns_by_role(headings: Sequence[str]) -> dict[str, int]:
-    words, found = [re.sub(r"[ .-]", "_", each.lower().lstrip("# ")) for each in headings], dict[str, int]()
-    for role, patterns in _HEADINGS.items():
-        for place in (
-            place for each in patterns.split() for place, word in enumerate(words) if re.fullmatch(each, word)
-        ):
-            found.setdefault(role, place)
-    return found
+    words = [re.sub(r"[ .-]", "_", each.lower().lstrip("# ")) for each in headings]
+    return best_columns(words, {role: patterns.split() for role, patterns in _HEADINGS.items()})
 
 
 def _from_headings(headings: Sequence[str], rows: Rows) -> Layout | None:
