@@ -100,6 +100,11 @@ def test_edited_counts_are_never_misreported(table, tmp_path):
     assert (rows[0][4:], [int(row[4]) for row in rows]) == (["0", ".", "0"], counts.ravel().tolist())
 
 
+def test_labels_that_are_numbers_reach_arrow_as_text(table):
+    numbered = dataclasses.replace(table, chrom=np.array([None, *range(1, len(table))], object))
+    assert numbered.to_arrow()["chrom"].to_pylist()[:: len(table.motif)] == [None, *map(str, range(1, len(table)))]
+
+
 def test_labels_cannot_be_edited(table):
     for each in (table, pickle.loads(pickle.dumps(table))):
         for labels in (each.chrom, each.start, each.end, each.motif):

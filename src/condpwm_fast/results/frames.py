@@ -56,8 +56,8 @@ def _arrow_texts(pyarrow: Untyped, sizes: Untyped, letters: Untyped, missing: Fl
 def arrow_values(pyarrow: Untyped, column: Column, values: Values) -> Untyped:
     kind = pyarrow.type_for_alias({bool: "bool", int: "int64", float: "float64", str: "string"}[column.kind])
     if isinstance(values, Coded):
-        encoded = [each.encode() if isinstance(each, str) else b"" for each in values.values]
-        missing = np.array([not isinstance(each, str) for each in values.values], bool)
+        missing = np.array([each is None or each != each for each in values.values], bool)
+        encoded = [b"" if lacks else str(each).encode() for each, lacks in zip(values.values, missing, strict=True)]
         texts = _arrow_texts(pyarrow, list(map(len, encoded)), np.frombuffer(b"".join(encoded), np.uint8), missing)
         index_type = pyarrow.from_numpy_dtype(values.places.dtype)
         return texts.take(_arrow_array(pyarrow, index_type, np.zeros(len(values.places), bool), values.places))
