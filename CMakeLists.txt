@@ -3,12 +3,21 @@ project(condpwm_fast LANGUAGES C)
 
 option(CONDPWM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module Development.SABIModule)
-include(UseCython)
+# Free-threaded Python has no limited API, and scikit-build-core then leaves this component empty.
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
+if(SKBUILD_SABI_COMPONENT)
+  set(limited_api USE_SABI 3.11)
+endif()
 
-cython_transpile(src/_scan.pyx LANGUAGE C MODULE_NAME condpwm_fast._scan OUTPUT_VARIABLE scan_c)
-python_add_library(_scan MODULE "${scan_c}" src/kernels/dispatch.c src/kernels/portable.c
-                   USE_SABI 3.11 WITH_SOABI)
+if(CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(checks --directive boundscheck=True)
+else()
+  set(checks --directive boundscheck=False)
+endif()
+
+include(UseCython)
+cython_transpile(src/_scan.pyx LANGUAGE C MODULE_NAME condpwm_fast._scan CYTHON_ARGS ${checks} OUTPUT_VARIABLE scan_c)
+python_add_library(_scan MODULE "${scan_c}" src/kernels/dispatch.c src/kernels/portable.c ${limited_api} WITH_SOABI)
 target_include_directories(_scan PRIVATE src/kernels)
 set_target_properties(_scan PROPERTIES C_STANDARD 99 C_VISIBILITY_PRESET hidden)
 

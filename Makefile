@@ -4,21 +4,32 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/pip --disable-pip-version-check install --quiet
 SOURCES := pyproject.toml CMakeLists.txt $(shell find src -type f -not -name '*.pyc')
+# Each environment keeps its own build folder, so that only what has changed is compiled again.
+BUILD_TYPE := $(if $(DEBUG),Debug,Release)
+INSTALL := $(PIP) --no-build-isolation -C build-dir=$(VENV)/build/$(BUILD_TYPE) -C cmake.build-type=$(BUILD_TYPE)
+ifdef EDITABLE
+INSTALL += -C install.strip=false --editable
+SOURCES := $(filter-out src/condpwm_fast/%,$(SOURCES))
+endif
 CONDPWM_CHR2R ?= $(wildcard $(CURDIR)/build/chr2R.fa)
 export CONDPWM_CHR2R
 
-.PHONY: demo test lint docs bench sanitize check-dist test-lowest test-emulated clean
+.PHONY: demo test dev lint docs bench sanitize check-dist test-lowest test-emulated clean
 
-demo: $(VENV)/installed
+demo: $(VENV)/$(BUILD_TYPE)
 	$(BIN)/condpwm scan examples/twist.fa
 
 test: $(VENV)/with-test
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
 
+dev:
+	@$(MAKE) --no-print-directory VENV=.venv-dev EDITABLE=1 .venv-dev/with-test .venv-dev/with-lint
+
 lint: $(VENV)/with-test $(VENV)/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict src/condpwm_fast
+	$(BIN)/stubtest --concise --mypy-config-file pyproject.toml condpwm_fast._scan
 
 docs: $(VENV)/with-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/site
@@ -40,17 +51,23 @@ test-emulated: $(VENV)/with-test
 	tools/test-emulated.sh $(BIN)/python
 
 clean:
-	rm -rf $(VENV) build dist
+	rm -rf $(VENV) .venv-dev build dist
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/installed: $(SOURCES) | $(BIN)/python
-	$(PIP) .
+$(VENV)/build-tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python tools/requirements.py --build > $@.txt
+	$(PIP) -r $@.txt
+	touch $@
+
+$(VENV)/$(BUILD_TYPE): $(SOURCES) $(VENV)/build-tools
+	rm -f $(VENV)/Debug $(VENV)/Release
+	PATH="$(abspath $(BIN)):$$PATH" $(INSTALL) .
 	touch $@
 
 # An extra's packages, without building ours again.
-$(VENV)/with-%: $(VENV)/installed
+$(VENV)/with-%: pyproject.toml | $(VENV)/$(BUILD_TYPE)
 	$(BIN)/python tools/requirements.py $* > $@.txt
 	$(PIP) -r $@.txt
 	touch $@

@@ -1,5 +1,4 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# cython: auto_pickle=False, binding=False
+# cython: language_level=3, wraparound=False, cdivision=True, auto_pickle=False, binding=False
 """The compiled core of condpwm_fast. Private: its names may change in any release."""
 
 cimport cython

@@ -1,11 +1,16 @@
-"""Prints the packages that pyproject.toml declares for some extras; with --lowest, pinned to their lower bounds."""
+"""Prints the packages that pyproject.toml declares for some extras.
+
+With --lowest they are pinned to their lower bounds. With --build they are those that a build without isolation needs.
+"""
 
 import sys
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
-PROJECT = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
+DECLARED = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())
+PROJECT = DECLARED["project"]
+BUILD_TOOLS = [*DECLARED["build-system"]["requires"], "cmake>=3.26", "ninja"]
 
 
 def requirements(extra: str) -> Iterator[str]:
@@ -18,6 +23,7 @@ def requirements(extra: str) -> Iterator[str]:
             yield requirement
 
 
-wanted = [word for word in sys.argv[1:] if word != "--lowest"]
-for line in [*PROJECT["dependencies"], *(each for extra in wanted for each in requirements(extra))]:
+extras = [word for word in sys.argv[1:] if not word.startswith("--")]
+needed = BUILD_TOOLS if "--build" in sys.argv else PROJECT["dependencies"]
+for line in [*needed, *(each for extra in extras for each in requirements(extra))]:
     print(line.replace(">=", "==") if "--lowest" in sys.argv else line)

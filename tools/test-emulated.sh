@@ -26,7 +26,7 @@ for package in "$arm"/debs/*.deb; do dpkg -x "$package" "$arm/root"; done
 
 mkdir -p "$arm/site/condpwm_fast"
 cp -r src/condpwm_fast/. "$arm/site/condpwm_fast"
-PYTHONPATH=$arm/cython "$python" -m cython --module-name condpwm_fast._scan src/_scan.pyx -o "$arm/scan.c"
+PYTHONPATH=$arm/cython "$python" -m cython -X boundscheck=False --module-name condpwm_fast._scan src/_scan.pyx -o "$arm/scan.c"
 aarch64-linux-gnu-gcc -shared -fPIC -O3 -ffp-contract=off -fno-strict-aliasing -DCONDPWM_NEON \
     -DPy_LIMITED_API=0x030b0000 -Isrc/kernels -I"$arm/root/usr/include/python3.11" -idirafter "$arm/root/usr/include" \
     "$arm/scan.c" src/kernels/{dispatch,portable,neon}.c -lm -o "$arm/site/condpwm_fast/_scan.abi3.so"
