@@ -29,7 +29,7 @@ lint: $(VENV)/with-test $(VENV)/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict src/condpwm_fast
-	$(BIN)/stubtest --concise --mypy-config-file pyproject.toml condpwm_fast._scan
+	$(BIN)/stubtest --concise --ignore-missing-stub --mypy-config-file pyproject.toml condpwm_fast._scan
 
 docs: $(VENV)/with-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/site

@@ -10,7 +10,7 @@ from processes import condpwm, peak_megabytes, scan
 import condpwm_fast as cp
 from condpwm_fast.io.regions.options import RegionChoice
 from condpwm_fast.peaks.genome_controls import draw_controls
-from condpwm_fast.peaks.peak_input import PeakOptions, read_sequences
+from condpwm_fast.peaks.peak_input import PeakReading, read_sequences
 
 LIBRARY, ANCHOR = "jaspar:vertebrates", "jaspar:MA1115.1"
 COMMANDS = {
@@ -105,7 +105,7 @@ def test_a_planted_motif(note, folder, chr2r, jaspar):
 def test_drawing_controls(race, report, note, folder, genome):
     """For 100,000 peaks of 500 bases. Both run in this process, so that starting Python counts for neither."""
     places = [(f"chr{index % 48}", 10_000 * (index // 48)) for index in range(100_000)]
-    options = PeakOptions(RegionChoice([(chrom, start, start + 500) for chrom, start in places]), threads=2)
+    options = PeakReading(RegionChoice([(chrom, start, start + 500) for chrom, start in places]), threads=2)
     peaks = read_sequences([genome], regions := options.read_regions(), options, "peaks")
 
     def draw():

@@ -1,4 +1,5 @@
 # cython: language_level=3, wraparound=False, cdivision=True, auto_pickle=False, binding=False
+# cython: embedsignature=True, embedsignature.format=clinic
 """The compiled core of condpwm_fast. Private: its names may change in any release."""
 
 cimport cython
@@ -20,6 +21,7 @@ include "core/base/kernel.pxi"
 include "core/base/buffers.pxi"
 include "core/base/sort.pxi"
 include "core/base/random.pxi"
+include "core/base/number_format.pxi"
 
 # Regions
 include "core/regions/columns.pxi"
@@ -58,7 +60,6 @@ include "core/hits/sites.pxi"
 include "core/hits/findings.pxi"
 include "core/hits/engine.pxi"
 include "core/hits/track.pxi"
-include "core/hits/number_format.pxi"
 include "core/hits/rows.pxi"
 
 # Hits to answers
@@ -66,17 +67,20 @@ include "core/answers/places.pxi"
 include "core/answers/origins.pxi"
 include "core/answers/qvalues.pxi"
 include "core/answers/tally.pxi"
+include "core/answers/grouping.pxi"
+include "core/answers/best.pxi"
 include "core/answers/cells.pxi"
 include "core/answers/cell_rows.pxi"
 include "core/answers/peak_counts.pxi"
 include "core/answers/clusters.pxi"
+include "core/answers/cluster_rows.pxi"
 
 # Alleles, and the sites that they change
 include "core/variants/vcf.pxi"
 include "core/variants/edits.pxi"
 include "core/variants/site_changes.pxi"
 include "core/variants/effect_rows.pxi"
-include "core/answers/effects.pxi"
+include "core/variants/comparer.pxi"
 
 # Peaks and their controls
 include "core/peaks/codes.pxi"

@@ -12,6 +12,9 @@ from helpers import fasta_text
 from peak_data import ANCHOR, PARTNER, as_fasta, library, peaks
 
 import condpwm_fast as cp
+from condpwm_fast.model.threshold import Threshold
+from condpwm_fast.peaks.families import find_families
+from condpwm_fast.peaks.peak_input import PeakReading, read_sequences
 
 
 @pytest.fixture
@@ -28,6 +31,18 @@ def test_motifs_that_hit_the_same_sites_form_one_family():
     assert [row[:8] for row in found] == [tuple(row) for row in motifs if row.motif in {row.motif for row in found}]
     assert (found[1].size, found.peaks, found.controls) == (3, motifs.peaks, motifs.controls)
     assert len(cp.enrich(peaks(1, sites=0), library(), families=True)) == 0
+
+
+@pytest.mark.parametrize(("shared_sites", "families"), [(40, [["a", "either"], ["b"]]), (60, [["a", "either", "b"]])])
+def test_only_a_close_member_extends_its_family(shared_sites, families):
+    """`either` hits the sites of both others. Unless most are a's, the rest stay free for b."""
+    words = {"a": "ACGGATTCA", "either": "ACGGWTTCA", "b": "ACGGTTTCA"}
+    sequences = ["CCCC" + words["a" if index < shared_sites else "b"] + "CCCC" for index in range(100)]
+    models = [cp.load_model(word) for word in words.values()]
+    found = cp.Enrichment([cp.EnrichedMotif(word, name, 1, 0, 1, 1, 0, 0) for name, word in words.items()], 100, 100)
+    given = read_sequences(sequences, None, PeakReading(), "peaks")
+    grouped = find_families(found, models, Threshold("pvalue", 1e-4), given, 1)
+    assert [[row.motif_name for row in family.members] for family in grouped] == families
 
 
 def test_oct4s_first_families(shared):

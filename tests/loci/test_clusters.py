@@ -8,8 +8,7 @@ import reference
 from helpers import EXAMPLE, KERNELS, SITE, fasta_text, planted_letters, random_letters, random_model, tool
 
 import condpwm_fast as cp
-from condpwm_fast.io import sorting
-from condpwm_fast.loci import clusters
+from condpwm_fast.loci import clusters, ranking
 
 
 def expected_clusters(scanner, records, span):
@@ -81,8 +80,8 @@ def test_tandem_repeats_are_marked_and_can_be_left_out(write):
 def test_clusters_that_wait_on_disk_keep_their_order(monkeypatch, top):
     scanner = cp.Scanner("dorsoventral", pvalue=1e-3, chunk_size=2000)
     expected = cp.clusters(EXAMPLE, scanner)[:top]
-    monkeypatch.setattr(sorting, "HELD_BYTES", 1000)
-    monkeypatch.setattr(sorting, "_READ_BYTES", 200)
+    monkeypatch.setattr(ranking, "HELD_BYTES", 1000)
+    monkeypatch.setattr(ranking, "_ROUND_BYTES", 200)
     assert list(cp.clusters(EXAMPLE, scanner, top=top)) == expected
 
 

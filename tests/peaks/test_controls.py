@@ -11,7 +11,7 @@ from helpers import COMMAND, fasta_text, twobit
 import condpwm_fast as cp
 from condpwm_fast.io.regions.options import RegionChoice
 from condpwm_fast.peaks.controls import read_comparison
-from condpwm_fast.peaks.peak_input import PeakOptions
+from condpwm_fast.peaks.peak_input import PeakReading
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +37,7 @@ def gc_rich(records, count, seed=0):
 
 
 def compared(genome, regions, seed=0, around=None, **options):
-    return read_comparison(genome, None, PeakOptions(RegionChoice(regions, around), **options), 10, seed, None)
+    return read_comparison(genome, None, PeakReading(RegionChoice(regions, around), **options), 10, seed, None)
 
 
 def spans(sequences):

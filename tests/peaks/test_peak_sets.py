@@ -10,12 +10,12 @@ from scipy import stats
 import condpwm_fast as cp
 from condpwm_fast.io.regions.options import RegionChoice
 from condpwm_fast.peaks import log_pvalues
-from condpwm_fast.peaks.peak_input import PeakOptions, read_peaks
+from condpwm_fast.peaks.peak_input import PeakReading, read_peaks
 from condpwm_fast.peaks.peak_set import PeakSet
 from condpwm_fast.peaks.repeats import copied
 from condpwm_fast.runtime import Workers
 
-PLAIN, ONE = PeakOptions(threads=1), Workers(1)
+PLAIN, ONE = PeakReading(threads=1), Workers(1)
 
 
 def test_shuffles_keep_pairs_ends_and_unknown_bases():

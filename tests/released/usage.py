@@ -4,7 +4,8 @@ Run as a script with a release installed, it prints that release's results:
 
     python tests/released/usage.py > tests/fixtures/released-VERSION.json
 
-Never edit a case or its stored result to make a test pass, unless the stored result was wrong.
+The results of 0.3.0 are those of commit 125fe5b. Never edit a case or its stored result to make a test pass, unless
+the stored result was wrong.
 """
 
 import contextlib
@@ -372,6 +373,15 @@ def call_sparse_and_dense():
         "families": {"rows": _rows(families[:]), "frames": _frames(families)},
         "variants": _frames(cp.variants("twist.fa", variants="snvs.vcf", names=True)),
     }
+
+
+def call_collections_as_genomes():
+    return [_rows(cp.clusters(genome, top=3)) for genome in ({"twist.fa"}, Path().glob("twist.fa"), ("twist.fa",))]
+
+
+def call_labels_that_are_numbers():
+    table = cp.Scanner(pvalue=1e-3).table_file("twist.fa", regions="tiles.bed")
+    return dataclasses.replace(table, chrom=np.arange(len(table))).to_arrow().to_pylist()[:3]
 
 
 def call_errors():

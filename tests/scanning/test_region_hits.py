@@ -2,13 +2,14 @@
 
 import io
 import subprocess
+import tracemalloc
 
 import numpy as np
 import pandas
 import pyfaidx
 import pytest
 import reference
-from helpers import SITE, as_tuples, expected_hits, fasta_text, tool
+from helpers import SITE, as_tuples, expected_hits, fasta_text, random_letters, tool
 from scipy.stats import false_discovery_control
 
 import condpwm_fast as cp
@@ -53,7 +54,7 @@ def test_hits_name_the_peaks_that_hold_them(genome, records, peaks, chunk_size):
 @each_chunking
 @pytest.mark.parametrize("qvalues", [False, True])
 def test_the_best_hit_of_each_motif_in_each_peak(genome, records, peaks, chunk_size, qvalues, monkeypatch):
-    monkeypatch.setattr("condpwm_fast.scanning.region_hits.FEW_HELD", 500)
+    monkeypatch.setattr("condpwm_fast.io.spool.HELD_BYTES", 500)
     scanner, best = cp.Scanner(LIBRARY, specificity=0.01, chunk_size=chunk_size), {}
     for chrom, hit, names in sorted(brute_force(scanner, records, peaks), key=lambda each: each[1].energy):
         for name in names:
@@ -205,3 +206,25 @@ def test_a_hit_at_the_very_start_of_a_region_counts_wherever_a_task_ends(write):
     for size in range(1, 70):
         scanner = cp.Scanner(["AG", "AGTTTTTTTTTTTTTTTTTT"], energy=0, chunk_size=size, strand="forward")
         assert scanner.table_file(path, regions=[("a", 30, 60)]).count.tolist() == [[1, 1]]
+
+
+@pytest.mark.parametrize("best", [False, True])
+def test_an_enclosing_region_holds_back_no_hits(write, monkeypatch, best):
+    """Its 300,000 hits would take 14 MB, and the answers that wait go to a file."""
+    monkeypatch.setattr("condpwm_fast.io.spool.HELD_BYTES", 1 << 10)
+    genome = write("g.fa", fasta_text({"c": random_letters(np.random.default_rng(0), 1_500_000)}))
+    peaks = [("c", start, start + 500) for start in range(0, 1_500_000, 5000)]
+    scanner = cp.Scanner(["ACG", "TTA", "GAS", "CWS"], energy=0, overlaps="keep", threads=1, chunk_size=50_000)
+
+    def answer(regions):
+        if best:
+            return cp.Hits.concatenate(scanner.scan_file(genome, regions=regions, best=True)).to_pandas()
+        return scanner.table_file(genome, regions=regions).to_pandas()
+
+    apart = pandas.concat([answer(peaks), answer(("c", 0, 1_500_000))])
+    tracemalloc.start()
+    together = answer([("c", 0, 1_500_000), *peaks])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 4 << 20
+    assert sorted(together.to_csv(index=False).split()) == sorted(apart.to_csv(index=False).split())

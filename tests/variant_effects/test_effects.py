@@ -311,3 +311,25 @@ def test_rows_stream_and_keep_the_order_of_the_file(run, write, monkeypatch):
         cp.variants(genome, vcf, pvalue=0.01, threads=1).save("saved.tsv")
         assert (numbers, result.out) == (sorted(numbers), Path("saved.tsv").read_text())
         assert len(numbers) > 50
+
+
+def test_a_long_deletion_keeps_its_effects_across_a_batchs_edge(write):
+    generator = np.random.default_rng(4)
+    letters = "".join(random_letters(generator, 91, "CT") + SITE for _ in range(400))
+    genome = write("g.fa", fasta_text({"c": letters}))
+    deletions = [("c", start + 1, letters[start : start + 3001], letters[start]) for start in range(50, 36_000, 700)]
+    vcf = write("v.vcf", vcf_text(deletions))
+    whole = list(cp.variants(genome, vcf))
+    assert [row.effect for row in whole].count("lost") == 30 * len(deletions)
+    assert list(cp.variants(genome, vcf, cp.Scanner(chunk_size=1500))) == whole
+
+
+def test_no_row_is_written_while_the_assembly_is_in_doubt(run, write, monkeypatch):
+    """The first rows fill the buffer, and a quarter of the REFs agree by chance."""
+    monkeypatch.setattr("condpwm_fast.variant_effects.effects._TASK_BASES", 20_000)
+    monkeypatch.setattr("condpwm_fast.variant_effects.effects._FIRST_BYTES", 100)
+    generator = np.random.default_rng(0)
+    ours, theirs = (random_letters(generator, 20_000) for _ in range(2))
+    variants = [("c", place + 1, theirs[place], "AC"[theirs[place] == "A"]) for place in range(0, 20_000, 9)]
+    arguments = write("g.fa", fasta_text({"c": ours})), "--vcf", write("v.vcf", vcf_text(variants))
+    assert run("variants", *arguments, "--pvalue", 0.01).refused(1, "wrong assembly")

@@ -12,7 +12,7 @@ from ..peaks.best_sites import pipeline_for
 from ..peaks.controls import Control, check_matched, read_comparison
 from ..peaks.enrichment import DEFAULT_PVALUE, FEWEST_PEAKS, Enrichment, enrichment
 from ..peaks.families import EnrichedFamilies, find_families
-from ..peaks.peak_input import PeakOptions, check_room, source_name
+from ..peaks.peak_input import PeakReading, check_room, source_name
 from ..peaks.peak_sites import sites_in
 from ..type_aliases import Aliases, HitFormat, Path, PeakSource, Progress, Regions, Untyped
 
@@ -90,13 +90,17 @@ def enrich(  # type: ignore[misc]
         from .enrichment_report import write_page
 
         make_folder(report)
-    models, threshold = read_motifs(library), Threshold.choose(None, pvalue, None)
-    pipeline, choice = (
-        pipeline_for(models, threshold, threads, True),
-        RegionChoice(regions, around, regions_from, aliases),
-    )
-    options = PeakOptions(
-        choice, keep_repeats, skip_masked, threads, progress, any(each.rna for each in models), bool(layouts)
+    models = read_motifs(library)
+    threshold = Threshold.choose(pvalue=pvalue)
+    pipeline = pipeline_for(models, threshold, threads)
+    options = PeakReading(
+        choice=RegionChoice(regions, around, regions_from, aliases),
+        keep_repeats=keep_repeats,
+        skip_masked=skip_masked,
+        threads=threads,
+        progress=progress,
+        is_stranded=any(each.rna for each in models),
+        with_names=bool(layouts),
     )
     comparison = read_comparison(peaks, control, options, FEWEST_PEAKS, seed, shuffles)
     check_room(comparison.peaks, min(label.width for label in pipeline.labels), "the narrowest motif")
@@ -112,13 +116,6 @@ def enrich(  # type: ignore[misc]
     options.tell("finding families")
     grouped = find_families(found, models, threshold, comparison.peaks, threads)
     if page_path is not None:
-        write_page(
-            page_path,
-            source_name(peaks if regions is None else regions, "peaks"),
-            found,
-            grouped,
-            comparison,
-            options,
-            pvalue,
-        )
+        title = source_name(peaks if regions is None else regions, "peaks")
+        write_page(page_path, title, found, grouped, comparison, options, pvalue)
     return EnrichedFamilies((each.row() for each in grouped), found.peaks, found.controls) if families else found

@@ -12,7 +12,7 @@ from ..messages import counted
 from ..peaks.controls import Comparison
 from ..peaks.enrichment import ENRICHED, Enrichment
 from ..peaks.families import EnrichedFamily, Family
-from ..peaks.peak_input import PeakOptions
+from ..peaks.peak_input import PeakReading
 from ..peaks.peak_set import PeakSet
 from ..plotting.logos import draw_logo
 from ..plotting.page import html_figure, html_image, html_table, page, tag
@@ -103,7 +103,7 @@ def _family_section(rank: int, family: Family, found: Enrichment, peaks: PeakSet
 
 
 def _sections(
-    found: Enrichment, families: Sequence[Family], comparison: Comparison, options: PeakOptions, pvalue: float
+    found: Enrichment, families: Sequence[Family], comparison: Comparison, options: PeakReading, pvalue: float
 ) -> Iterator[str]:
     peaks, controls = comparison.peaks, comparison.controls()
     if families:
@@ -142,7 +142,7 @@ def write_page(
     found: Enrichment,
     families: Sequence[Family],
     comparison: Comparison,
-    options: PeakOptions,
+    options: PeakReading,
     pvalue: float,
 ) -> None:
     count = sum(len(each.members) for each in families)

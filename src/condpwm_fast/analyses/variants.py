@@ -143,10 +143,8 @@ def variants(
     """
     if (path := variants if vcf is None else vcf) is None or not (vcf is None or variants is None):
         raise OptionError("give the variants' file once, as the second argument or as variants=")
-    pipeline, choice = (
-        pipeline_from(models, pvalue, None, threads),
-        RegionChoice(regions, around, regions_from, aliases),
-    )
+    pipeline = pipeline_from(models, pvalue, None, threads)
+    choice = RegionChoice(regions, around, regions_from, aliases)
     figures = None if figure is None else Figures(figure, figure_format, top)
     with (
         variant_scan(pipeline, genome, path, choice, bool(names), progress or (lambda *_: None), figures) as scan,

@@ -71,7 +71,7 @@ class Summary:
             "inputs": list(inputs),
             "threshold": {settings.threshold.kind: settings.threshold.value},
             **({"own_thresholds": own} if own else {}),
-            **({"relax": True} if settings.lenient else {}),
+            **({"relax": True} if settings.relax else {}),
             "gate": settings.gate,
             "overlaps": settings.overlaps,
             "strand": settings.strand,

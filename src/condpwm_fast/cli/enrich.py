@@ -8,6 +8,7 @@ from ..messages import counted
 from ..type_aliases import HitFormat, Untyped
 from .console import late_progress, report
 from .options import (
+    LIBRARY_KEYS,
     GroupedCommand,
     LibraryOptions,
     PeakOptions,
@@ -21,7 +22,7 @@ from .prepare import arguments_of, models_of, prepare_peaks, rows_output
 
 class EnrichOptions(PeakOptions, LibraryOptions):
     model: tuple[str, ...]
-    control: str | None
+    control: tuple[str, ...]
     pvalue: float
     seed: int
     shuffles: int | None
@@ -72,10 +73,10 @@ def command(peaks: str, output: str, **options: Unpack[EnrichOptions]) -> None:
 
     page = options["report"] and os.path.join(options["report"], REPORT_FILE)
     outputs = [output, options["sites"], options["control_sites"], page]
-    prepare_peaks(peaks, options, outputs, [*options["model"], options["control"]])
+    prepare_peaks(peaks, options, outputs, [*options["model"], *options["control"]])
     with rows_output(Enrichment, output) as write, late_progress(options["quiet"]) as progress:
         models = models_of(options["model"], options)
-        found: Untyped = enrich(peaks, models, progress=progress, **arguments_of(options, enrich))
+        found: Untyped = enrich(peaks, models, progress=progress, **arguments_of(options, "model", *LIBRARY_KEYS))
         write(found)
     if not options["quiet"]:
         enriched = sum(getattr(row, "size", 1) for row in found if row.qvalue < ENRICHED)

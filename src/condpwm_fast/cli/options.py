@@ -23,6 +23,9 @@ class LibraryOptions(TypedDict):
     matrix_kind: MatrixKind | None
 
 
+LIBRARY_KEYS = tuple(LibraryOptions.__annotations__)
+
+
 class ThresholdOptions(LibraryOptions):
     model: tuple[str, ...]
     specificity: float | None
@@ -264,9 +267,10 @@ peak_options = _together(
 )
 control_options = _together(
     click.option(
-        "--control", metavar="genome|shuffle|FILE",
+        "--control", multiple=True, metavar="genome|shuffle|FILE",
         help="The background. 'genome' draws windows that match the peaks in length and GC share. 'shuffle' shuffles "
-        "the peaks. Or give your own controls, as FASTA or regions. [default: genome with --regions, else shuffle]",
+        "the peaks. Or give your own controls, as FASTA or regions, in one file or several. "
+        "[default: genome with --regions, else shuffle]",
     ),
     click.option("--shuffles", type=int, metavar="N", help="How many shuffles of each peak. [default: 1]"),
 )  # fmt: skip

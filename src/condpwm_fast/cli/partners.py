@@ -2,10 +2,18 @@ from typing import Unpack
 
 import click
 
-from ..io.motifs.sources import load_model, read_motifs
+from ..io.motifs.sources import load_model
 from ..messages import counted
 from .console import late_progress, report, show_warning
-from .options import GroupedCommand, LibraryOptions, PeakOptions, library_options, output_option, peak_options
+from .options import (
+    LIBRARY_KEYS,
+    GroupedCommand,
+    LibraryOptions,
+    PeakOptions,
+    library_options,
+    output_option,
+    peak_options,
+)
 from .prepare import arguments_of, models_of, prepare_peaks, rows_output
 
 
@@ -53,10 +61,10 @@ def command(peaks: str, output: str, figure: str | None, **options: Unpack[Partn
         figure_type(figure)
     anchors = models_of([options["model"]], options)
     with rows_output(Partners, output) as write, late_progress(options["quiet"]) as progress:
-        library = read_motifs(options["library"], **arguments_of(options, read_motifs))
-        write(
-            found := partners(peaks, load_model(anchors), library, progress=progress, **arguments_of(options, partners))
-        )
+        library = models_of(options["library"], options, whole=True)
+        arguments = arguments_of(options, "model", "library", *LIBRARY_KEYS)
+        found = partners(peaks, load_model(anchors), library, progress=progress, **arguments)
+        write(found)
     if figure and found:
         write_figure(figure, lambda: draw_spacers(found.anchor.name, found.anchor.matrix(), found.details[0]))
     elif figure:

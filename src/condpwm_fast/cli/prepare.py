@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, cast
 
@@ -17,14 +17,13 @@ from ..messages import counted, note
 from ..model.counts import is_word
 from ..model.model import Model
 from ..model.naming import may_be_a_factor
-from ..model.own_thresholds import choose_thresholds
 from ..model.threshold import KINDS, Threshold
 from ..results.result import Row, write_parts
 from ..runtime import Workers
 from ..scanning.file_scan import FileScan, Request
-from ..scanning.pipeline import Pipeline, Settings
+from ..scanning.pipeline import Pipeline
 from ..type_aliases import Path, Untyped
-from .console import progress_bar, report, show_warning
+from .console import hold_note, progress_bar, report, show_warning
 from .options import HitOptions, LibraryOptions, PeakOptions, RegionOptions, ScanOptions, SiteOptions, ThresholdOptions
 
 if TYPE_CHECKING:
@@ -82,11 +81,10 @@ def build_indexes(files: Sequence[str], threads: int | None) -> None:
         index_fasta(path, threads=threads)
 
 
-def arguments_of(options: Mapping[str, object], function: Callable[..., object]) -> dict[str, Untyped]:
-    """The options that a function has keyword arguments for."""
-    return {
-        key: None if value == () else value for key, value in options.items() if key in (function.__kwdefaults__ or ())
-    }
+def arguments_of(options: Mapping[str, object], *used: str) -> dict[str, Untyped]:
+    """All but those that the command has `used` itself. So a function that lacks one fails, and none is dropped."""
+    kept = options.keys() - {"quiet", "index", *used}
+    return {key: None if options[key] == () else options[key] for key in kept}
 
 
 def prepare_peaks(
@@ -105,17 +103,26 @@ def rows_output(kind: "type[Rows[Row]]", path: str) -> "Iterator[Callable[[Rows[
         yield lambda rows: write_parts([rows], layout, path, file, Workers(1))
 
 
-def models_of(sources: Sequence[str], options: LibraryOptions) -> list[Model]:
-    return read_motifs(list(sources), select=options["motif"], **arguments_of(options, read_motifs))
-
-
-def check_words(sources: Sequence[str]) -> None:
-    for word in sources:
+def check_words(sources: Iterable[str | None]) -> None:
+    """The warning waits with the notes, so that a refusal stays one line."""
+    for word in filter(None, sources):
         if is_word(word) and may_be_a_factor(word) and not os.path.isfile(word):
-            show_warning(
-                f"{word!r} is read as the IUPAC word {word.upper()}; for the factor of that name, "
+            hold_note(
+                f"warning: {word!r} is read as the IUPAC word {word.upper()}; for the factor of that name, "
                 f"use -m jaspar:{word}, or a library with --motif {word}"
             )
+
+
+def models_of(sources: Sequence[str], options: LibraryOptions, whole: bool = False) -> list[Model]:
+    """With `whole`, --motif does not apply."""
+    check_words(sources)
+    return read_motifs(
+        list(sources),
+        select=None if whole else options["motif"],
+        nsites=options["nsites"],
+        strict=options["strict"],
+        matrix_kind=options["matrix_kind"],
+    )
 
 
 def pipeline_of(options: ScanOptions, files: Sequence[Path]) -> Pipeline:
@@ -125,22 +132,19 @@ def pipeline_of(options: ScanOptions, files: Sequence[Path]) -> Pipeline:
         note(f"measured background: GC share {gc!r}")
     else:
         gc = read_background(options["background"])
-    values = [options[kind] for kind in KINDS]  # type: ignore[literal-required]
-    chosen = choose_thresholds(models, values, options["own_thresholds"], gc, show_warning)
-    settings = Settings(
-        chosen.models,
-        chosen.shared,
-        options["gate"],
-        options["overlaps"],
-        gc,
-        bool(options["skip_masked"]),
-        options["threads"],
+    pipeline = Pipeline.of(
+        models,
+        {kind: options[kind] for kind in KINDS},  # type: ignore[literal-required]
+        show_warning,
+        own="stated" if options["own_thresholds"] else None,
+        gc=gc,
+        gate=options["gate"],
+        overlaps=options["overlaps"],
         strand=options["strand"],
-        lenient=bool(options["relax"]),
-        own_thresholds=chosen.own,
+        relax=bool(options["relax"]),
+        skip_masked=bool(options["skip_masked"]),
+        threads=options["threads"],
     )
-    pipeline = Pipeline(settings, show_warning)
-    check_words(options["model"])
     if options["index"]:
         build_indexes(options["files"], options["threads"])
     return pipeline

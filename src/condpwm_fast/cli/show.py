@@ -11,7 +11,7 @@ from ..model.document import to_json
 from ..model.energy import NAT, Energies
 from ..model.model import Model
 from .options import LibraryOptions, library_options, quiet_option
-from .prepare import check_words, models_of
+from .prepare import models_of
 
 _CLASSES = {"DC": "sites near the partner", "DU": "the other sites", "CB": "all sites"}
 
@@ -64,7 +64,6 @@ def command(model: str, layout: str, logo: str | None, quiet: bool, **options: U
     condpwm show library.transfac --format meme > library.meme
     """
     models = models_of([model], options)
-    check_words([model])
     if len(models) > 1 and (logo or layout == "json"):
         raise OptionError(f"a logo or model file holds one model, but {model} gives {len(models):,}; add --motif NAME")
     if logo:

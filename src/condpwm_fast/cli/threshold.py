@@ -12,7 +12,7 @@ from ..scanning.pipeline import check_reachable
 from ..type_aliases import Gate
 from .console import show_warning
 from .options import ThresholdOptions, quiet_option, threshold_options
-from .prepare import check_words, models_of, threshold_of
+from .prepare import models_of, threshold_of
 
 _COLUMNS = ("motif", "gate", "energy", "pvalue", "kmers", "exact_energy", "error_bound")
 
@@ -58,5 +58,4 @@ def command(quiet: bool, **options: Unpack[ThresholdOptions]) -> None:
         defaults.append(calibrations[0])
         lines += ["\t".join((model.name, gate, *_cells(each))) for gate, each in zip(gates, calibrations, strict=True)]
     check_reachable(defaults, show_warning)
-    check_words(options["model"])
     write_file("-", "\n".join(lines) + "\n")

@@ -14,14 +14,14 @@ from ..model.training_record import CandidateRecord, PeakTraining
 from ..type_aliases import MatrixKind, Method
 from .console import report, say, show_warning, stage_progress
 from .options import GroupedCommand, PeakOptions, control_options, matrix_kind_option, peak_options
-from .prepare import arguments_of, prepare_peaks
+from .prepare import arguments_of, check_words, prepare_peaks
 
 
 class TrainOptions(PeakOptions):
     peaks: str | None
     anchor: str | None
     library: tuple[str, ...]
-    control: str | None
+    control: tuple[str, ...]
     shuffles: int | None
     matrix_kind: MatrixKind | None
     partner: tuple[str, ...]
@@ -141,16 +141,16 @@ def command(output: str, name: str | None, **options: Unpack[TrainOptions]) -> N
     from ..training import train
 
     inputs = [options["sites"], options["sequences"], options["dc"], options["du"], options["weights"]]
-    inputs += [*options["partner"], *options["library"], options["anchor"], options["control"]]
+    inputs += [*options["partner"], *options["library"], options["anchor"], *options["control"]]
     if options["peaks"] is None:
         protect_inputs([output], [*inputs, options["aliases"]])
     else:
         prepare_peaks(options["peaks"], options, [output], inputs)
+    check_words([options["anchor"], *options["library"], *options["partner"]])
     quiet = options["quiet"]
     with open_json(output, "a model") as write, stage_progress(quiet) as progress:
         stem = "model" if output == "-" or os.path.dirname(output) == "/dev" else file_stem(output)
-        known = options["sites"], options["sequences"]
-        model = train(*known, name=name or stem, progress=progress, **arguments_of(options, train))
+        model = train(name=name or stem, progress=progress, **arguments_of(options))
         write(to_json(model))
     record = model.training
     assert record is not None

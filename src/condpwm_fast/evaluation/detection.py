@@ -34,10 +34,8 @@ class Trial(NamedTuple):
 
     def area_shares(self) -> Floats:
         """For each site, the share of rates up to FPR_LIMIT at which it is found. Their mean is the partial AUC."""
-        before, through = (
-            self.false_rate(np.nextafter(self.positives, -np.inf)),
-            self.false_rate(self.positives),
-        )
+        before = self.false_rate(np.nextafter(self.positives, -np.inf))
+        through = self.false_rate(self.positives)
         shares = (np.maximum(0, 1 - before / FPR_LIMIT) + np.maximum(0, 1 - through / FPR_LIMIT)) / 2
         return np.where(self.positives <= self.ceiling, shares, 0.0)
 

@@ -105,10 +105,8 @@ def evaluate(
         from ..plotting import logos  # noqa: F401 - now, so that a missing extra costs no work
         from . import paper
 
-    partitions, shuffles = (
-        whole_number("partitions", partitions, 1, 10**6),
-        whole_number("shuffles", shuffles, 1, 10**6),
-    )
+    partitions = whole_number("partitions", partitions, 1, 10**6)
+    shuffles = whole_number("shuffles", shuffles, 1, 10**6)
     seed = whole_number("seed", seed, 0, MAX_SEED)
     if energy is not None and not is_number(energy):
         raise ThresholdError(f"the energy must be a finite number, not {energy!r}")

@@ -2,8 +2,8 @@
 
 import os
 from collections import deque
-from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
 from typing import IO, TypeVar
 
@@ -12,6 +12,7 @@ from ..type_aliases import Buffer, SequenceFile
 from .streams import PIECE_SIZE, Spooled, display_name, open_raw, raw_pieces
 
 Source = TypeVar("Source", bound=SequenceFile)
+Label = TypeVar("Label")
 
 HELD_BYTES = 1 << 25
 
@@ -60,6 +61,34 @@ def held_back(pieces: Iterable[Buffer]) -> Iterator[bytes]:
                 yield from iter(partial(file.read, PIECE_SIZE), b"")
             return
     yield from (held.popleft() for _ in range(len(held)))
+
+
+def when_ready(
+    pieces: Iterable[tuple[Label, memoryview]], is_ready: Callable[[Label], bool]
+) -> Iterator[tuple[Label, memoryview]]:
+    """The same pieces in order, each once it is ready. Past HELD_BYTES, their bytes wait in a temporary file."""
+    waiting: deque[tuple[Label, memoryview | range]] = deque()
+    file, held = None, 0
+    with ExitStack() as stack:
+        for label, data in pieces:
+            if held < HELD_BYTES or not data:
+                held += len(data)
+                # One that has to wait long is copied, which lets go of its buffer's spare room.
+                waiting.append((label, memoryview(bytes(data)) if len(waiting) > 1 else data))
+            else:
+                file = file or stack.enter_context(spool([]))
+                waiting.append((label, range(file.tell(), file.tell() + len(data))))
+                with _temporary_space():
+                    file.write(data)
+                    file.flush()
+            while waiting and is_ready(waiting[0][0]):
+                label, stored = waiting.popleft()
+                if isinstance(stored, range):
+                    assert file
+                    yield label, memoryview(os.pread(file.fileno(), len(stored), stored.start))
+                else:
+                    held -= len(stored)
+                    yield label, stored
 
 
 @contextmanager

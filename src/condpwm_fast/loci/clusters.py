@@ -1,16 +1,16 @@
 """Candidate enhancers: the windows with the most and best sites."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
 from .. import _scan
 from ..arguments import whole_number
 from ..errors import OptionError, warn
+from ..io.hits.layouts import as_lines
 from ..io.motifs.sources import MotifSource
 from ..io.regions.options import RegionChoice
 from ..io.sequences.files import genome_sources
-from ..io.sorting import sorted_blocks
 from ..messages import examples
 from ..results.packed_hits import PackedHits
 from ..results.rows import Rows
@@ -18,6 +18,7 @@ from ..runtime import Workers
 from ..scanning.file_scan import FileScan, Request
 from ..scanning.pipeline import Pipeline
 from ..type_aliases import Aliases, Genome, Regions
+from .ranking import best_first
 
 if TYPE_CHECKING:
     from ..scanning.scanner import Scanner
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 DEFAULT_PVALUE = 1e-3
 DEFAULT_SPAN = 1000
 MAX_SPAN = 1_000_000
+MAX_TOP = 2**62
 FEW_HITS = 1024  # in a batch, that are not worth a thread
 
 
@@ -54,7 +56,7 @@ class Ranker:
         if pipeline.settings.overlaps != "mask":
             raise OptionError("clusters count each site once, so they need overlaps='mask'")
         self._labels, self._span, self._skip = pipeline.labels, whole_number("span", span, 1, MAX_SPAN), skip_repeats
-        self._top = None if top is None else whole_number("top", top, 1, 2**62)
+        self._top = whole_number("top", MAX_TOP if top is None else top, 1, MAX_TOP)
         self.count = 0
         if weighted := [
             each.name for each in pipeline.settings.models if each.stated and each.stated.weight not in (None, 1)
@@ -64,9 +66,9 @@ class Ranker:
                 "alike"
             )
 
-    def _lines(self, batches: Iterable[PackedHits], texts: Sequence[str], workers: Workers) -> Iterator[bytes]:
+    def _found(self, batches: Iterable[PackedHits], workers: Workers) -> Iterator[bytes]:
         """By place. A worker clusters a batch from its first cut on. The hits before it finish the last batch."""
-        labels = [(text.encode(), each.width, each.neutral) for text, each in zip(texts, self._labels, strict=True)]
+        labels = [(each.width, each.neutral) for each in self._labels]
         new_clusterer = partial(_scan.Clusterer, labels, self._span, self._skip)
 
         def is_light(batch: PackedHits) -> bool:
@@ -78,40 +80,29 @@ class Ranker:
             return batch, cut, clusterer, clusterer.feed(memoryview(batch.hits)[cut:], batch.names, batch.first_record)
 
         unfinished = new_clusterer()
-        for batch, cut, following, lines in workers.map(from_cut, batches, is_light):
+        for batch, cut, following, found in workers.map(from_cut, batches, is_light):
             yield unfinished.feed(memoryview(batch.hits)[:cut], batch.names, batch.first_record)
             if following:
-                yield from (unfinished.finish(), lines)
+                yield from (unfinished.finish(), found)
                 unfinished = following
         yield unfinished.finish()
 
-    def _blocks(
-        self, batches: Iterable[PackedHits], texts: Sequence[str], workers: Workers
-    ) -> Iterator[tuple[bytes, int]]:
-        """Best first, each with the rank of its first line."""
+    def _blocks(self, batches: Iterable[PackedHits], workers: Workers) -> Iterator[tuple[bytes, int]]:
+        """Best first, each with the rank of its first cluster."""
         self.count = 0
-        for lines, count in sorted_blocks(self._lines(batches, texts, workers), _scan.best_first, self._top, workers):
+        for block, count in best_first(self._found(batches, workers), self._top, workers):
+            yield block, self.count + 1
             self.count += count
-            yield lines, self.count - count + 1
 
     def text(self, batches: Iterable[PackedHits], layout: str, workers: Workers) -> Iterator[memoryview]:
         """The rows that `Clusters.save` would write, with no object made for a row."""
-        blocks = self._blocks(batches, [each.name for each in self._labels], workers)
-        return workers.map(
-            lambda block: _scan.ranked_rows(*block, layout == "bed"), blocks, lambda block: len(block[0]) < 1 << 18
-        )
+        motifs = _scan.Lines(as_lines([each.name for each in self._labels]))
+        return (_scan.cluster_text(*block, motifs, layout == "bed") for block in self._blocks(batches, workers))
 
     def rows(self, batches: Iterable[PackedHits], workers: Workers) -> Iterator[Cluster]:
-        blocks = self._blocks(batches, [str(index) for index in range(len(self._labels))], workers)
-        for rank, line in enumerate((line for lines, _ in blocks for line in lines.split(b"\n")[:-1]), 1):
-            chrom, start, end, _, score, strand, sites, _, tandem, counts = (
-                line[_scan.CLUSTER_KEY :].decode().split("\t")
-            )
-            weight = (2**64 - 1 - int(line[:16], 16)) / _scan.CLUSTER_UNIT
-            pairs = (pair.split(":") for pair in counts.split(","))
-            motifs = {self._labels[int(index)].name: int(count) for index, count in pairs}
-            place = (chrom, int(start), int(end), f"cluster_{rank}")
-            yield Cluster(*place, int(score), strand, int(sites), weight, tandem == "yes", motifs)
+        motifs = [each.name for each in self._labels]
+        for block in self._blocks(batches, workers):
+            yield from map(Cluster._make, _scan.cluster_values(*block, motifs))
 
 
 def clusters(

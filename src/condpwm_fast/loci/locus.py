@@ -13,7 +13,7 @@ from ..io.regions.options import RegionChoice
 from ..io.regions.region_list import RegionList
 from ..messages import counted, excerpt
 from ..model.model import Model
-from ..results.hit_arrays import HIT, HitRows, Motifs
+from ..results.hit_arrays import HitRows, Motifs
 from ..results.packed_hits import PackedHits
 from ..runtime import Workers
 from ..scanning.extract import joined, stretches
@@ -21,6 +21,7 @@ from ..scanning.file_scan import selection_for
 from ..scanning.partner_sites import partner_starts, partner_width
 from ..scanning.pipeline import Pipeline
 from ..scanning.region_selection import Selection
+from ..structs import HIT
 from ..type_aliases import SequenceFile
 from .clusters import Cluster, Ranker
 

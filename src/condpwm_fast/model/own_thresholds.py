@@ -3,14 +3,17 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from ..errors import ThresholdError, Warn
 from ..messages import counted, examples
 from ..type_aliases import PerMotif
 from .energy import NAT, UNIFORM_GC
 from .model import KnownCounts, Model
-from .threshold import KINDS, Threshold
+from .threshold import EXACT_MATCHES, KINDS, Threshold, is_iupac
+
+# Which motifs have a threshold of their own: those whose file states one, or IUPAC words, for their exact matches.
+OwnThresholds: TypeAlias = Literal["stated", "words"] | None
 
 NO_PSEUDOCOUNT = 1e-12  # a base that the file rules out costs about 30 nats
 
@@ -30,11 +33,14 @@ def _as_homer_scores_it(model: Model) -> tuple[Model, Threshold | None]:
 
 
 def choose_thresholds(
-    models: Sequence[Model], values: Sequence[PerMotif | None], use_stated: bool, gc: float, warn: Warn
+    models: Sequence[Model], values: Mapping[str, PerMotif | None], own: OwnThresholds, gc: float, warn: Warn
 ) -> Thresholds:
-    """`values` has one item for each of KINDS."""
-    mappings = {kind: dict(each) for kind, each in zip(KINDS, values, strict=True) if hasattr(each, "keys")}  # type: ignore[arg-type]
-    shared = Threshold.choose(*(None if kind in mappings else each for kind, each in zip(KINDS, values, strict=True)))  # type: ignore[arg-type]
+    """`values` are by kind of threshold."""
+    mappings = {kind: dict(each) for kind, each in values.items() if hasattr(each, "keys")}  # type: ignore[arg-type]
+    shared = Threshold.choose(**{kind: each for kind, each in values.items() if kind not in mappings})  # type: ignore[arg-type]
+    if own == "words":
+        return Thresholds(tuple(models), shared, tuple(EXACT_MATCHES if is_iupac(each) else None for each in models))
+    use_stated = own == "stated"
     if not mappings and not use_stated:
         return Thresholds(tuple(models), shared)
     if use_stated and gc != UNIFORM_GC:
@@ -42,12 +48,12 @@ def choose_thresholds(
     pairs = [
         _mapped(model, mappings) or (_as_homer_scores_it(model) if use_stated else (model, None)) for model in models
     ]
-    if lacking := [model.name for model, own in pairs if own is None]:
+    if lacking := [model.name for model, threshold in pairs if threshold is None]:
         warn(
             f"{len(lacking):,} of {counted(len(models), 'motif')} have no threshold of their own, and are scanned at "
             f"{shared}: {examples(lacking)}"
         )
-    return Thresholds(tuple(model for model, _ in pairs), shared, tuple(own for _, own in pairs))
+    return Thresholds(tuple(model for model, _ in pairs), shared, tuple(each for _, each in pairs))
 
 
 def _mapped(model: Model, mappings: Mapping[str, Mapping[str, float]]) -> tuple[Model, Threshold] | None:

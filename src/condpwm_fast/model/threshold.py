@@ -34,9 +34,9 @@ class Threshold(NamedTuple):
     @classmethod
     def choose(
         cls,
-        specificity: float | None,
-        pvalue: float | None,
-        energy: float | None,
+        specificity: float | None = None,
+        pvalue: float | None = None,
+        energy: float | None = None,
         min_bits: float | None = None,
         relative_score: float | None = None,
     ) -> "Threshold":

@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 from .. import _scan
 from ..array_types import Floats, Indices
 from ..model.counts import Counts, information
-from ..model.energy import UNIFORM_GC
 from ..model.model import Model, model_from_counts
-from ..model.threshold import EXACT_MATCHES, Threshold, is_iupac
-from ..results.hit_arrays import HIT, HitRows
+from ..model.own_thresholds import OwnThresholds
+from ..model.threshold import Threshold
+from ..results.hit_arrays import HitRows
 from ..runtime import Workers
 from ..scanning.finishing import Finisher
-from ..scanning.pipeline import Pipeline, Settings
+from ..scanning.pipeline import Pipeline
 from ..scanning.scanner import Scanner
+from ..structs import HIT
 from .duplicates import UNKNOWN
 from .peak_set import PeakSet, spelled
 
@@ -31,14 +32,12 @@ class Sites(NamedTuple):
 
 
 def pipeline_for(
-    models: Sequence[Model], threshold: Threshold, threads: int | None, lenient: bool, exact_words: bool = True
+    models: Sequence[Model], threshold: Threshold, threads: int | None, *, relax: bool = True, exact_words: bool = True
 ) -> Pipeline:
     """With `exact_words`, an IUPAC word finds just its exact matches."""
-    own = [EXACT_MATCHES if exact_words and is_iupac(model) else None for model in models]
-    settings = Settings(
-        models, threshold, "or", "keep", UNIFORM_GC, False, threads, lenient=lenient, own_thresholds=own
-    )
-    return Pipeline(settings, lambda _: None)
+    own: OwnThresholds = "words" if exact_words else None
+    thresholds = {threshold.kind: threshold.value}
+    return Pipeline.of(models, thresholds, lambda _: None, own=own, overlaps="keep", relax=relax, threads=threads)
 
 
 def chunks_of(pipeline: Pipeline, peaks: PeakSet) -> Iterator[_scan.Chunk]:
@@ -55,7 +54,7 @@ def hits_in(pipeline: Pipeline, peaks: PeakSet, best: bool = False) -> HitRows:
 
 def best_sites(model: Model, threshold: Threshold, peaks: PeakSet, flank: int = 0, exact_words: bool = False) -> Sites:
     """Each peak's best hit among those with `flank` known bases on both sides. A tie goes to the first."""
-    hits = hits_in(pipeline_for([model], threshold, 1, True, exact_words), peaks)
+    hits = hits_in(pipeline_for([model], threshold, 1, exact_words=exact_words), peaks)
     starts = peaks.starts[hits["record"]] + hits["start"]
     unknown = np.append(-1, np.flatnonzero(peaks.codes == UNKNOWN))
     after = np.searchsorted(unknown, starts)

@@ -8,17 +8,14 @@ import numpy as np
 
 from ..arguments import MAX_SEED, whole_number
 from ..errors import OptionError, warn
-from ..io.regions.frames import is_frame
-from ..io.sequences.diagnose import first_text
+from ..io.input_kind import holds_regions, is_file
 from ..io.sequences.files import as_sources, is_path
 from ..io.sequences.objects import is_in_memory
-from ..io.sequences.twobit import is_twobit
 from ..io.spool import rereadable
-from ..io.streams import open_input
 from ..messages import counted, note
-from ..type_aliases import PeakSource, Regions, SequenceFile, SequenceFiles
+from ..type_aliases import Path, PeakSource, Regions, SequenceFile, SequenceFiles
 from .genome_controls import draw_controls, still_matched
-from .peak_input import PeakOptions, check_enough, cleaned, listed, read_peaks, read_sequences, source_name
+from .peak_input import PeakReading, check_enough, cleaned, listed, read_peaks, read_sequences, source_name
 from .peak_set import PeakSet
 
 Control: TypeAlias = PeakSource | Regions | Literal["genome", "shuffle"] | None
@@ -44,33 +41,28 @@ class Comparison(NamedTuple):
         return self.peaks.shuffled(self.seed, self.shuffles) if self.others is None else self.others
 
 
-def _holds_regions(control: object) -> bool:
-    if is_path(control) and os.path.isfile(control):
-        with open_input(control) as source:
-            return not is_twobit(source.head) and first_text(source.head)[:1] not in b">;"
-    first = control[0] if isinstance(control, list | tuple) and control else control
-    return is_frame(control) or isinstance(first, tuple) or (isinstance(first, str) and ":" in first)
-
-
 def _with_given(
-    source: PeakSource, control: PeakSource | Regions, options: PeakOptions, fewest: int
+    source: PeakSource, control: PeakSource | Regions, options: PeakReading, fewest: int
 ) -> tuple[PeakSet, PeakSet]:
     """The control is sequences of its own; or, where the peaks are regions, other regions of the same genome."""
     choice = options.choice
     with ExitStack() as stack:
-        if choice.regions is not None and is_path(control) and (control == "-" or os.path.exists(control)):
-            (control,) = stack.enter_context(rereadable([control]))
-        if choice.regions is not None and _holds_regions(control):
+        control = listed(cast(PeakSource, control))
+        files = [control] if is_path(control) else control if isinstance(control, list | tuple) else []
+        if choice.regions is not None and files and all(map(is_file, files)):
+            copies = stack.enter_context(rereadable(cast("list[Path]", files)))
+            control = copies if copies[1:] else copies[0]
+        if choice.regions is not None and holds_regions(control):
             if not is_in_memory(source := listed(source)):
                 source = stack.enter_context(rereadable(as_sources(cast(SequenceFiles, source))))
             other, choice = source, choice._replace(regions=cast(Regions, control))
         else:
-            other, choice = cast(PeakSource, control), choice._replace(regions=None, regions_from=None, aliases=None)
+            other, choice = control, choice._replace(regions=None, regions_from=None, aliases=None)
         peaks = read_peaks(source, options, fewest)
         return peaks, read_peaks(other, options._replace(choice=choice), fewest, "controls")
 
 
-def _with_drawn(source: PeakSource, options: PeakOptions, fewest: int, seed: int) -> tuple[PeakSet, PeakSet | None]:
+def _with_drawn(source: PeakSource, options: PeakReading, fewest: int, seed: int) -> tuple[PeakSet, PeakSet | None]:
     regions = options.read_regions()
     assert regions is not None
     with ExitStack() as stack:
@@ -103,12 +95,15 @@ def _kind_of(control: Control, has_regions: bool, shuffles: int | None) -> Kind:
 
 
 def read_comparison(
-    source: PeakSource, control: Control, options: PeakOptions, fewest: int, seed: int, shuffles: int | None
+    source: PeakSource, control: Control, options: PeakReading, fewest: int, seed: int, shuffles: int | None
 ) -> Comparison:
-    kind, seed = (
-        _kind_of(control, options.choice.regions is not None, shuffles),
-        whole_number("seed", seed, 0, MAX_SEED),
-    )
+    if isinstance(control, list | tuple) and control and all(map(is_path, control)):
+        words = [each for each in control if each in ("genome", "shuffle") and not os.path.isfile(each)]
+        if words and control[1:]:
+            raise OptionError(f"--control {words[0]} stands alone; give it once, or give only files")
+        control = control[0] if words or (len(control) == 1 and not is_in_memory(control)) else control
+    kind = _kind_of(control, options.choice.regions is not None, shuffles)
+    seed = whole_number("seed", seed, 0, MAX_SEED)
     times = 1 if shuffles is None else whole_number("shuffles", shuffles, 1, MOST_SHUFFLES)
     others: PeakSet | None = None
     if kind == "given":

@@ -11,7 +11,8 @@ from ..results.result import Row
 from ..results.rows import Rows
 from ..runtime import Workers
 from ..scanning.pipeline import Pipeline
-from ..scanning.tabulator import summed_rows
+from ..scanning.region_hits import by_region
+from ..structs import ROW
 from ..type_aliases import Progress
 from .best_sites import chunks_of
 from .log_pvalues import fisher_tail, log_qvalues, reported
@@ -50,10 +51,14 @@ def _best_energies(
 ) -> _scan.BestEnergies:
     found, done = _scan.BestEnergies(len(pipeline.labels)), 0
     batches = pipeline.batches(chunks_of(pipeline, peaks), workers, pvalues=False)
-    for cells in summed_rows(pipeline, None, batches, workers, lambda summed: summed.cells, weighs=False):
-        found.add(cells.items.data)
+    adder = _scan.Adder(pipeline.engine.lanes, weighs=False)
+    for rows, _, cells in by_region(
+        batches, None, adder, workers, lambda group, items, _: _scan.cells_of(group, items)
+    ):
+        found.add(cells)
+        done += len(rows) // ROW.itemsize
         if progress:
-            progress(stage, done := done + len(cells.scanned), len(peaks))
+            progress(stage, done, len(peaks))
     return found
 
 

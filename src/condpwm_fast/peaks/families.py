@@ -55,7 +55,7 @@ def find_families(
     if not rows:
         return []
     models = [by_name[row.motif] for row in rows]
-    hits = hits_in(pipeline_for(models, threshold, threads, True), peaks, best=True)
+    hits = hits_in(pipeline_for(models, threshold, threads), peaks, best=True)
     order, families = np.argsort(hits["model"], kind="stable"), list[Family]()
     records, starts = hits["record"][order], hits["start"][order]
     bounds = np.searchsorted(hits["model"][order], np.arange(len(rows) + 1))
@@ -68,10 +68,8 @@ def find_families(
             if covered.max() < EXTENDS:
                 continue
         else:
-            number, offsets = (
-                len(families),
-                starts[first:last] + (model.width - peaks.lengths[records[first:last]]) // 2,
-            )
+            number = len(families)
+            offsets = starts[first:last] + (model.width - peaks.lengths[records[first:last]]) // 2
             families.append(Family([row], model, offsets))
         bases = (places[:, np.newaxis] + np.arange(model.width)).ravel()
         owners[bases[owners[bases] == 0]] = number + 1

@@ -18,7 +18,7 @@ from ..runtime import Workers
 from ..scanning.pipeline import stitched
 from ..scanning.region_selection import Selection
 from ..type_aliases import SequenceFile
-from .peak_input import PeakOptions
+from .peak_input import PeakReading
 from .peak_set import PeakSet, Places
 
 PER_PEAK = (4, 16)  # the usual number, and the most for a small set
@@ -102,7 +102,7 @@ def _whole_peaks(regions: RegionList) -> RegionList:
 
 
 def draw_controls(
-    genome: Sequence[SequenceFile], regions: RegionList, peaks: PeakSet, options: PeakOptions, seed: int
+    genome: Sequence[SequenceFile], regions: RegionList, peaks: PeakSet, options: PeakReading, seed: int
 ) -> PeakSet | None:
     """`peaks` have their repeats still. None if the genome has too little room beside the regions."""
     ratio, classes = float(per_peak(len(peaks))), _length_classes(peaks)

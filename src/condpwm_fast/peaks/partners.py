@@ -19,14 +19,14 @@ from ..model.model import Model
 from ..model.threshold import Threshold
 from ..model.training_record import PartnerRecord
 from ..results.columns import Probability
+from ..results.packed_hits import PackedHits, whole_records
 from ..results.rows import Rows
 from ..runtime import Workers
-from ..scanning.region_hits import Part, whole_regions
 from ..type_aliases import Aliases, PeakSource, Progress, Regions
 from .best_sites import best_sites, chunks_of, pipeline_for, trimmed
 from .duplicates import UNKNOWN
 from .log_pvalues import binomial_tail, reported
-from .peak_input import PeakOptions, check_room, read_peaks
+from .peak_input import PeakReading, check_room, read_peaks
 from .peak_set import PeakSet
 from .repeats import copied
 
@@ -119,7 +119,7 @@ class PartnerSearch:
     def __init__(self, library: Sequence[Model], threads: int | None) -> None:
         self.models = [trimmed(model) for model in library]
         try:
-            self._pipeline = pipeline_for(self.models, SITE, threads, False)
+            self._pipeline = pipeline_for(self.models, SITE, threads, relax=False)
         except ThresholdError:
             raise ModelError(f"no partner motif can score {SITE.value} bits; give longer or sharper ones") from None
         self._shares = [np.array(probabilities(model.matrix(), model.pseudocount)) for model in self.models]
@@ -129,13 +129,13 @@ class PartnerSearch:
         """By motif and anchor; -1 for no hit."""
         pipeline, places = self._pipeline, np.full((len(self.models), len(flanks)), -1, np.int16)
 
-        def fill(part: Part) -> int:
-            _scan.best_places(part.own_hits(), self._is_palindrome.tobytes(), places.data)
-            return part.until[0]
+        def fill(part: tuple[PackedHits, range]) -> int:
+            _scan.best_places(part[0].hits, self._is_palindrome.tobytes(), places.data)
+            return part[1].stop
 
         with Workers(pipeline.settings.threads) as workers:
             batches = pipeline.batches(chunks_of(pipeline, PeakSet.of_rows(flanks)), workers, pvalues=False)
-            for done in workers.map(fill, whole_regions(batches, _scan.Placer(None, pipeline.engine.lanes), False)):
+            for done in workers.map(fill, whole_records(batches)):
                 if progress:
                     progress("scanning flanks", done, len(flanks))
         return places
@@ -254,12 +254,10 @@ def partners(
         raise OptionError(f"the evalue must be a number above 0, such as 0.05, not {evalue!r}")
     flank = None if flank is None else whole_number("flank", flank, FLANKS[0], FLANKS[2])
     site, search = trimmed(load_model(anchor)), PartnerSearch(read_motifs(library), threads)
-    choice, is_stranded = (
-        RegionChoice(regions, around, regions_from, aliases),
-        any(each.rna for each in [site, *search.models]),
-    )
+    choice = RegionChoice(regions, around, regions_from, aliases)
+    is_stranded = any(each.rna for each in [site, *search.models])
     tested = read_peaks(
-        peaks, PeakOptions(choice, keep_repeats, skip_masked, threads, progress, is_stranded), FEWEST_ANCHORS
+        peaks, PeakReading(choice, keep_repeats, skip_masked, threads, progress, is_stranded), FEWEST_ANCHORS
     )
     flank = flank or flank_for(tested)
     check_room(tested, site.width + 2 * flank, f"the anchor with {flank} bases on each side")

@@ -28,7 +28,7 @@ LONGEST_PEAK = 50_000
 _NOTABLE_LOSS = 0.2
 
 
-class PeakOptions(NamedTuple):
+class PeakReading(NamedTuple):
     choice: RegionChoice = RegionChoice()
     keep_repeats: bool = False
     skip_masked: bool = False
@@ -83,21 +83,18 @@ def _from_records(blocks: Iterable[_scan.Block], name: str | None) -> PeakSet:
                 name, f"the record {excerpt(names[len(names) - len(sizes) + int((sizes > LONGEST_PEAK).argmax())])}"
             )
         last = len(letters) - int(sizes[-1])
-    firsts, numbers = np.concatenate(starts), np.arange(len(names))
-    places = Places(names, names, numbers, np.zeros_like(numbers), np.zeros(len(names), bool), numbers)
-    return PeakSet.cut(base_codes(letters), firsts, np.diff(firsts, append=len(letters)), places)
+    firsts = np.concatenate(starts)
+    return PeakSet.cut(base_codes(letters), firsts, np.diff(firsts, append=len(letters)), Places.of_records(names))
 
 
 def _from_genome(
-    files: Sequence[SequenceFiles], regions: RegionList, options: PeakOptions, workers: Workers
+    files: Sequence[SequenceFiles], regions: RegionList, options: PeakReading, workers: Workers
 ) -> PeakSet:
     """Each region that lies on a record, in the order given."""
     selection, starts = Selection(regions), np.array(regions.starts)
     room = PeakSet(np.empty(0, np.uint8), np.subtract(regions.ends, starts))
-    codes, owners = (
-        np.full(int(room.lengths.sum()) + len(room), UNKNOWN, np.uint8),
-        np.full(len(selection.chroms.names), -1),
-    )
+    codes = np.full(int(room.lengths.sum()) + len(room), UNKNOWN, np.uint8)
+    owners = np.full(len(selection.chroms.names), -1)
     record_names: dict[int, str] = {}
     done, total = 0, int(room.lengths.sum())
     for chunk in read_chunks(files, selection, options.reader(workers), 0, [0]):  # type: ignore[arg-type]
@@ -118,7 +115,7 @@ def _from_genome(
     return PeakSet.cut(codes, room.starts[kept], lengths[kept], places.taken(kept), turned[kept])
 
 
-def read_sequences(source: PeakSource, regions: RegionList | None, options: PeakOptions, role: str) -> PeakSet:
+def read_sequences(source: PeakSource, regions: RegionList | None, options: PeakReading, role: str) -> PeakSet:
     """As they are."""
     with Workers(options.threads) as workers:
         if is_in_memory(source := listed(source)):
@@ -135,7 +132,7 @@ def read_sequences(source: PeakSource, regions: RegionList | None, options: Peak
     return peaks.cropped(np.full(len(peaks), 2 * whole_number("around", options.choice.around, 0, MAX_COORDINATE) + 1))
 
 
-def cleaned(given: PeakSet, options: PeakOptions, sets: int = 1) -> tuple[PeakSet, Indices]:
+def cleaned(given: PeakSet, options: PeakReading, sets: int = 1) -> tuple[PeakSet, Indices]:
     """With simple repeats unknown, and one peak for each family of copies; and which of those given they are.
 
     Copies are sought within each of so many `sets`, into which the peaks are dealt by their numbers.
@@ -161,7 +158,7 @@ def check_enough(given: int, left: int, fewest: int, name: str, role: str) -> No
         warn(f"{name}: {lost}, and are left out")
 
 
-def read_peaks(source: PeakSource, options: PeakOptions, fewest: int, role: str = "peaks") -> PeakSet:
+def read_peaks(source: PeakSource, options: PeakReading, fewest: int, role: str = "peaks") -> PeakSet:
     peaks, _ = cleaned(given := read_sequences(source, options.read_regions(), options, role), options)
     check_enough(len(given), len(peaks), fewest, source_name(source, role), role)
     return peaks

@@ -32,6 +32,14 @@ class Places(NamedTuple):
     turned: Flags  # whether its bases are those of the minus strand
     numbers: Indices  # in the input
 
+    @classmethod
+    def of_records(cls, names: Sequence[str]) -> "Places":
+        """Each peak is a whole record."""
+        numbers = np.arange(len(names))
+        return cls(
+            names, names, numbers, starts=np.zeros_like(numbers), turned=np.zeros(len(names), bool), numbers=numbers
+        )
+
     def taken(self, which: Indices) -> "Places":
         return Places(self.record_names, self.peak_names, *(column[which] for column in self[2:]))  # type: ignore[arg-type]
 

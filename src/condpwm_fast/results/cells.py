@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from ..array_types import Flags, Indices, Integers
 from ..errors import OptionError
+from ..structs import CELL
 from ..type_aliases import TableValue, Untyped
 
-# The Cell struct of core/answers/cells.pxi.
-CELL = np.dtype([("count", "i8"), ("best_energy", "f8"), ("weight", "f8"), ("motif", "u4")])
 FIGURES: tuple[TableValue, ...] = ("count", "best_energy", "weight")
 NOT_SCANNED = -1  # the count of a region that lies on no record
 _EMPTY = {"count": 0, "best_energy": np.nan, "weight": 0.0}

@@ -64,10 +64,8 @@ def arrow_values(pyarrow: Untyped, column: Column, values: Values) -> Untyped:
     if not isinstance(values, np.ndarray) or values.dtype.kind not in "Sif":
         return pyarrow.array(values, kind, from_pandas=column.optional)
     if values.dtype.kind == "S":  # pyarrow would keep a shorter item's padding
-        letters, sizes = (
-            np.ascontiguousarray(values).view(np.uint8),
-            np.char.str_len(values.view(f"S{values.itemsize}")),
-        )
+        letters = np.ascontiguousarray(values).view(np.uint8)
+        sizes = np.char.str_len(values.view(f"S{values.itemsize}"))
         return _arrow_texts(pyarrow, sizes, letters[letters != 0], np.zeros(len(values), bool))
     numbers: Untyped = np.asarray(values, column.kind)
     missing = np.isnan(numbers) if column.optional and column.kind is float else np.ma.getmaskarray(values)

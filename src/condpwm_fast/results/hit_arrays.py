@@ -4,26 +4,12 @@ from collections.abc import Iterable
 from typing import TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .. import _scan
 from ..errors import OptionError
 from ..io.hits.layouts import MotifLabel
 
-# The Hit struct of core/scoring/gate.pxi.
-HIT = np.dtype(
-    [
-        ("start", "i8"),
-        ("bases", "u8", 2),
-        ("pvalue", "f8"),
-        ("energy", "i4"),
-        ("record", "u4"),
-        ("model", "u4"),
-        ("spacer", "i2"),
-        ("reverse", "u1"),
-        ("detector", "u1"),
-    ]
-)
 HitRows: TypeAlias = NDArray[np.void]
 Scalar = TypeVar("Scalar", bound=np.generic)
 
@@ -39,13 +25,6 @@ def joined_if_all(parts: list[NDArray[Scalar] | None], what: str) -> NDArray[Sca
     if 0 < len(present) < len(parts):
         raise OptionError(f"only some of the parts have {what}; ask for them in every scan, or in none")
     return np.concatenate(present) if present else None
-
-
-def pair_keys(major: ArrayLike, minor: ArrayLike) -> NDArray[np.complex128]:
-    """NumPy orders complex numbers by real part, then imaginary: a two-part key, exact to 2^53."""
-    keys = np.empty(np.broadcast(major, minor).shape, np.complex128)
-    keys.real, keys.imag = major, minor
-    return keys
 
 
 class Motifs:

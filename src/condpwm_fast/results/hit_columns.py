@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from ..array_types import Indices
 from ..model.energy import NAT
 from ..model.model import DETECTORS
+from ..structs import HIT
 from .frames import Coded, Values
-from .hit_arrays import HIT, HitRows, Motifs, Scalar, read_only, site_letters
+from .hit_arrays import HitRows, Motifs, Scalar, read_only, site_letters
 
 CONTEXTS = ("proximal", "distal", ".")
 Names: TypeAlias = Sequence[str] | None

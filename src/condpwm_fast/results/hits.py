@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from ..arguments import whole_number
 from ..errors import OptionError
 from ..io.hits import layouts
+from ..structs import HIT
 from ..type_aliases import Array, Buffer, HitFormat, Path, Untyped
 from .columns import Column, columns_of
 from .frames import Values
-from .hit_arrays import HIT, Motifs, joined_if_all
+from .hit_arrays import Motifs, joined_if_all
 from .hit_columns import HitColumns, Names
 from .hit_row import Hit, hit_header, hit_schema
 from .packed_hits import PackedHits, name_list

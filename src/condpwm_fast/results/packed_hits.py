@@ -1,5 +1,6 @@
 """Hits on their way through the pipeline."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .. import _scan
@@ -22,6 +23,20 @@ class PackedHits(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.hits) // _scan.HIT_SIZE
+
+
+def whole_records(batches: Iterable[PackedHits]) -> Iterator[tuple[PackedHits, range]]:
+    """The same hits, cut between records, and those records."""
+    held, first = bytearray(), 0
+    for batch in batches:
+        stop = batch.settled[0]
+        if stop == first:
+            held += batch.hits
+            continue
+        cut = _scan.offset_of(batch.hits, stop)
+        held += memoryview(batch.hits)[:cut]
+        yield batch._replace(hits=held), range(first, stop)
+        held, first = batch.hits[cut:], stop
 
 
 def name_list(names: bytes) -> list[str]:

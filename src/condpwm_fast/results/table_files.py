@@ -91,10 +91,8 @@ class TableOutput(NamedTuple):
 
     def _write_long_form(self, first: Untyped, tables: Iterator[Untyped], file: IO[bytes], workers: Workers) -> None:
         size = PART_ROWS if self.nonzero else max(1, PART_ROWS // max(1, len(first.motif)))
-        parts, names = (
-            (part for table in tables for part in table._parts(size)),
-            [each.name for each in first._schema()],
-        )
+        parts = (part for table in tables for part in table._parts(size))
+        names = [each.name for each in first._schema()]
         if self.layout == "parquet":
             from ..io.hits.parquet import write_parquet
 

@@ -6,6 +6,7 @@ from .. import _scan
 from ..errors import InputError
 from ..messages import excerpt
 from ..results.packed_hits import PackedHits
+from ..type_aliases import Buffer
 
 _FAULTS = {
     "nowhere": "does not say where it lies; genomic coordinates need headers such as '>chr1:100-200(+)' from "
@@ -18,17 +19,15 @@ _FAULTS = {
 
 
 class Origins(NamedTuple):
-    places: bytes  # three int64 for each record: its start, its end, and 1 for the minus strand
+    places: bytes  # Origin structs
     chroms: bytes  # a line for each
     names: bytes
 
 
-def origins_of(batch: PackedHits, first: int, stop: int) -> Origins:
-    """Of these records, which must have ended. The batch names its records by their whole headers."""
+def origins_of(batch: PackedHits, first: int, lengths: Buffer) -> Origins:
+    """Of the records from the `first` on, which have these int64 lengths. The batch has their whole headers."""
     try:
-        return Origins(
-            *_scan.read_origins(batch.names, batch.lengths, first - batch.first_record, stop - batch.first_record)
-        )
+        return Origins(*_scan.read_origins(batch.names, first - batch.first_record, lengths))
     except _scan.BadHeader as fault:
         kind, header, length = fault.args
         raise InputError(f"record {excerpt(header)} {_FAULTS[kind].format(length)}") from None

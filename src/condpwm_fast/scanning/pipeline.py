@@ -1,11 +1,11 @@
 """Blocks in, batches of hits out: stitch in order, scan and mask on all threads, and settle the seams in order."""
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypedDict, Unpack
 
 from .. import _scan
 from ..arguments import whole_number
@@ -18,10 +18,11 @@ from ..messages import counted, examples
 from ..model.counts import is_word
 from ..model.energy import NAT, UNIFORM_GC, Energies
 from ..model.model import Model
+from ..model.own_thresholds import OwnThresholds, choose_thresholds
 from ..model.threshold import EXACT_MATCHES, ORIENTATIONS, STRANDS, Calibration, Threshold
 from ..results.packed_hits import PackedHits
 from ..runtime import MAX_THREADS, Workers, choose_kernel
-from ..type_aliases import Detector, Gate, Kernel, Overlaps, SequenceFile, Strand
+from ..type_aliases import Detector, Gate, Kernel, Overlaps, PerMotif, SequenceFile, Strand
 
 if TYPE_CHECKING:
     from .qvalues import Ranking
@@ -40,22 +41,35 @@ class _Task(NamedTuple):
     stop: int
 
 
-@dataclass(frozen=True)
+class Choices(TypedDict, total=False):
+    """The settings that are passed on as they are."""
+
+    gate: Gate
+    overlaps: Overlaps
+    strand: Strand | None
+    relax: bool
+    skip_masked: bool
+    threads: int | None
+    kernel: Kernel | None
+    chunk_size: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     """All that a scan needs, in a form that pickles."""
 
     models: Sequence[Model]
     threshold: Threshold
-    gate: Gate
-    overlaps: Overlaps
+    own_thresholds: Sequence[Threshold | None]  # empty, or one for each model; None leaves it the shared one
     gc: float
-    skip_masked: bool
-    threads: int | None
+    gate: Gate = "or"
+    overlaps: Overlaps = "mask"
+    strand: Strand | None = None
+    relax: bool = False  # a motif that cannot reach the threshold takes the nearest that it can
+    skip_masked: bool = False
+    threads: int | None = None
     kernel: Kernel | None = None
     chunk_size: int | None = None
-    strand: Strand | None = None
-    lenient: bool = False  # a motif that cannot reach the threshold takes the nearest that it can
-    own_thresholds: Sequence[Threshold | None] = ()  # for each model; None leaves it the shared one
 
     def __post_init__(self) -> None:
         if self.overlaps not in OVERLAPS:
@@ -90,7 +104,7 @@ def _calibrated(energies: Energies, own: Threshold | None, settings: Settings) -
     calibration = Calibration(energies, settings.gate, own or settings.threshold)
     # A specificity is set on CB, so the gate's own matrices may fail even the nearest that CB can reach.
     for _ in range(2):
-        if not (calibration.obstacle and settings.lenient):
+        if not (calibration.obstacle and settings.relax):
             break
         nearest = calibration.threshold._replace(value=calibration.nearest)
         if nearest == ("specificity", 1):  # no share of CB's k-mers picks out this gate's best
@@ -151,6 +165,22 @@ class Pipeline:
     def _engine(self, strands: Sequence[Strand], orientations: bytes) -> _scan.Engine:
         gates = list(map(Calibration.compile, self.calibrations, strands))
         return _scan.Engine(gates, orientations, self.kernel, self.hit_rate)
+
+    @classmethod
+    def of(
+        cls,
+        models: Sequence[Model],
+        thresholds: Mapping[str, PerMotif | None],
+        warn: Warn,
+        *,
+        own: OwnThresholds = None,
+        gc: float = UNIFORM_GC,
+        **choices: Unpack[Choices],
+    ) -> "Pipeline":
+        """Where every scan's settings are made. `thresholds` are by their kinds, such as "pvalue"."""
+        chosen = choose_thresholds(models, thresholds, own, gc, warn)
+        settings = Settings(models=chosen.models, threshold=chosen.shared, own_thresholds=chosen.own, gc=gc, **choices)
+        return cls(settings, warn)
 
     @property
     def follows_regions(self) -> bool:

@@ -1,41 +1,40 @@
-"""Cuts a scan's batches afresh, so that any thread can finish one by itself."""
+"""A scan's hits, reduced for each region or record. Only the answers wait for a region to end, and never the hits."""
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
 
 from .. import _scan
-from ..results.packed_hits import PackedHits, Place
+from ..io.spool import when_ready
+from ..results.packed_hits import PackedHits
+from ..runtime import Workers
 
-FEW_HELD = 1 << 20  # bytes of hits that are not worth thinning
+Made = TypeVar("Made")
+_Task = tuple[_scan.Group, PackedHits]
 
-
-class Part(NamedTuple):
-    """Answers for the hits from `since` up to `until`. It has all the hits of the regions that hold those."""
-
-    earlier: bytearray  # hits that come before the batch's
-    batch: PackedHits
-    since: Place
-    until: Place
-
-    def hits(self) -> bytearray:
-        return self.earlier + self.batch.hits if self.earlier else self.batch.hits
-
-    def own_hits(self) -> bytearray:
-        hits = self.hits()
-        return hits[_scan.offset_of(hits, *self.since) : _scan.offset_of(hits, *self.until)]
+_LIGHT = 256  # hits and rows
 
 
-def whole_regions(batches: Iterable[PackedHits], placer: _scan.Placer, only_best: bool) -> Iterator[Part]:
-    """With `only_best`, a long region's hits are thinned as they wait, so that memory stays bounded."""
-    held, since, limit = bytearray(), (0, 0), FEW_HELD
-    for batch in batches:
-        records, (record, coordinate) = (batch.chroms, batch.first_record), batch.settled
-        if (until := (record, placer.first_open(*records, record, coordinate))) > since:
-            yield Part(held, batch, since, until)
-            since, needed = until, (record, placer.first_open(*records, *until))
-            held = held[_scan.offset_of(held, *needed) :] + batch.hits[_scan.offset_of(batch.hits, *needed) :]
-        else:
-            held += batch.hits
-        if only_best and len(held) > limit:
-            held = placer.contenders(held, *records)
-            limit = max(FEW_HELD, 2 * len(held))
+def by_region(
+    batches: Iterable[PackedHits],
+    regions: _scan.RegionIndex | None,
+    reducer: _scan.Reducer,
+    workers: Workers,
+    make: Callable[[_scan.Group, memoryview, PackedHits], Made],
+) -> Iterator[Made]:
+    """What `make` makes of each batch's group of rows, its items, and the batch less its hits."""
+    grouper = _scan.Grouper(regions, reducer)
+
+    def grouped(batch: PackedHits) -> _Task:
+        return grouper.group(batch.hits, batch.chroms, batch.lengths, batch.first_record, *batch.settled), batch
+
+    def reduced(task: _Task) -> tuple[_Task, memoryview]:
+        group, batch = task
+        return (group, batch._replace(hits=bytearray())), group.reduce(batch.hits)
+
+    def made(whole: tuple[_Task, memoryview]) -> Made:
+        (group, batch), items = whole
+        return make(group, items, batch)
+
+    found = workers.map(reduced, map(grouped, batches), lambda task: len(task[0]) + task[1].size < _LIGHT)
+    wholes = when_ready(found, lambda task: task[0].is_whole)
+    return workers.map(made, wholes, lambda whole: len(whole[0][0]) + len(whole[1]) // _scan.HIT_SIZE < _LIGHT)

@@ -18,7 +18,7 @@ from ..io.sequences.files import as_sources
 from ..io.sequences.objects import as_letters, checked_names, flatten, name_of
 from ..io.sequences.reader import Letters
 from ..model.model import Model
-from ..model.own_thresholds import choose_thresholds
+from ..model.threshold import KINDS
 from ..results.hit_arrays import Motifs
 from ..results.hit_columns import Names
 from ..results.hits import Hits, gathered_hits, named_hits
@@ -114,24 +114,23 @@ class Scanner:
         kernel: Kernel | None = None,
         chunk_size: int | None = None,
     ) -> None:
-        gc, values = read_background(background), (specificity, pvalue, energy, min_bits, relative_score)
-        library = read_motifs(models, nsites=nsites, strict=strict, matrix_kind=matrix_kind)
-        chosen = choose_thresholds(library, values, bool(own_thresholds), gc, warn)
-        settings = Settings(
-            chosen.models,
-            chosen.shared,
-            gate,
-            overlaps,
-            gc,
-            bool(skip_masked),
-            threads,
-            kernel,
-            chunk_size,
-            strand,
-            lenient=bool(relax),
-            own_thresholds=chosen.own,
+        gc = read_background(background)
+        pipeline = Pipeline.of(
+            read_motifs(models, nsites=nsites, strict=strict, matrix_kind=matrix_kind),
+            dict(zip(KINDS, (specificity, pvalue, energy, min_bits, relative_score), strict=True)),
+            warn,
+            own="stated" if own_thresholds else None,
+            gc=gc,
+            gate=gate,
+            overlaps=overlaps,
+            strand=strand,
+            relax=bool(relax),
+            skip_masked=bool(skip_masked),
+            threads=threads,
+            kernel=kernel,
+            chunk_size=chunk_size,
         )
-        self._adopt(Pipeline(settings, warn))
+        self._adopt(pipeline)
 
     def _adopt(self, pipeline: Pipeline) -> None:
         self._pipeline, self._motifs = pipeline, Motifs(pipeline.labels)

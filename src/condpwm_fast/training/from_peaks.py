@@ -22,7 +22,7 @@ from ..peaks.best_sites import pipeline_for, plain, trimmed
 from ..peaks.controls import Control, check_matched, read_comparison
 from ..peaks.enrichment import DEFAULT_PVALUE, ENRICHED, enrichment
 from ..peaks.partners import DEFAULT_EVALUE, FEWEST_ANCHORS, PartnerSearch, anchored_flanks, flank_for
-from ..peaks.peak_input import PeakOptions, check_room
+from ..peaks.peak_input import PeakReading, check_room
 from ..peaks.peak_set import PeakSet
 from ..scanning.pipeline import Pipeline
 from ..type_aliases import PeakSource, Progress
@@ -59,16 +59,14 @@ class _Procedure:
     """Every choice that is made from data, so that each fold can make them afresh."""
 
     def __init__(self, candidates: Candidates, threads: int | None) -> None:
-        self._anchor, self._search, self._threads = (
-            candidates.anchor,
-            PartnerSearch(candidates.partners, threads),
-            threads,
-        )
+        self._anchor = candidates.anchor
+        self._search = PartnerSearch(candidates.partners, threads)
+        self._threads = threads
         self._library = {model.name: model for model in candidates.library}
 
     @cached_property
     def _pipeline(self) -> Pipeline:
-        return pipeline_for(list(self._library.values()), Threshold("pvalue", DEFAULT_PVALUE), self._threads, True)
+        return pipeline_for(list(self._library.values()), Threshold("pvalue", DEFAULT_PVALUE), self._threads)
 
     def most_enriched(self, peaks: PeakSet, controls: PeakSet) -> tuple[list[Model], bool]:
         """And whether any is significant. If none is, just the first."""
@@ -164,7 +162,7 @@ def train_from_peaks(
     source: PeakSource,
     candidates: Candidates,
     control: Control,
-    options: PeakOptions,
+    options: PeakReading,
     name: str,
     seed: int,
     shuffles: int | None,

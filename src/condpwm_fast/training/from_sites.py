@@ -18,7 +18,7 @@ from ..model.energy import NAT, Energies
 from ..model.model import MatrixPartner, Model, Partner, Window, checked_partner, checked_window
 from ..model.threshold import Calibration, Threshold
 from ..model.training_record import AlignmentSettings, CandidateRecord, LocusRecord, TrainingRecord
-from ..type_aliases import Method, Path, Regions, SequenceFiles
+from ..type_aliases import Method, Path, SequenceFiles
 from .align import GIVEN, MAX_RESTARTS, METHODS, Alignment, Classes, align_classes
 from .locate import locate, read_aligned, weighted
 from .loci import Locus, Site, spacers
@@ -138,9 +138,10 @@ def _locus_records(loci: list[Locus], best: _Candidate, classes: Classes) -> lis
 
 
 def train_from_sites(
-    sites: Regions | None,
+    places: RegionChoice,
     sequences: SequenceFiles | None,
     partner: object,
+    *,
     window: WindowLike | Iterable[WindowLike] | None,
     width: int | None,
     dc: Path | None,
@@ -153,8 +154,8 @@ def train_from_sites(
     pseudocount: float,
     partner_pvalue: float | None,
     partner_energy: float | None,
-    places: RegionChoice,
 ) -> Model:
+    sites = places.regions
     aligned = dc is not None and du is not None and sites is sequences is None
     if not aligned and (sites is None or sequences is None or dc is not None or du is not None):
         raise OptionError("give either sites and sequences, or the two aligned classes dc and du, or peaks")
@@ -165,10 +166,8 @@ def train_from_sites(
     except ModelError as error:
         raise OptionError(str(error)) from None
     width = None if width is None else whole_number("width", width, 1, _scan.MAX_WIDTH)
-    restarts, seed = (
-        whole_number("restarts", restarts, 1, MAX_RESTARTS),
-        whole_number("seed", seed, 0, MAX_SEED),
-    )
+    restarts = whole_number("restarts", restarts, 1, MAX_RESTARTS)
+    seed = whole_number("seed", seed, 0, MAX_SEED)
     windows = _windows(DEFAULT_WINDOWS[: 1 if aligned else None] if window is None else window)
     sources = partner_sources(partner)
     partners = list(dict.fromkeys(_partner(each, partner_pvalue, partner_energy) for each in sources))

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from ..arguments import is_number
 from ..errors import InputError, OptionError, warn
+from ..io.input_kind import holds_regions
 from ..io.regions.options import RegionChoice
-from ..io.sequences.diagnose import first_text
 from ..io.sequences.files import as_sources, is_path
 from ..io.sequences.reader import Reader
 from ..io.spool import rereadable
-from ..io.streams import display_name, open_input
+from ..io.streams import display_name
 from ..io.text import read_lines, split_fields
 from ..messages import counted, examples, excerpt
 from ..runtime import Workers, choose_kernel
@@ -71,9 +71,7 @@ def _read_sites(sites: RegionChoice, sequences: SequenceFiles) -> _Sites:
     if not is_path(sites.regions):
         return _by_coordinates(sites, sequences)
     with rereadable([sites.regions]) as (path,):
-        with open_input(path) as source:
-            is_fasta = first_text(source.head).startswith((b">", b";"))
-        return _by_letters(path) if is_fasta else _by_coordinates(sites._replace(regions=path), sequences)
+        return _by_coordinates(sites._replace(regions=path), sequences) if holds_regions(path) else _by_letters(path)
 
 
 def locate(sites: RegionChoice, sequences: SequenceFiles, width: int, margin: int) -> tuple[list[Locus], list[str]]:

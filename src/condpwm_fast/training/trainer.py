@@ -26,8 +26,8 @@ from .from_sites import PartnerSource, WindowLike, partner_sources, train_from_s
 
 
 def _refuse(purpose: str, **given: object) -> None:
-    for name in (name for name, value in given.items() if value is not None):
-        raise OptionError(f"--{name.replace('_', '-')} is for training from {purpose}; leave it out")
+    if names := [name for name, value in given.items() if value is not None]:
+        raise OptionError(f"--{names[0].replace('_', '-')} is for training from {purpose}; leave it out")
 
 
 def _unless(value: object, default: object) -> object:
@@ -123,11 +123,11 @@ def train(
         if partner is None:
             raise OptionError("give --peaks, or known sites and their --partner")
         return train_from_sites(
-            *(sites, sequences, partner, window, width, dc, du, name, method, restarts, seed),
-            *(weights, pseudocount, partner_pvalue, partner_energy),
-            RegionChoice(sites, None, regions_from, aliases),
-        )
-    from ..peaks.peak_input import PeakOptions
+            RegionChoice(sites, None, regions_from, aliases), sequences, partner, window=window, width=width, dc=dc,
+            du=du, name=name, method=method, restarts=restarts, seed=seed, weights=weights, pseudocount=pseudocount,
+            partner_pvalue=partner_pvalue, partner_energy=partner_energy,
+        )  # fmt: skip
+    from ..peaks.peak_input import PeakReading
     from .from_peaks import Candidates, train_from_peaks
 
     _refuse("known sites", sites=sites, sequences=sequences, window=window, width=width, dc=dc, du=du, weights=weights)
@@ -140,7 +140,8 @@ def train(
     candidates = Candidates(
         None if anchor is None else load_model(anchor), motifs, motifs if partner is None else _partner_models(partner)
     )
-    choice, seed = RegionChoice(regions, around, regions_from, aliases), whole_number("seed", seed, 0, MAX_SEED)
+    choice = RegionChoice(regions, around, regions_from, aliases)
+    seed = whole_number("seed", seed, 0, MAX_SEED)
     is_stranded = any(each.rna for each in ([candidates.anchor] if candidates.anchor else motifs))
-    options = PeakOptions(choice, keep_repeats, skip_masked, threads, None, is_stranded)
+    options = PeakReading(choice, keep_repeats, skip_masked, threads=threads, is_stranded=is_stranded)
     return train_from_peaks(peaks, candidates, control, options, name, seed, shuffles, progress or (lambda *_: None))

@@ -38,10 +38,8 @@ def looks_wrong(by_outcome: NDArray[np.int64], is_unordered: bool) -> bool:
 def judge(alleles: Alleles, outcomes: NDArray[np.uint8], starts_row: Flags, warn: Warn) -> Counts:
     """Once all have met the genome. Rows are counted by their first allele."""
     by_outcome, source = np.bincount(outcomes[starts_row], minlength=UNDECIDED + 1), alleles.source
-    total, (swapped, wrong, undecided) = (
-        counted(int(by_outcome[AGREES:].sum()), "variant"),
-        by_outcome[SWAPPED:].tolist(),
-    )
+    total = counted(int(by_outcome[AGREES:].sum()), "variant")
+    (swapped, wrong, undecided) = by_outcome[SWAPPED:].tolist()
 
     def first(outcome: int) -> str:
         return f"first on {alleles.describe(int((outcomes == outcome).argmax()))}"

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,10 @@ from ..io.regions.region_list import PLUS, RegionList
 from ..io.sequences.reader import Reader
 from ..io.variants.alleles import Alleles
 from ..messages import examples, excerpt
+from ..results.cells import runs
 from ..scanning.extract import stretches
 from ..scanning.region_selection import Selection
+from ..structs import SETTING
 from ..type_aliases import SequenceFile
 
 _BATCH_BASES = 1 << 21
@@ -25,8 +28,20 @@ _CHROM_SHIFT = 40  # a place is its chromosome's number and its position in one 
 
 class Task(NamedTuple):
     letters: bytearray
-    settings: Integers  # a row for each allele, in the order of the file: the Setting struct of core/variants/edits.pxi
-    names: bytes  # of the records
+    settings: NDArray[np.void]  # one for each allele, in the order of the file
+    chroms: _scan.Lines  # the records' names so far
+
+
+@dataclass
+class _Piece:
+    """Consecutive bases of one record, within a batch of letters."""
+
+    chrom: int
+    offset: int  # in the letters
+    start: int
+    end: int
+    first_served: int  # it answers for the alleles from this position on,
+    last_served: int  # and before this one
 
 
 def _region_chroms(alleles: Alleles, chroms: ChromNames, aliases: Mapping[str, str], warn: Warn) -> list[int]:
@@ -99,55 +114,51 @@ class AlleleContext:
         apart = np.flatnonzero(self._places[1:] - self._flank > ends[:-1])
         numbers, firsts = np.divmod(self._places[np.append(0, apart + 1)], 1 << _CHROM_SHIFT)
         spans = numbers, np.maximum(0, firsts - self._flank), ends[np.append(apart, -1)] % (1 << _CHROM_SHIFT)
-        chroms, (numbers_column, starts, stops) = (
-            [names.names[each] for each in used],
-            (array("q", each.tobytes()) for each in spans),
-        )
+        numbers_column, starts, stops = (array("q", each.tobytes()) for each in spans)
+        chroms = [names.names[each] for each in used]
         self.selection = _Surroundings(
             RegionList(chroms, numbers_column, starts, stops, bytes(len(starts)), None, dict(aliases))
         )
         self.selection.rows_by_chrom = np.bincount(self.chroms[starts_row(alleles)], minlength=len(chroms))
+        self.record_names = [""] * len(chroms)  # as the genome spells them
 
-    def _tasks(
-        self, letters: bytearray, pieces: list[list[int]], names: list[str], bases: int, reach: int
-    ) -> Iterator[Task]:
-        """A piece is its chromosome, offset in `letters`, start and end, and the range of positions that it serves."""
-        number, offset, start, end, first, last = np.array(pieces, np.int64).T
-        low, high = (np.searchsorted(self._places, number << _CHROM_SHIFT | each) for each in (first, last))
+    def _tasks(self, letters: bytearray, pieces: list[_Piece], bases: int, reach: int) -> Iterator[Task]:
+        chrom, offset, start, end, first, last = np.array([[*vars(each).values()] for each in pieces], np.int64).T
+        low, high = (np.searchsorted(self._places, chrom << _CHROM_SHIFT | each) for each in (first, last))
         piece = np.repeat(np.arange(len(pieces)), high - low)
-        indexes = self._order[np.arange(len(piece)) + (high - np.cumsum(high - low))[piece]]
+        indexes = self._order[runs(low, high - low)]
         order = np.argsort(indexes, kind="stable")
-        indexes, piece, lines = indexes[order], piece[order], "".join(name + "\n" for name in names).encode()
-        settings = np.stack(
-            [piece, offset[piece], (offset + end - start)[piece], (start - offset)[piece], piece, piece], 1
-        )
-        settings[:, 0], settings[:, 5] = indexes, PLUS if self._sides is None else self._sides[indexes]
+        indexes, piece = indexes[order], piece[order]
+        settings = np.empty(len(indexes), SETTING)
+        settings["allele"] = indexes
+        settings["floor"] = offset[piece]
+        settings["ceiling"] = (offset + end - start)[piece]
+        settings["shift"] = (start - offset)[piece]
+        settings["chrom"] = chrom[piece]
+        settings["sides"] = PLUS if self._sides is None else self._sides[indexes]
+        names = _scan.Lines("\n".join([*self.record_names, ""]).encode())
         cuts = np.flatnonzero(np.diff(np.cumsum(self._sizes[indexes] + 4 * reach, dtype=np.int64) // bases)) + 1
-        return (Task(letters, part, lines) for part in np.split(settings, cuts) if len(part))
+        return (Task(letters, part, names) for part in np.split(settings, cuts) if len(part))
 
     def tasks(self, sources: Sequence[SequenceFile], reader: Reader, bases: int, reach: int) -> Iterator[Task]:
         """Each scans about `bases`, with `reach` around each allele. Of records with one name, the first counts."""
-        letters, records = bytearray(), dict[int, int]()
-        pieces: list[list[int]] = []
-        names: list[str] = []
+        letters, pieces, records = bytearray(), list[_Piece](), dict[int, int]()
         for record, name, start, more in stretches(sources, self.selection, reader):
-            if records.setdefault(number := self.selection.number_of(name), record) != record:
+            chrom = self.selection.number_of(name)
+            if records.setdefault(chrom, record) != record:
                 continue
-            if not pieces or (pieces[-1][0], pieces[-1][3]) != (number, start):
-                pieces.append([number, len(letters), start, start, start, start])
-                names.append(name)
+            self.record_names[chrom] = name
+            if not pieces or (pieces[-1].chrom, pieces[-1].end) != (chrom, start):
+                pieces.append(_Piece(chrom, len(letters), start, start, start, start))
             letters += more
-            _, _, first, _, served, _ = pieces[-1]
-            pieces[-1][3] = pieces[-1][5] = end = start + len(more)
+            piece = pieces[-1]
+            piece.end = piece.last_served = start + len(more)
             if len(letters) >= (reader.chunk_size or _BATCH_BASES):
                 # The last piece may go on, so the alleles near its end wait.
-                pieces[-1][5] = served = max(served, end - self._margin)
-                yield from self._tasks(letters, pieces, names, bases, reach)
-                first = max(first, served - self._flank)
-                letters, pieces, names = (
-                    letters[len(letters) - (end - first) :],
-                    [[number, 0, first, end, served, end]],
-                    [name],
-                )
+                piece.last_served = max(piece.first_served, piece.end - self._margin)
+                yield from self._tasks(letters, pieces, bases, reach)
+                kept = max(piece.start, piece.last_served - self._flank)
+                letters = letters[len(letters) - (piece.end - kept) :]
+                pieces = [_Piece(chrom, 0, kept, piece.end, piece.last_served, piece.end)]
         if pieces:
-            yield from self._tasks(letters, pieces, names, bases, reach)
+            yield from self._tasks(letters, pieces, bases, reach)

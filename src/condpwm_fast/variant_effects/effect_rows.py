@@ -1,17 +1,24 @@
 """The rows that `variants` gives."""
 
 import math
-import struct
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
-from ..io.hits.layouts import MotifLabel
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _scan
+from ..io.variants.alleles import Alleles
 from ..model.energy import NAT
 from ..results.columns import Energy, Probability
+from ..results.hit_arrays import Motifs, site_letters
 from ..results.result import Row
 from ..results.rows import Rows
-from ..type_aliases import Buffer, Untyped
+from ..type_aliases import Untyped
 
+NO_WINDOW, MISS, HIT = range(3)  # what an allele has at a change
+
+Changes: TypeAlias = NDArray[np.void]
 Context: TypeAlias = Literal["proximal", "distal"]
 Effect: TypeAlias = Literal["gained", "lost", "changed", "partner_gained", "partner_lost"]
 
@@ -88,18 +95,45 @@ class NamedVariantEffects(_Effects[NamedVariantEffect], row_type=NamedVariantEff
     """`VariantEffects` with two more columns."""
 
 
-def rows_from(text: Buffer, labels: Sequence[MotifLabel], with_names: bool) -> Iterator[Untyped]:
-    """From the exact form of the compiled writer, which has each model's index for its name."""
-    for line in bytes(text).decode().split("\n")[:-1]:
-        chrom, pos, name, ref, alt, model, effect, start, end, strand, *figures = line.split("\t")
-        label = labels[int(model)]
-        energies = [None if each == "." else int(each) / NAT for each in figures[:2]]
-        pvalues = [None if each == "." else struct.unpack(">d", bytes.fromhex(each))[0] for each in figures[2:4]]
-        fields: list[Untyped] = [chrom, int(pos), name, ref, alt, label.name, effect, int(start), int(end), strand]
-        fields += [*energies, *pvalues, *[None if each == "." else each for each in figures[4:]]]
-        if not with_names:
-            yield VariantEffect(*fields)
-        elif energies[0] is None or energies[1] is None:
-            yield NamedVariantEffect._make([*fields, label.factor, None])
-        else:
-            yield NamedVariantEffect._make([*fields, label.factor, (energies[0] - energies[1]) / math.log(2)])
+def rows_from(changes: Changes, alleles: Alleles, chroms: Sequence[str], motifs: Motifs, names: bool) -> list[Untyped]:
+    def texts(starts: Untyped, sizes: Untyped) -> list[str]:
+        spans = zip(starts.tolist(), sizes.tolist(), strict=True)
+        return [alleles.pool[start : start + size].decode() for start, size in spans]
+
+    def known(is_known: Untyped, values: Untyped) -> Untyped:
+        return np.where(is_known, values.astype(object), np.array(None))
+
+    rows, models = alleles.rows[changes["allele"]], changes["ref"]["model"]
+    sides = [(changes[side], changes[f"{side}_state"]) for side in ("ref", "alt")]
+    columns: list[Untyped] = [
+        np.array(chroms, object)[changes["chrom"]],
+        rows["position"] + 1,
+        texts(rows["text"], rows["id_size"]),
+        texts(changes["ref_text"], changes["ref_size"]),
+        texts(changes["alt_text"], changes["alt_size"]),
+        motifs.names[models],
+        np.array(_scan.EFFECT_NAMES, object)[changes["kind"]],
+        changes["start"],
+        changes["end"],
+        np.where(changes["reverse"], "-", "+"),
+        *(known(state != NO_WINDOW, hits["energy"] / NAT) for hits, state in sides),
+        *(known(state != NO_WINDOW, hits["pvalue"]) for hits, state in sides),
+        *(
+            known((state == HIT) & motifs.has_partner[models], np.where(hits["spacer"] < 0, "distal", "proximal"))
+            for hits, state in sides
+        ),
+        *(known(state != NO_WINDOW, site_letters(hits, motifs).astype(str)) for hits, state in sides),
+    ]
+    if names:
+        columns += [motifs.factors[models], known(has_both(changes), energy_gains(changes) / math.log(2))]
+    listed = (column if isinstance(column, list) else column.tolist() for column in columns)
+    return list(map(NamedVariantEffect if names else VariantEffect, *listed))
+
+
+def has_both(changes: Changes) -> NDArray[np.bool_]:
+    return np.asarray((changes["ref_state"] != NO_WINDOW) & (changes["alt_state"] != NO_WINDOW))
+
+
+def energy_gains(changes: Changes) -> NDArray[np.float64]:
+    """REF's energy less ALT's."""
+    return np.asarray(changes["ref"]["energy"] / NAT - changes["alt"]["energy"] / NAT)

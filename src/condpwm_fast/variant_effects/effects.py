@@ -1,11 +1,12 @@
 """What each allele of a set of variants does to the sites around it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from .. import _scan
 from ..errors import InputError, OptionError, warn
+from ..io.hits.layouts import spelled_labels
 from ..io.regions.chrom_names import read_aliases
 from ..io.regions.options import RegionChoice
 from ..io.regions.region_list import MINUS
@@ -13,12 +14,14 @@ from ..io.sequences.files import is_path
 from ..io.spool import held_back
 from ..io.variants.alleles import read_alleles
 from ..messages import counted, note
+from ..results.hit_arrays import Motifs
 from ..runtime import Workers
 from ..scanning.pipeline import Pipeline
+from ..structs import CHANGE
 from ..type_aliases import Buffer, Path, Progress, SequenceFile, Untyped
 from .agreement import MISMATCHED, UNDECIDED, Counts, judge, looks_wrong
 from .allele_context import AlleleContext, Task, starts_row, within
-from .effect_rows import rows_from
+from .effect_rows import Changes, rows_from
 from .file_order import Found, in_file_order
 from .largest import Largest
 
@@ -51,15 +54,11 @@ class VariantScan:
                 self._pipeline = pipeline.oriented
         self.counts, self.effects, self._progress, self._is_doubtful = Counts(), 0, progress, False
         self.largest = Largest(top)
+        self._rows_of: Callable[[Changes, bool], list[Untyped]]  # once the alleles are read
 
-    def _exact_writer(self, most: int) -> _scan.EffectWriter:
-        labels = [
-            (b"%d" % index, b"", each.width, each.has_partner) for index, each in enumerate(self._pipeline.labels)
-        ]
-        return _scan.EffectWriter(labels, False, True, most)
-
-    def _found(self, writer: _scan.EffectWriter, workers: Workers) -> Iterator[Found]:
-        pipeline, alleles, sides = self._pipeline, read_alleles(self._path, workers, warn), None
+    def _found(self, workers: Workers, as_text: bool) -> Iterator[Found]:
+        pipeline, sides = self._pipeline, None
+        alleles = read_alleles(self._path, workers, warn)
         if self._regions:
             alleles, sides = within(alleles, self._regions, warn)
             note(f"{alleles.source}: {counted(len(alleles.rows), 'allele')} within the regions")
@@ -67,29 +66,40 @@ class VariantScan:
             warn(f"{alleles.source} holds no allele to score" + " within the regions" * bool(self._regions))
             self.counts = Counts(symbolic=alleles.symbolic, skipped=alleles.skipped)
             return
-        engine, outcomes, is_first = pipeline.engine, np.zeros(len(alleles.rows), np.uint8), starts_row(alleles)
+        engine, is_first = pipeline.engine, starts_row(alleles)
+        outcomes = np.zeros(len(alleles.rows), np.uint8)
         comparer = _scan.Comparer(
             engine, pipeline.settings.gc, alleles.rows.data, alleles.pool, alleles.is_unordered, outcomes.data
         )
-        context, so_far, done = (
-            AlleleContext(alleles, sides, self._aliases, comparer.flank),
-            np.zeros(UNDECIDED + 1, np.int64),
-            0,
+        context = AlleleContext(alleles, sides, self._aliases, comparer.flank)
+        writer = _scan.EffectWriter(
+            spelled_labels("tsv", pipeline.labels), alleles.rows.data, alleles.pool, self._names
         )
+        motifs = Motifs(pipeline.labels)
+        self._rows_of = lambda changes, names: rows_from(changes, alleles, context.record_names, motifs, names)
 
-        writers = [writer, self._exact_writer(self.largest.top)] if self.largest.top else [writer]
+        def compare(task: Task) -> tuple[Found, Changes]:
+            rows = comparer.changes(task.letters, task.settings.data)
+            changes = np.frombuffer(rows, CHANGE)
+            sizes = np.full(len(changes), CHANGE.itemsize)
+            if as_text:
+                rows, packed = writer.rows(rows, task.chroms)
+                sizes = np.frombuffer(packed, np.int64)
+            numbers = task.settings["allele"]
+            by_allele = np.bincount(np.searchsorted(numbers, changes["allele"]), sizes, len(numbers))
+            return Found(numbers, by_allele.astype(np.int64), rows), changes
 
-        def compare(task: Task) -> tuple[Found, int, Buffer]:
-            (text, count, sizes), *more = comparer.rows(task.letters, task.settings.data, task.names, writers)
-            return Found(task.settings[:, 0], np.frombuffer(sizes, np.int64), text), count, more[0][0] if more else b""
-
-        reader, bases = pipeline.reader(workers, warn), min(engine.stride // 2, _TASK_BASES)
-        tasks = context.tasks(self._sources, reader, bases, engine.reach)
-        for found, count, largest in workers.map(compare, tasks, _is_light):
-            self.largest.add(rows_from(largest, pipeline.labels, True))
+        reader = pipeline.reader(workers, warn)
+        tasks = context.tasks(self._sources, reader, min(engine.stride // 2, _TASK_BASES), engine.reach)
+        so_far, done = np.zeros(UNDECIDED + 1, np.int64), 0
+        for found, changes in workers.map(compare, tasks, _is_light):
+            if self.largest.top:
+                self.largest.add(self._rows_of(self.largest.contenders(changes), True))
             so_far += np.bincount(outcomes[found.alleles[is_first[found.alleles]]], minlength=len(so_far))
-            self._is_doubtful, self.effects = looks_wrong(so_far, alleles.is_unordered), self.effects + count
-            self._progress("alleles", done := done + len(found.alleles), len(outcomes))
+            self._is_doubtful = looks_wrong(so_far, alleles.is_unordered)
+            self.effects += len(changes)
+            done += len(found.alleles)
+            self._progress("alleles", done, len(outcomes))
             yield found
         # What is left on a record lies past its end.
         outcomes[(outcomes == 0) & (np.array(context.selection.index.lengths_met()) >= 0)[context.chroms]] = MISMATCHED
@@ -97,10 +107,8 @@ class VariantScan:
 
     def text(self, workers: Workers) -> Iterator[Buffer]:
         """The rows of a TSV file. None is given while the genome looks like the wrong one."""
-        labels = [
-            (each.name.encode(), each.factor.encode(), each.width, each.has_partner) for each in self._pipeline.labels
-        ]
-        texts, first = in_file_order(self._found(_scan.EffectWriter(labels, self._names, False), workers)), bytearray()
+        texts = in_file_order(self._found(workers, as_text=True))
+        first = bytearray()
         for text in texts:
             first += text
             if len(first) > _FIRST_BYTES:
@@ -112,8 +120,8 @@ class VariantScan:
 
     def rows(self, workers: Workers) -> Iterator[list[Untyped]]:
         """In parts."""
-        for text in in_file_order(self._found(self._exact_writer(0), workers)):
-            yield list(rows_from(text, self._pipeline.labels, self._names))
+        for changes in in_file_order(self._found(workers, as_text=False)):
+            yield self._rows_of(np.frombuffer(memoryview(changes), CHANGE), self._names)
 
 
 def _is_light(task: Task) -> bool:

@@ -15,8 +15,8 @@ from ..type_aliases import Buffer
 
 class Found(NamedTuple):
     alleles: Integers  # their places in the file, in order
-    sizes: Integers  # of each one's rows
-    text: Buffer
+    sizes: Integers  # of each one's rows, in bytes
+    rows: Buffer  # text or structs
 
 
 def in_file_order(parts: Iterable[Found]) -> Iterator[Buffer]:
@@ -27,7 +27,7 @@ def in_file_order(parts: Iterable[Found]) -> Iterator[Buffer]:
             yield from _sorted(chain([part], rest))
             return
         given += len(part.alleles)
-        yield part.text
+        yield part.rows
 
 
 def _sorted(parts: Iterable[Found]) -> Iterator[bytes]:

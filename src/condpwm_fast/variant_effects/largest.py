@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable
 
-from .effect_rows import NamedVariantEffect
+import numpy as np
+
+from .. import _scan
+from .effect_rows import Changes, NamedVariantEffect, energy_gains, has_both
 
 
 def _size(row: NamedVariantEffect) -> float:
@@ -16,6 +19,13 @@ class Largest:
         self.top = top
         self._of_sites: list[NamedVariantEffect] = []
         self._of_partners: list[NamedVariantEffect] = []
+
+    def contenders(self, changes: Changes) -> Changes:
+        """The `top` of each kind, with all that tie. Only they are worth a row."""
+        of_partner = changes["kind"] >= _scan.EFFECT_NAMES.index("partner_gained")
+        ranks = np.where(of_partner, changes["ref"]["pvalue"], -abs(energy_gains(changes)) * has_both(changes))
+        limits = [np.sort(ranks[of_partner == kind])[: self.top].max(initial=-np.inf) for kind in (False, True)]
+        return changes.compress(ranks <= np.where(of_partner, limits[1], limits[0]))
 
     def add(self, rows: Iterable[NamedVariantEffect]) -> None:
         for row in rows:

@@ -3,6 +3,7 @@
 # Hard EM lets a sequence vote for the window that it already has, so restarts end on many nearby
 # optima, and the best of them still depends on the seed. A last stage removes that: it redraws part
 # of the best alignment and moves one sequence at a time, judged without its own vote.
+# Uses base: kernel buffers random
 
 cdef enum:
     MAX_ROUNDS = 200

@@ -1,4 +1,5 @@
 # A table's cells as text: its long form, or the entries of a Matrix Market file.
+# Uses base: buffers number_format; answers: cells
 
 cdef enum:
     PIECE = 32  # bytes copied at a time; a fixed size takes one or two instructions

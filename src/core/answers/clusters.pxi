@@ -1,12 +1,10 @@
 # The best windows of hits, in one pass. Candidates are settled as mask.pxi settles hits: only one that beats all
 # before it in a chain of overlaps can be kept.
+# Uses base: kernel buffers sort; regions: columns; scoring: gate; hits: rows
 
 cdef enum:
     WEIGHT_UNIT = 1 << 30  # weights are whole multiples of its inverse, so that sums and ties are exact
-    KEY_DIGITS = 40
     KNOWN_WEIGHTS = 4096
-
-CLUSTER_UNIT, CLUSTER_KEY = WEIGHT_UNIT, KEY_DIGITS
 
 cdef struct Member:
     int64_t start
@@ -19,42 +17,35 @@ cdef struct Window:
     int64_t first, last  # sites, counted from the record's first
     int64_t weight
 
+cdef struct Cluster:  # followed by a MotifCount for each model that it has, and then by its record's name
+    int64_t weight, start, end
+    uint32_t record, sites, motifs, name_size, is_tandem
+    uint32_t size  # in bytes, with what follows it; a multiple of 8
 
-cdef inline char* put_hex(char* out, uint64_t number, int digits) noexcept nogil:
-    cdef const char* hexadecimal = b"0123456789abcdef"
-    cdef int i
-    for i in range(digits):
-        out[i] = hexadecimal[number >> 4 * (digits - 1 - i) & 15]
-    return out + digits
+cdef struct MotifCount:
+    uint32_t model, count
 
 
 @cython.final
 cdef class Clusterer:
-    """Gives each cluster as a line that sorts best first: 16 hex digits of the inverted weight, 8 of the record and 16
-    of the start, and then its row with a NUL for the name. `labels` holds each model's text, width and neutral energy.
-    """
+    """Turns hits into Clusters. `labels` holds each model's width and neutral energy."""
 
     cdef int64_t span, dropped, offered, ended, record
     cdef uint64_t total
     cdef Item known[KNOWN_WEIGHTS]  # log-odds to weight, since the same k-mers keep coming
     cdef bint skip_tandem
     cdef size_t models
-    cdef list texts
-    cdef Buffer labels, name, sites, stack, lines, work
+    cdef Buffer labels, name, sites, stack, found, work
 
     def __cinit__(self, labels, int64_t span, bint skip_tandem):
         cdef Label label
-        cdef bytes text
         if not 1 <= span <= 1 << 24:
             raise ValueError("span out of range")
-        self.span, self.skip_tandem, self.record, self.texts, self.name = span, skip_tandem, -1, [], Buffer()
-        self.labels, self.sites, self.stack, self.lines, self.work = Buffer(), Buffer(), Buffer(), Buffer(), Buffer()
-        for text, label.width, label.neutral in labels:
-            self.texts.append(text)
-            label.text, label.size = text, len(text)
+        self.span, self.skip_tandem, self.record, self.models = span, skip_tandem, -1, len(labels)
+        self.labels, self.name, self.sites, self.stack, self.found, self.work = [Buffer() for _ in range(6)]
+        for label.width, label.neutral in labels:
             self.labels.append(&label, sizeof(Label))
-        self.models = len(self.texts)
-        self.work.zeros(4 * (2 * len(self.texts) + span))
+        self.work.zeros(4 * (2 * self.models + span))
 
     cdef inline Member* site(self, int64_t index) noexcept nogil:
         return <Member*>self.sites.data + (index - self.dropped)
@@ -72,7 +63,7 @@ cdef class Clusterer:
         cdef View hits = View(batch), listed = View(names)
         with nogil:
             self.add(<Hit*>hits.data, hits.size // sizeof(Hit), <char*>listed.data, listed.size, first_record)
-        return self.take_lines()
+        return self.take()
 
     def first_cut(self, batch):
         """The offset of a hit from which a new Clusterer would find the same clusters, whatever came before; or -1.
@@ -112,11 +103,12 @@ cdef class Clusterer:
 
     def finish(self):
         self.end_record()
-        return self.take_lines()
+        return self.take()
 
-    cdef bytes take_lines(self):
-        text, self.lines.size = self.lines.to_bytes(), 0
-        return text
+    cdef bytes take(self):
+        cdef bytes clusters = self.found.to_bytes()
+        self.found.size = 0
+        return clusters
 
     cdef int add(self, const Hit* hits, size_t count, const char* name, size_t size, int64_t record) except -1 nogil:
         cdef const Label* labels = <Label*>self.labels.data
@@ -214,90 +206,24 @@ cdef class Clusterer:
             return 0
         cdef const Label* labels = <Label*>self.labels.data
         cdef int32_t* counts = <int32_t*>self.work.data
-        cdef int64_t end = 0, room = ROW_ROOM + self.name.size, i
-        cdef double nats = <double>weight / WEIGHT_UNIT
-        for i in range(count):
-            end = max(end, sites[i].start + labels[sites[i].model].width)
-            room += 0 if counts[sites[i].model] else labels[sites[i].model].size + 12
+        cdef Cluster cluster = Cluster(
+            weight=weight, start=sites.start, end=0, record=self.record, sites=count, motifs=0, name_size=self.name.size,
+            is_tandem=tandem, size=0
+        )
+        cdef size_t i
+        for i in range(<size_t>count):
+            cluster.end = max(cluster.end, sites[i].start + labels[sites[i].model].width)
+            cluster.motifs += not counts[sites[i].model]
             counts[sites[i].model] += 1
-        cdef char* line = <char*>self.lines.room(room)
-        cdef char* out = put_hex(put_hex(put_hex(line, ~<uint64_t>weight, 16), self.record, 8), sites.start, 16)
-        out = put_integer(put(put_bytes(out, <char*>self.name.data, self.name.size), b"\t"), sites.start)
-        out = put_bytes(put_integer(put(out, b"\t"), end), b"\t\0\t", 3)
-        out = put_integer(put(put_integer(out, <uint64_t>min(1000.0, rint(10 * nats))), b"\t.\t"), count)
-        out = put_decimal(put(out, b"\t"), nats)
-        out = put(out, b"\tyes\t") if tandem else put(out, b"\tno\t")
-        for i in range(<int64_t>self.models):
+        cluster.size = sizeof(Cluster) + cluster.motifs * sizeof(MotifCount) + (cluster.name_size + 7) // 8 * 8
+        cdef Cluster* out = <Cluster*>self.found.room(cluster.size)
+        cdef MotifCount* listed = <MotifCount*>(out + 1)
+        out[0] = cluster
+        for i in range(self.models):
             if counts[i]:
-                out = put(put_integer(put(put_bytes(out, labels[i].text, labels[i].size), b":"), counts[i]), b",")
+                listed[0] = MotifCount(i, counts[i])
+                listed += 1
                 counts[i] = 0
-        self.lines.size += put(out - 1, b"\n") - line
+        memcpy(listed, self.name.data, cluster.name_size)
+        self.found.size += cluster.size
         return 0
-
-
-def best_first(lines):
-    """Sorts a Clusterer's lines, of which those with one weight must be in order already."""
-    cdef View text = View(lines)
-    cdef Buffer items = Buffer(), out = Buffer()
-    cdef const uint8_t* line = text.data
-    cdef const uint8_t* line_end
-    cdef const Item* order
-    cdef uint64_t highest = 0, weight
-    cdef Item item
-    cdef size_t count = 0, i
-    if text.size >= 1LL << 32:
-        raise ValueError("too many lines")
-    with nogil:
-        while line < text.data + text.size:
-            line_end = <const uint8_t*>memchr(line, c"\n", text.data + text.size - line)
-            if line_end == NULL or line_end - line < KEY_DIGITS:
-                raise ValueError("a line has no row")
-            weight = 0
-            for i in range(16):
-                # A hex digit's value with no branch: a letter has bit 6 set, and its low four bits are 9 short.
-                weight = weight << 4 | 15 - ((line[i] & 15) + 9 * (line[i] >> 6))
-            item.key, item.value = weight, <uint64_t>(line - text.data) << 32 | (line_end + 1 - line)
-            items.append(&item, sizeof(Item))
-            line, count, highest = line_end + 1, count + 1, max(highest, weight)
-        for i in range(count):
-            (<Item*>items.data)[i].key = highest - (<Item*>items.data)[i].key
-        if count:
-            order = sort_items(items, bit_length(highest))
-            out.room(text.size)
-            for i in range(count):
-                out.append(text.data + (order[i].value >> 32), order[i].value & 0xFFFFFFFFULL)
-    return out.to_bytes()
-
-
-def count_lines(lines):
-    cdef View text = View(lines)
-    cdef size_t count = 0, i
-    with nogil:
-        for i in range(<size_t>text.size):
-            count += text.data[i] == c"\n"
-    return count
-
-
-def ranked_rows(lines, int64_t rank, bint is_bed):
-    """A Clusterer's lines as rows, named by their ranks from this one on."""
-    cdef View given = View(lines)
-    cdef Text text = Text()
-    cdef Buffer rows = text.buffer
-    cdef const char* line = <const char*>given.data
-    cdef const char* lines_end = line + given.size
-    cdef const char* row
-    cdef const char* name
-    cdef const char* end
-    cdef char* out
-    with nogil:
-        while line < lines_end:
-            row, end = line + <int>KEY_DIGITS, next_of(line, lines_end, c"\n")
-            if row >= end or next_of(row, end, 0) >= end:
-                raise ValueError("a line has no row, or no name")
-            name, line = next_of(row, end, 0), end + 1
-            if is_bed:
-                end = min(end, next_of(name, end, c".") + 1)  # the strand
-            out = put_integer(put(put_bytes(<char*>rows.room(line - row + ROW_ROOM), row, name - row), b"cluster_"), rank)
-            rows.size = <uint8_t*>put(put_bytes(out, name + 1, end - name - 1), b"\n") - rows.data
-            rank += 1
-    return memoryview(text)

@@ -1,6 +1,7 @@
 # Where in a genome a record was cut from, as its FASTA header says; and its hits, moved there.
+# Uses base: buffers sort; regions: columns; sequence: chunk; scoring: gate; hits: mask; answers: places
 
-cdef struct Origin:  # scanning/tabulator.py gives NumPy the same layout
+cdef struct Origin:
     int64_t start, end, reverse
 
 cdef struct Header:
@@ -88,8 +89,8 @@ cdef bint read_header(const char* text, const char* end, Header* header) noexcep
     return read_cut(text, end, header)
 
 
-def read_origins(bytes headers not None, lengths, size_t first, size_t last):
-    """For these of a chunk's records: Origin structs, a line for each chromosome, and a line for each name.
+def read_origins(bytes headers not None, size_t first, lengths):
+    """For a chunk's records from the `first` on, one for each int64 length: Origin structs, chromosomes and names.
 
     bedtools counts from 0, and UCSC, samtools and pyfaidx from 1. A record's length tells which, and checks it.
     """
@@ -103,14 +104,13 @@ def read_origins(bytes headers not None, lengths, size_t first, size_t last):
     cdef Header header
     cdef Origin origin
     cdef size_t i
-    if last > <size_t>sizes.size // 8:
-        raise ValueError("a record has no length")
     with nogil:
-        for i in range(last):
-            line_end, length = <const char*>memchr(text, c"\n", end - text), chrom_at(<char*>sizes.data, i)
+        for i in range(first + sizes.size // 8):
+            line_end = <const char*>memchr(text, c"\n", end - text)
             if line_end == NULL:
                 raise ValueError("a record has no name")
             if i >= first:
+                length = chrom_at(<char*>sizes.data, i - first)
                 if not read_header(text, line_end, &header):
                     fault = b"nowhere"
                     break

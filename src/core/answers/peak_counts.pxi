@@ -1,4 +1,5 @@
 # What enrichment and the search for partners need of each peak's best hits.
+# Uses base: kernel buffers sort; scoring: gate; answers: cells
 
 @cython.final
 cdef class BestEnergies:

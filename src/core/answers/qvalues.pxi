@@ -1,4 +1,5 @@
 # Benjamini-Hochberg q-values, from one count for each distinct p-value of each model.
+# Uses base: kernel buffers sort; scoring: gate; hits: findings
 
 cdef enum:
     LOOK_AHEAD = 16

@@ -1,4 +1,5 @@
 # The counts of a scan's summary.
+# Uses base: buffers; scoring: gate
 
 @cython.final
 cdef class Tally:

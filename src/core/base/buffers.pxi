@@ -1,4 +1,5 @@
 # Owners of raw memory, so that an exception never leaks it.
+# Uses base: kernel
 
 @cython.final
 cdef class Buffer:
@@ -117,10 +118,6 @@ cdef class View:
 def keep_freed_memory():
     """Changes the whole process's allocator, so it is for the command alone."""
     delay_trimming()
-
-
-cdef object bytearray_of(Buffer source):
-    return PyByteArray_FromStringAndSize(<char*>source.data, source.size)
 
 
 cdef object blank_bytearray(Py_ssize_t size):

@@ -1,4 +1,5 @@
 # A stable radix sort, for both hits and energies.
+# Uses base: buffers
 
 cdef struct Item:
     uint64_t key
@@ -22,12 +23,12 @@ cdef Item* sort_items(Buffer items, int key_bits) except NULL nogil:
     cdef uint32_t places[2048]
     # Narrow digits suit few items, whose cost is in clearing and summing `places`.
     cdef int widest = min(11, max(4, bit_length(count) - 1))
-    cdef int passes = (key_bits + widest - 1) // widest, turn, bits, shift
+    cdef int rounds = (key_bits + widest - 1) // widest, turn, bits, shift
     cdef uint64_t digit
     if count < 2:
         return source
-    for turn in range(passes):
-        bits = (key_bits + passes - 1) // passes
+    for turn in range(rounds):
+        bits = (key_bits + rounds - 1) // rounds
         shift = turn * bits
         digit = (1 << bits) - 1
         memset(places, 0, sizeof(uint32_t) << bits)

@@ -1,4 +1,5 @@
 # The index for a library: places are gathered by their word, so that one shuffle tests a motif on many of them.
+# Uses base: kernel buffers sort; scoring: probe matches; filtering: plan index
 
 cdef enum:
     BUCKET_WORDS = 1 << 2 * BUCKET_WORD

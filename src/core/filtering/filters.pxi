@@ -1,4 +1,5 @@
 # Sends each probe through its cheapest filter, and runs the filters over a tile.
+# Uses base: kernel buffers; scoring: probe gate matches; filtering: plan index words buckets
 
 cdef enum:
     WORK_SIZE = 4 * PLANE + 4 * (TILE + 512)  # planes, and candidates

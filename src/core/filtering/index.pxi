@@ -1,4 +1,5 @@
 # A table from words of sequence to the probes that may match there, shared by a whole library.
+# Uses base: buffers sort; scoring: matrix probe matches; filtering: plan
 
 cdef enum:
     OFFSET_BIAS = 16  # a word may start before the motif

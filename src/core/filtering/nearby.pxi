@@ -1,4 +1,5 @@
 # Finds the partners of many sites at once: the bases around each are put end to end, and filtered as one sequence.
+# Uses base: kernel buffers; sequence: block chunk; scoring: partner gate matches order; filtering: filters
 
 cdef double CYCLES_PER_SPACER = 200
 cdef int64_t FAR = 1LL << 40

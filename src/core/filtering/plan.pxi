@@ -1,4 +1,5 @@
 # Chooses each probe's filter. Every filter is lossless, so a poor choice costs only time.
+# Uses base: kernel; scoring: matrix cdf probe
 
 # Rough CPU cycles, fitted on the benchmark. Each kernel states those of its own sweep.
 cdef double CYCLES_PER_SURVIVOR = 30

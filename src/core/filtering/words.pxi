@@ -1,4 +1,5 @@
 # The index for a few motifs, or a kernel with no shuffle: long words, each looked up where it stands.
+# Uses base: kernel buffers sort; sequence: block; scoring: probe matches; filtering: plan index
 
 cdef enum:
     BATCH = 1024  # words looked up at a time

@@ -1,4 +1,6 @@
 # Scans a chunk with any number of gates: filter, score exactly, sort, find partners.
+# Uses base: kernel buffers; sequence: block chunk letters; scoring: probe partner gate ranks matches order;
+#   filtering: buckets filters nearby; hits: mask sites findings
 
 cdef enum:
     TASK_WINDOWS = 1 << 22

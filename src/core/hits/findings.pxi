@@ -1,4 +1,5 @@
 # A task's sites, given out as hits in batches that fit the cache.
+# Uses base: kernel buffers; sequence: chunk; scoring: gate; hits: mask
 
 cdef enum:
     BATCH_HITS = 1 << 14

@@ -6,6 +6,7 @@
 # Overlaps are too irregular to branch on, so each choice is made by arithmetic.
 #
 # A worker masks its own task, but for the chains that touch its edges. The Masker settles those, in order.
+# Uses base: kernel buffers; regions: columns; scoring: gate matches
 
 
 cdef struct Lane:  # one model on one strand

@@ -1,6 +1,7 @@
 # Hits to rows of text.
+# Uses base: kernel buffers number_format; sequence: block; scoring: partner gate
 
-cdef enum Layout:
+cdef enum RowFormat:
     TSV
     BED
     GFF3
@@ -125,23 +126,37 @@ cdef inline const ScoreText* score_text(ScoreText* remembered, const Hit* hit) n
 
 
 @cython.final
-cdef class RowWriter:
-    """`labels` holds for each model: its name and its factor's as the layout spells them, width, has_partner, neutral."""
+cdef class Labels:
+    """For each model: its name and its factor's as the format spells them, width, has_partner, neutral."""
 
-    cdef Layout layout
-    cdef bint with_bits
     cdef list texts
-    cdef Buffer labels
+    cdef Buffer listed
 
-    def __cinit__(self, str layout, labels, bint with_bits):
+    def __cinit__(self, labels):
         cdef Label label
         cdef bytes text, factor
-        self.layout = <Layout><int>("tsv", "bed", "gff3", "fimo").index(layout)
-        self.with_bits, self.texts, self.labels = with_bits, [], Buffer()
+        self.texts, self.listed = [], Buffer()
         for text, factor, label.width, label.has_partner, label.neutral in labels:
             self.texts += [text, factor]
             label.text, label.size, label.factor = text, len(text), factor
-            self.labels.append(&label, sizeof(Label))
+            self.listed.append(&label, sizeof(Label))
+
+    cdef inline const Label* of(self, size_t model) except NULL nogil:
+        if model >= self.listed.size // sizeof(Label):
+            with gil:
+                raise ValueError("a hit has no model")
+        return <Label*>self.listed.data + model
+
+
+@cython.final
+cdef class RowWriter:
+    cdef RowFormat layout
+    cdef Labels labels
+    cdef bint with_bits
+
+    def __cinit__(self, str layout, labels, bint with_bits):
+        self.layout = <RowFormat><int>("tsv", "bed", "gff3", "fimo").index(layout)
+        self.labels, self.with_bits = Labels(labels), with_bits
 
     def rows(self, batch, bytes names not None, int64_t first_record, qvalues, bytes regions not None):
         """`names` has a line for each record from `first_record` on; `qvalues` is doubles or None.
@@ -173,9 +188,9 @@ cdef class RowWriter:
                     name = name_end + 1
                     name_end = <const char*>memchr(name, c"\n", names_end - name)
                     first_record += 1
-                if name_end == NULL or hit.model >= self.labels.size // sizeof(Label):
+                if name_end == NULL:
                     raise ValueError("a hit has no name")
-                label = <Label*>self.labels.data + hit.model
+                label = self.labels.of(hit.model)
                 if extra.size:
                     qvalue = <double*>extra.data + i
                 out = <char*>text.room(ROW_ROOM + 3 * (name_end - name) + label.size)

@@ -1,4 +1,6 @@
 # Which sites stand, and their spacers.
+# Uses base: kernel; regions: columns; sequence: block chunk; scoring: cdf partner gate matches; filtering: nearby;
+#   hits: mask
 
 cdef inline bint lies_inside(Block block, const Span** span, int64_t start, int width) noexcept nogil:
     """Whether a window is in a span and all known. Moves the span on, for starts that come in order."""

@@ -1,4 +1,5 @@
 # One model's energy at every window.
+# Uses base: kernel buffers; sequence: chunk; scoring: probe partner gate
 
 cdef enum:
     TRACK_TILE = 2048

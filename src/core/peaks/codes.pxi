@@ -1,4 +1,5 @@
 # Peaks as a byte a base: 0 to 3, or UNKNOWN, which also follows each peak.
+# Uses base: kernel buffers; regions: index; sequence: block chunk
 
 cdef enum:
     UNKNOWN = 4

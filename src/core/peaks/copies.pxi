@@ -1,10 +1,10 @@
 # Which sequences are copies of one another. Those that share a word are compared along that word's diagonal.
 #
 # Each copy of a word meets only the next, so the time grows with the bases and not with the pairs.
+# Uses base: kernel buffers sort; answers: qvalues; peaks: codes
 
 cdef enum:
     COPY_REACH = 100  # bases compared on each side of a shared word
-    REPEAT_BITS = 20  # of the bitmaps that find a bucket's repeated words
 
 cdef struct Diagonal:  # a strand is twice its sequence, plus one if it is reversed
     uint32_t left, right  # strands. `left` is plus one, so that 0 marks an empty slot
@@ -78,7 +78,8 @@ cdef class CopyFinder:
             for place in range(start, min(stop + length - 1, <int64_t>self.codes.size)):
                 forward = (forward << 2 | codes[place] & 3) & mask
                 reverse = reverse >> 2 | <uint32_t>(~codes[place] & 3) << top
-                first_known, word = place + 1 if codes[place] >= UNKNOWN else first_known, min(forward, reverse)
+                first_known = place + 1 if codes[place] >= UNKNOWN else first_known
+                word = min(forward, reverse)
                 # Always stored, and counted only if it is whole and this turn's.
                 listed[count] = <uint64_t>word << 32 | <uint32_t>(place + 1 - length) << 1 | (forward > reverse)
                 count += (place + 1 - length >= first_known) & (word_hash(word) >> 8 & (turns - 1) == turn)
@@ -95,51 +96,32 @@ cdef class CopyFinder:
 
     def diagonals(self, list stretches not None, size_t first, size_t last):
         """Diagonal structs for the neighbours among the copies of each word in these buckets."""
-        cdef Buffer parts = Buffer(), gathered = Buffer(), work = Buffer(), bitmaps = Buffer(), found = Buffer()
-        cdef Seeds each
-        cdef Item part
-        cdef size_t bucket
+        cdef Buffer seeds = Buffer(), items = Buffer(), found = Buffer()
         cdef const uint32_t* bounds
-        for each in stretches:
-            if not first <= last < each.bounds.size // 4 - 1:
-                raise ValueError("no such bucket")
-            part.key, part.value = <uintptr_t>each.seeds.data, <uintptr_t>each.bounds.data
-            parts.append(&part, sizeof(Item))
-        with nogil:
-            for bucket in range(first, last):
-                gathered.size = 0
-                for part in (<Item*>parts.data)[:parts.size // sizeof(Item)]:
-                    bounds = <uint32_t*>part.value + bucket
-                    gathered.append(<uint64_t*>part.key + bounds[0], 8 * (bounds[1] - bounds[0]))
-                self.list_repeated(<uint64_t*>gathered.data, gathered.size // 8, bitmaps, work)
-                self.pair_neighbours(sort_items(work, 2 * self.length + self.offset_bits), work.size // sizeof(Item), found)
+        cdef size_t bucket, i
+        cdef Seeds each
+        for bucket in range(first, last):
+            seeds.size = 0
+            for each in stretches:
+                if bucket + 2 >= each.bounds.size // 4:
+                    raise ValueError("no such bucket")
+                bounds = <uint32_t*>each.bounds.data + bucket
+                seeds.append(<uint64_t*>each.seeds.data + bounds[0], 8 * (bounds[1] - bounds[0]))
+            with nogil:
+                items.zeros(seeds.size // 8 * sizeof(Item))
+                for i in range(seeds.size // 8):
+                    (<Item*>items.data)[i] = self.placed((<uint64_t*>seeds.data)[i])
+                self.pair_neighbours(sort_items(items, 2 * self.length + self.offset_bits), seeds.size // 8, found)
         return found.to_bytes()
 
-    cdef int list_repeated(self, const uint64_t* seeds, size_t count, Buffer bitmaps, Buffer items) except -1 nogil:
-        """Most words occur once, and two bitmaps drop nearly all of those before the sort."""
-        cdef int bits = min(<int>REPEAT_BITS, bit_length(count) + 6)
-        cdef uint64_t* seen = <uint64_t*>bitmaps.zeros(2 << bits - 3)
-        cdef uint64_t seed
-        cdef uint32_t slot
-        cdef int64_t place, sequence, offset
-        cdef Item item
-        items.size = 0
-        for seed in seeds[:count]:
-            slot = (seed >> 32) * 0xD1B54A32D192ED03ULL >> 64 - bits
-            seen[slot // 64 * 2 + 1] |= seen[slot // 64 * 2] & 1ULL << slot % 64
-            seen[slot // 64 * 2] |= 1ULL << slot % 64
-        for seed in seeds[:count]:
-            slot = (seed >> 32) * 0xD1B54A32D192ED03ULL >> 64 - bits
-            if seen[slot // 64 * 2 + 1] >> slot % 64 & 1:
-                place = <uint32_t>seed >> 1
-                sequence = (<uint32_t*>self.directory.data)[place // 64]
-                while sequence + 1 < self.start_view.size // 8 and self.starts[sequence + 1] <= place:
-                    sequence += 1
-                offset = place - self.starts[sequence]
-                offset = (self.lengths[sequence] - self.length - offset if seed & 1 else offset) - self.lengths[sequence] // 2
-                item.key, item.value = seed >> 32 << self.offset_bits | offset + self.longest, 2 * sequence + (seed & 1)
-                items.append(&item, sizeof(Item))
-        return 0
+    cdef inline Item placed(self, uint64_t seed) noexcept nogil:
+        """The key is its word, and then its offset from its sequence's centre. The value is its strand."""
+        cdef int64_t place = <uint32_t>seed >> 1, sequence = (<uint32_t*>self.directory.data)[place // 64], offset
+        while sequence + 1 < self.start_view.size // 8 and self.starts[sequence + 1] <= place:
+            sequence += 1
+        offset = place - self.starts[sequence]
+        offset = (self.lengths[sequence] - self.length - offset if seed & 1 else offset) - self.lengths[sequence] // 2
+        return Item(seed >> 32 << self.offset_bits | offset + self.longest, 2 * sequence + (seed & 1))
 
     cdef int pair_neighbours(self, const Item* items, size_t count, Buffer found) except -1 nogil:
         cdef Diagonal diagonal

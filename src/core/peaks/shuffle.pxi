@@ -1,4 +1,5 @@
 # Shuffles that keep every pair of neighbouring bases (Altschul and Erickson, 1985).
+# Uses base: buffers random
 
 cdef void shuffle_run(uint8_t* codes, size_t size, uint8_t* edges, uint64_t* state) noexcept nogil:
     """A uniformly drawn Euler path through the pairs, from the same first base to the same last."""

@@ -1,4 +1,5 @@
 # Regions to columns. Plain lines of a table are parsed here, and Python sees to every other line.
+# Uses base: buffers number_format
 
 cdef enum:
     MOST_FIELDS = 64

@@ -1,4 +1,5 @@
 # Regions in order of place, and their unions.
+# Uses base: buffers sort; regions: columns
 
 cdef struct Interval:
     int64_t start, end

@@ -1,4 +1,5 @@
 # The distribution of a background k-mer's energy, up to a ceiling.
+# Uses base: kernel buffers sort; sequence: block; scoring: matrix joint
 
 cdef enum:
     ENUMERATED_WIDTH = 12
@@ -15,7 +16,7 @@ cdef struct Cdf:
     const double* by_bin  # for one wide matrix, in place of levels: the cumulative value at every FINE_STEP
     const Level* levels  # followed by enough that no search reaches
     const uint32_t* directory  # for each bucket of energies, the last level at or below its start
-    int64_t lowest
+    int64_t lowest, ceiling
     int shift
     size_t first_step  # of a binary search that covers the fullest bucket
     # If there are heads, the levels are of the last columns alone, and each head is a word of the first ones.
@@ -106,7 +107,7 @@ cdef class Distribution:
         cdef double background[4]
         fill_background(gc, background)
         self.lowest = min(first.costs.best, second.costs.best)
-        self.ceiling = max(ceiling, self.lowest)
+        self.ceiling = self.cdf.ceiling = max(ceiling, self.lowest)
         self.levels, self.directory, self.heads = Buffer(), Buffer(), Buffer()
         cdef int head_width = 0
         with nogil:

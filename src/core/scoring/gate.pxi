@@ -1,6 +1,7 @@
 # One model's decision on a window, and the record of a hit.
+# Uses sequence: block chunk; scoring: matrix cdf partner
 
-cdef struct Hit:  # results/hit_arrays.py gives NumPy the same layout
+cdef struct Hit:
     int64_t start
     uint64_t bases[2]  # on the forward strand, two bits each
     double pvalue

@@ -1,4 +1,5 @@
 # Two wide matrices' energies, followed together on a grid whose last row and column stand for all past the ceiling.
+# Uses base: buffers; scoring: matrix
 
 cdef struct GridRow:
     int64_t low, high  # the cells before the last that may hold mass; the rest are never read

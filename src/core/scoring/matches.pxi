@@ -1,4 +1,5 @@
 # Scores the candidates of every filter exactly, and makes sites of those that pass.
+# Uses base: kernel buffers sort; sequence: block; scoring: cdf probe partner gate
 
 cdef enum:
     QUEUE = 64  # candidates gathered for a probe before it scores them, with its table in cache

@@ -1,4 +1,5 @@
 # An energy matrix in fixed point, and the two ways to go through its k-mers.
+# Uses base: kernel buffers sort
 
 cdef struct Costs:
     int width

@@ -1,4 +1,5 @@
 # Puts the sites of many probes in order of start, and then of probe.
+# Uses base: kernel buffers sort; scoring: gate matches
 
 cdef inline void counts_to_places(uint32_t* counts, size_t size) noexcept nogil:
     cdef uint32_t total = 0

@@ -1,4 +1,5 @@
 # Finds the partner, looking outward from the windows that need it.
+# Uses base: kernel; sequence: block chunk; scoring: matrix probe
 
 cdef enum:
     CELL = 48  # partner starts sifted at once: 24 in a word's even bits, the next 24 in its odd bits
@@ -71,17 +72,17 @@ cdef inline uint64_t sift_cell(const PartnerSearch* search, const uint8_t* codes
     # The two bits of each base are split into two words, so that one AND tests a column at all 48 starts. A shift by
     # two moves on one base in both halves at once.
     cdef uint64_t low = early & EVEN_BITS | (late & EVEN_BITS) << 1, high = early >> 1 & EVEN_BITS | late & ~EVEN_BITS
-    cdef uint64_t holds[16]  # the places whose base is in each set
+    cdef uint64_t having[16]  # the places whose base is in each set
     cdef uint64_t forward = (1ULL << CELL) - 1, reverse = forward
     cdef int column, bases
-    holds[0], holds[1], holds[2], holds[3] = 0, ~high & ~low, ~high & low, ~high
+    having[0], having[1], having[2], having[3] = 0, ~high & ~low, ~high & low, ~high
     for bases in range(4):
-        holds[4 + bases] = holds[bases] | high & ~low
-        holds[8 + bases] = holds[bases] | high & low
-        holds[12 + bases] = holds[bases] | high
+        having[4 + bases] = having[bases] | high & ~low
+        having[8 + bases] = having[bases] | high & low
+        having[12 + bases] = having[bases] | high
     for column in range(SIFTED):
-        forward &= holds[search.allowed[0][column]] >> 2 * column
-        reverse &= holds[search.allowed[1][column]] >> 2 * column
+        forward &= having[search.allowed[0][column]] >> 2 * column
+        reverse &= having[search.allowed[1][column]] >> 2 * column
     return forward | reverse
 
 

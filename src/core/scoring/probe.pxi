@@ -1,4 +1,5 @@
 # One model on one strand: the exact score that every filter's survivors must pass.
+# Uses base: buffers; sequence: block; scoring: matrix
 
 cdef uint64_t BOTH_FAIL = 0x8000000080000000ULL
 

@@ -1,4 +1,5 @@
 # For one narrow model whose hits will be masked: all that a hit needs, from its k-mer in one look-up.
+# Uses base: buffers sort; scoring: matrix cdf probe gate
 
 cdef enum:
     RANKED_WIDTH = 10

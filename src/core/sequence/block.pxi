@@ -1,4 +1,5 @@
 # A run of bases at two bits each: what every reader produces and the engine scans.
+# Uses base: kernel buffers
 
 cdef enum:
     # Room in front of a block for the end of the one before it: a site and partner reach, twice.

@@ -1,4 +1,5 @@
 # Joins blocks, so that each window is scanned once and with all its context at hand.
+# Uses base: kernel buffers; regions: index; sequence: block
 
 cdef struct Span:
     int64_t first, last  # windows start in first:last,

@@ -1,4 +1,5 @@
 # FASTA text to blocks. The decoder can stop and resume at any byte.
+# Uses base: kernel buffers; sequence: block
 
 cdef enum:
     HEADER_LIMIT = 1 << 20

@@ -1,4 +1,5 @@
 # Chunks cut straight from letters in memory. Each reads its own context, so none waits for another.
+# Uses base: kernel buffers; sequence: block chunk
 
 cdef Chunk cut_chunk(
     View text, const int64_t* starts, int64_t count, int64_t first_record, int64_t start, int64_t stop, int64_t reach,

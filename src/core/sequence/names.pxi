@@ -1,4 +1,5 @@
 # Spots repeated record names in a few bytes a name.
+# Uses base: buffers
 
 cdef enum:
     NAMES_REMEMBERED = 3000000

@@ -1,4 +1,5 @@
 # UCSC's packed bases to letters.
+# Uses base: buffers
 
 cdef uint8_t twobit_letters[256][4]
 for _byte in range(256):

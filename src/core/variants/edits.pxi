@@ -1,4 +1,5 @@
 # An allele as an edit of the genome: checked against it, turned round if need be, trimmed, and justified.
+# Uses base: buffers; regions: columns; variants: vcf
 
 cdef enum:
     REPEAT_REACH = 1000  # bases on each side over which an indel is extended
@@ -15,7 +16,7 @@ cdef struct Setting:  # of an allele, in a run of the genome's letters
     int64_t allele  # its place in the file
     int64_t floor, ceiling  # the bases at hand around it
     int64_t shift  # a place in the letters plus this is a coordinate
-    int64_t name  # the line that names its record
+    int64_t chrom  # its record's number
     int64_t sides  # the strands of the regions that hold it
 
 cdef struct Edit:

@@ -1,4 +1,5 @@
 # The difference between one model's masked hits on the two alleles of one edit.
+# Uses base: kernel buffers sort; sequence: block chunk; scoring: cdf probe partner gate; hits: mask; variants: edits
 
 cdef enum:  # in the order of their names
     CHANGED

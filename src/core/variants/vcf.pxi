@@ -1,4 +1,5 @@
 # The first five columns of VCF rows. The rest are passed over and never held.
+# Uses base: buffers; regions: columns; sequence: block fasta
 
 cdef enum:
     ALLELE_LIMIT = 100000
@@ -7,7 +8,7 @@ cdef enum:
 
 MAX_ALLELE = ALLELE_LIMIT
 
-cdef struct Allele:  # io/variants/alleles.py gives NumPy the same layout
+cdef struct Allele:
     int64_t position  # 0-based
     int64_t text  # where its row's ID and REF lie in the parser's pool, one after the other
     uint32_t line, chrom, id_size, ref_size

@@ -85,12 +85,17 @@ def _gff3_escaped(text: str) -> str:
     return re.sub("[%;=&,]", lambda found: f"%{ord(found[0]):02X}", text)
 
 
-def row_writer(layout: str, labels: Sequence[MotifLabel], with_bits: bool) -> _scan.RowWriter:
+def spelled_labels(layout: str, labels: Sequence[MotifLabel]) -> list[tuple[bytes, bytes, int, bool, int]]:
+    """As the compiled writers take them."""
+
     def texts(label: MotifLabel) -> tuple[str, str]:
         if layout == "gff3":
             return _gff3_escaped(label.name), f";motif_name={_gff3_escaped(label.factor)}"
         return f"{label.name}\t{label.alt_name}" if layout == "fimo" else label.name, f"\t{label.factor}"
 
     encoded = [(name.encode(), factor.encode()) for name, factor in map(texts, labels)]
-    rows = [(*pair, each.width, each.has_partner, each.neutral) for pair, each in zip(encoded, labels, strict=True)]
-    return _scan.RowWriter(layout, rows, with_bits)
+    return [(*pair, each.width, each.has_partner, each.neutral) for pair, each in zip(encoded, labels, strict=True)]
+
+
+def row_writer(layout: str, labels: Sequence[MotifLabel], with_bits: bool) -> _scan.RowWriter:
+    return _scan.RowWriter(layout, spelled_labels(layout, labels), with_bits)

@@ -9,7 +9,7 @@ from ..spool import held_back
 from ..streams import open_input
 from ..text import checked_pieces, decode, decode_lines, line_blocks, split_fields
 from .fields import split_line
-from .headings import Layout
+from .headings import RegionLayout
 from .layouts import JUDGED_ROWS, detect, is_remark
 from .places import Place, add_place, first_of, parse_place
 from .region_list import RegionBuilder
@@ -29,7 +29,7 @@ class _Lines:
     def __init__(self, blocks: Iterable[bytes], number: int) -> None:
         self._blocks, self.number = blocks, number
 
-    def others(self, regions: RegionBuilder, layout: Layout) -> Iterator[str]:
+    def others(self, regions: RegionBuilder, layout: RegionLayout) -> Iterator[str]:
         compiled = layout._asdict() | {"separator": ord(layout.separator or " "), "is_gff": layout.kind == "GFF"}
         compiled["summit_first"], passed = summit_first(layout), 0
         for block in self._blocks:
@@ -63,14 +63,14 @@ def _head(blocks: Iterator[bytes]) -> tuple[list[str], Iterator[bytes]]:
     return lines, chain(taken, blocks)
 
 
-def _fields(line: str, layout: Layout) -> list[str]:
+def _fields(line: str, layout: RegionLayout) -> list[str]:
     fields = split_line(line, layout.separator)
     if layout.kind in ("BED", "narrowPeak") and not (field(fields, 1).isdigit() and field(fields, 2).isdigit()):
         return split_fields(line)  # BED may mix tabs and spaces
     return fields
 
 
-def _add_places(regions: RegionBuilder, lines: _Lines, layout: Layout) -> Layout:
+def _add_places(regions: RegionBuilder, lines: _Lines, layout: RegionLayout) -> RegionLayout:
     """Whether they count from 0 or 1 may show on any line, so all are read first."""
     places: list[Place] = []
     numbers = []

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ...errors import InputError
 from ...type_aliases import Untyped
-from .headings import SOUGHT, Layout, columns_by_role, first_by_width, from_headings
+from .headings import SOUGHT, RegionLayout, columns_by_role, first_by_width, from_headings
 from .layouts import JUDGED_ROWS
 from .places import is_place
 from .region_list import RegionBuilder
@@ -50,7 +50,7 @@ def places_in(frame: Untyped) -> tuple[list[str], list[str]] | None:
     raise InputError(f"the {type(frame).__name__} cannot be regions: it needs chrom, start and end; {SOUGHT}")
 
 
-def add_frame(regions: RegionBuilder, frame: Untyped) -> Layout:
+def add_frame(regions: RegionBuilder, frame: Untyped) -> RegionLayout:
     columns = _columns_of(frame)
     if {*_OWN} <= {*columns}:  # these names win over others, and count from 0 as in bioframe
         first_ones = [key for key in (*_OWN, "name") if key in columns]

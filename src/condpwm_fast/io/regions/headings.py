@@ -46,7 +46,7 @@ _HINTED = "its headings resemble those of HOMER, SAF or MACS, so its starts are 
 _UNSTATED = "nothing says whether its starts count from 0 or 1, so they are read as in BED, from 0"
 
 
-class Layout(NamedTuple):
+class RegionLayout(NamedTuple):
     """Columns count from 0, and -1 is none. With no `start`, the chromosome's column holds the whole place."""
 
     kind: str
@@ -66,7 +66,7 @@ class Layout(NamedTuple):
     doubt: str = ""  # about `first`, for a warning
     summit_doubt: str = ""
 
-    def counting_from(self, first: int | None) -> "Layout":
+    def counting_from(self, first: int | None) -> "RegionLayout":
         if first is None:
             return self
         return self._replace(first=first, doubt="", width=self.width if first == self.first else -1)
@@ -125,7 +125,7 @@ def _may_be_serial(spans: Sequence[Sequence[int]]) -> bool:
     return max(numbers) <= 2 * len(numbers) or (numbers == sorted(numbers) and (len(numbers) > 5 or starts_low))
 
 
-def _with_summit(layout: Layout, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Layout:
+def _with_summit(layout: RegionLayout, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> RegionLayout:
     """narrowPeak's offset counts from 0, and that of MACS 1.4 from 1. Another 'summit' must show which it is."""
     heading, spans = headings[layout.summit], []
     for row in rows:
@@ -154,7 +154,7 @@ def _with_summit(layout: Layout, headings: Sequence[str], rows: Sequence[Sequenc
 
 def from_headings(
     headings: Sequence[str], rows: Sequence[Sequence[str]], remarks: str, separator: str | None
-) -> Layout | None:
+) -> RegionLayout | None:
     if not (columns := columns_by_role(headings)):
         return None
     rows = rows or [[]]
@@ -172,7 +172,7 @@ def from_headings(
         columns.pop("width", None)
     else:
         first, doubt = by_width, ""
-    layout = Layout(kind, separator, first, doubt=doubt)._replace(**columns)  # type: ignore[arg-type]
+    layout = RegionLayout(kind, separator, first, doubt=doubt)._replace(**columns)  # type: ignore[arg-type]
     strands = {row[layout.strand] for row in rows if 0 <= layout.strand < len(row)}
     layout = layout._replace(one_is_minus="-1" not in strands and (kind == "HOMER" or (is_hinted and "0" in strands)))
     if layout.summit >= 0:

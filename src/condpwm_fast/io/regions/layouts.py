@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from ...errors import InputError
 from ...messages import examples
 from .fields import STRAND_SIGNS, coordinate, is_coordinate, split_line
-from .headings import SOUGHT, Layout, from_headings, has_span
+from .headings import SOUGHT, RegionLayout, from_headings, has_span
 from .places import is_place
 
 _OTHER_KINDS = {
@@ -41,7 +41,7 @@ def _is_ordered(rows: Rows, column: int) -> bool:
         return False
 
 
-def _with_strand(layout: Layout, rows: Rows, columns: Iterable[int] = (5, 3, 4)) -> Layout:
+def _with_strand(layout: RegionLayout, rows: Rows, columns: Iterable[int] = (5, 3, 4)) -> RegionLayout:
     """BED has it sixth, but files with fewer columns often move it forward. Only there may it be Ensembl's 1 and -1."""
     for column in columns if layout.strand < 0 else ():
         values = {row[column] for row in rows if column < len(row)}
@@ -69,9 +69,9 @@ def _look_like_narrow_peaks(rows: Rows) -> bool:
     return all(row[5] in STRAND_SIGNS for row in rows) and 2 * sum(at_start) <= len(at_start)
 
 
-def _bed(rows: Rows, statements: str, separator: str | None) -> Layout:
+def _bed(rows: Rows, statements: str, separator: str | None) -> RegionLayout:
     """`statements` are the file's name and its remarks."""
-    layout = _with_strand(Layout("BED", separator, name=3), rows)
+    layout = _with_strand(RegionLayout("BED", separator, name=3), rows)
     if not all(len(row) >= 10 and re.fullmatch(r"(-1|[0-9]+)(\.0)?", row[9]) for row in rows):
         return layout
     if "narrowpeak" in statements or ("broadpeak" not in statements and _look_like_narrow_peaks(rows)):
@@ -89,14 +89,14 @@ def _is_gff(row: Sequence[str], statements: str) -> bool:
     return has_its_columns or "##gff-version" in statements
 
 
-def _from_rows(rows: Rows, statements: str, separator: str | None) -> Layout:
+def _from_rows(rows: Rows, statements: str, separator: str | None) -> RegionLayout:
     row = rows[0]
     if _is_gff(row, statements):
-        return Layout("GFF", separator, 1, 0, 3, 4, name=8, strand=6)
+        return RegionLayout("GFF", separator, 1, 0, 3, 4, name=8, strand=6)
     if "@sq\t" in statements:
-        return Layout("interval-list", separator, 1, name=4, strand=3)
+        return RegionLayout("interval-list", separator, 1, name=4, strand=3)
     if len(row) >= 5 and has_span(row, 2) and row[4] in (*STRAND_SIGNS, "0", "1"):
-        homer = Layout("HOMER", separator, 1, 1, 2, 3, name=0, strand=4, one_is_minus=True)
+        homer = RegionLayout("HOMER", separator, 1, 1, 2, 3, name=0, strand=4, one_is_minus=True)
         if not all(has_span(each, 1) for each in rows) and not has_span(row, 1):
             return homer
         # Numbered chromosomes: the columns could be HOMER's, or those of a BED with a strand for a score.
@@ -114,13 +114,15 @@ def _from_rows(rows: Rows, statements: str, separator: str | None) -> Layout:
             )
     if not has_span(row, 1):
         for column in (column for column, text in enumerate(row[:2]) if is_place(text)):
-            return _with_strand(Layout("named", separator, chrom=column, start=-1, name=column), rows, range(len(row)))
+            return _with_strand(
+                RegionLayout("named", separator, chrom=column, start=-1, name=column), rows, range(len(row))
+            )
     if separator in (",", ";"):
         raise InputError("a comma-separated table needs a first line that names its columns, such as chrom,start,end")
     return _bed(rows, statements, separator)
 
 
-def _under_heading(lines: Sequence[str], statements: str, separator: str | None) -> Layout:
+def _under_heading(lines: Sequence[str], statements: str, separator: str | None) -> RegionLayout:
     separator = _separator(lines[1]) if lines[1:] and separator != "\t" else separator
     headings, *rows = (split_line(line, separator) for line in lines)
     if layout := from_headings(headings, rows, statements, separator):
@@ -133,7 +135,7 @@ def _under_heading(lines: Sequence[str], statements: str, separator: str | None)
     raise InputError(f"no coordinate columns were found among the headings {examples(headings, 6)}; {SOUGHT}")
 
 
-def detect(head: Sequence[str], file_name: str) -> Layout:
+def detect(head: Sequence[str], file_name: str) -> RegionLayout:
     """`head` is the file's first lines."""
     text = "\n".join(head).lstrip()
     for pattern, kind in _OTHER_KINDS.items():
@@ -141,7 +143,7 @@ def detect(head: Sequence[str], file_name: str) -> Layout:
             raise InputError(f"this is not regions but {kind}")
     numbers = [number for number, line in enumerate(head, 1) if not is_remark(line)]
     if not numbers:
-        return Layout("BED", None)
+        return RegionLayout("BED", None)
     lines, remarks = [head[number - 1] for number in numbers[:JUDGED_ROWS]], head[: numbers[0] - 1]
     named = re.findall(r"(?i)((?:narrow|broad)peak)(?:\.(?:bed|txt))?(?:\.b?gz)?$", file_name)
     statements, separator = "\n".join([*remarks, *named]).lower(), _separator(lines[0])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ...errors import InputError, warn
 from ...messages import excerpt
 from .fields import coordinate, is_coordinate, strand_of
-from .headings import Layout
+from .headings import RegionLayout
 from .places import SETTLE, add_place, parse_place
 from .region_list import RegionBuilder
 
@@ -24,11 +24,11 @@ def field(fields: Sequence[str], column: int) -> str:
     return fields[column] if 0 <= column < len(fields) else ""
 
 
-def summit_first(layout: Layout) -> int:
+def summit_first(layout: RegionLayout) -> int:
     return layout.summit_first if layout.summit_is_offset else layout.first
 
 
-def _summit(text: str, start: int, end: int, layout: Layout) -> int | None:
+def _summit(text: str, start: int, end: int, layout: RegionLayout) -> int | None:
     if text in ("", "-1", "-1.0", "NA"):
         return None
     summit = coordinate(text) - summit_first(layout) + start * layout.summit_is_offset
@@ -37,7 +37,7 @@ def _summit(text: str, start: int, end: int, layout: Layout) -> int | None:
     return summit
 
 
-def add_row(regions: RegionBuilder, fields: Sequence[str], layout: Layout) -> None:
+def add_row(regions: RegionBuilder, fields: Sequence[str], layout: RegionLayout) -> None:
     chrom, start_text = field(fields, layout.chrom), field(fields, layout.start)
     if not is_coordinate(start_text):
         for text in (chrom, " ".join(fields)):
@@ -60,7 +60,7 @@ def add_row(regions: RegionBuilder, fields: Sequence[str], layout: Layout) -> No
     return regions.add(chrom, start, end, name, summit, strand_of(field(fields, layout.strand), layout.one_is_minus))
 
 
-def say_layout(regions: RegionBuilder, source: str, layout: Layout) -> None:
+def say_layout(regions: RegionBuilder, source: str, layout: RegionLayout) -> None:
     """Once its rows are added."""
     if layout.doubt:
         warn(f"{source}: {layout.doubt}" + f"; {SETTLE}" * ("--" not in layout.doubt))

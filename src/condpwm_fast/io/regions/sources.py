@@ -11,13 +11,15 @@ from ...messages import RISKY_NAMES, excerpt
 from ...type_aliases import Aliases, Regions, Untyped
 from .fields import STRAND_SIGNS, strand_of
 from .frames import add_frame, is_frame, places_in
-from .headings import Layout
+from .headings import RegionLayout
 from .places import DOUBT, add_place, first_of, parse_place
 from .region_list import MAX_COORDINATE, RegionBuilder, RegionList
 from .rows import say_layout
 
 
-def _add_places(regions: RegionBuilder, texts: Sequence[str], is_column: bool, strands: Sequence[str] = ()) -> Layout:
+def _add_places(
+    regions: RegionBuilder, texts: Sequence[str], is_column: bool, strands: Sequence[str] = ()
+) -> RegionLayout:
     """Places that were typed count as a browser's do. A column of peak names may show that it does not."""
     places, text = [], ""
     try:
@@ -37,7 +39,7 @@ def _add_places(regions: RegionBuilder, texts: Sequence[str], is_column: bool, s
         raise InputError(
             f"{text}: {error}" if "no such" in str(error) else f"region {excerpt(text)}: {error}"
         ) from None
-    return Layout("named", None, first, doubt=doubt)
+    return RegionLayout("named", None, first, doubt=doubt)
 
 
 def _add_tuple(regions: RegionBuilder, item: Untyped) -> None:
@@ -85,6 +87,10 @@ def _add_items(regions: RegionBuilder, items: list[Untyped], is_column: bool) ->
         regions.describe("the regions", "region", regions.first or 0)
 
 
+def is_one_region(items: Sequence[object]) -> bool:
+    return 3 <= len(items) <= 6 and isinstance(items[0], str) and hasattr(items[1], "__index__")
+
+
 def read_regions(
     source: Regions,
     around: int | None = None,
@@ -97,7 +103,7 @@ def read_regions(
     first = None if regions_from is None else whole_number("regions_from", regions_from, 0, 1)
     builder = RegionBuilder(around, with_names, first, with_uncut)
     items: list[object] = [source] if is_frame(source) else as_list(source)
-    if 3 <= len(items) <= 6 and isinstance(items[0], str) and hasattr(items[1], "__index__"):
+    if is_one_region(items):
         items = [items]
     _add_items(builder, items, hasattr(source, "dtype"))
     if not (regions := builder.finish()):

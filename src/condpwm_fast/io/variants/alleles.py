@@ -9,6 +9,7 @@ from ... import _scan
 from ...errors import InputError, Warn
 from ...messages import counted, excerpt, note
 from ...runtime import Workers
+from ...structs import ALLELE
 from ...type_aliases import Path
 from ..streams import open_input
 from ..text import decode, plain_pieces
@@ -16,10 +17,6 @@ from .conversion import Conversion
 from .tables import VCF, detect
 
 # The Allele struct of core/variants/vcf.pxi.
-ALLELE = np.dtype(
-    [("position", "i8"), ("text", "i8")]
-    + [(name, "u4") for name in ("line", "chrom", "id_size", "ref_size", "alt_offset", "alt_size")]
-)
 _FAULTS = {
     "columns": "the row {} has too few columns; VCF has CHROM, POS, ID, REF and ALT first, separated by tabs, and as "
     "many columns in each row. If the file was cut short, copy it again",

@@ -10,7 +10,7 @@ from ..regions.fields import coordinate, split_line, strand_of
 from ..regions.region_list import MINUS
 from ..streams import Input
 from ..text import decode_lines, line_blocks
-from .tables import IDENTIFIER, Layout
+from .tables import IDENTIFIER, VariantLayout
 
 _MISSING = ("", ".", "NA", "#NA", "N/A", "n/a", "#N/A", "nan", "NaN", "-1", "-9")
 # What is said of some rows: the noun that counts them, and the message.
@@ -26,7 +26,7 @@ _ON_MINUS = (
 class Conversion:
     """Five columns, with a line for each of the file's, so that line numbers hold."""
 
-    def __init__(self, source: Input, layout: Layout) -> None:
+    def __init__(self, source: Input, layout: VariantLayout) -> None:
         self._source, self._layout, self._line = source, layout, 0
         self._noted: dict[tuple[str, str], list[int]] = {}  # how many, and the first line
         self.skipped = 0

@@ -41,7 +41,7 @@ _TITLE_LINES = 5
 Rows = Sequence[Sequence[str]]
 
 
-class Layout(NamedTuple):
+class VariantLayout(NamedTuple):
     """Columns count from 0, and -1 is none. Without a chromosome or alleles, those are read from the identifier."""
 
     kind: str
@@ -63,8 +63,8 @@ class Layout(NamedTuple):
         )
 
 
-VCF = Layout("VCF")
-_VCF_COLUMNS = Layout("VCF's first five columns", None, 0, 1, 2, 3, 4)
+VCF = VariantLayout("VCF")
+_VCF_COLUMNS = VariantLayout("VCF's first five columns", None, 0, 1, 2, 3, 4)
 
 
 def _mostly(rows: Rows, test: Callable[[Sequence[str]], object]) -> bool:
@@ -109,10 +109,12 @@ def _columns_by_role(headings: Sequence[str]) -> dict[str, int]:
     return best_columns(words, {role: patterns.split() for role, patterns in _HEADINGS.items()})
 
 
-def _from_headings(headings: Sequence[str], rows: Rows) -> Layout | None:
+def _from_headings(headings: Sequence[str], rows: Rows) -> VariantLayout | None:
     has_row_names = bool(rows) and all(len(row) == len(headings) + 1 for row in rows)  # as R writes them
     found = dict.fromkeys(_HEADINGS, -1) | _columns_by_role([""] * has_row_names + [*headings])
-    layout = Layout("a table", None, found["chrom"], found["position"], found["identifier"], found["ref"], found["alt"])
+    layout = VariantLayout(
+        "a table", None, found["chrom"], found["position"], found["identifier"], found["ref"], found["alt"]
+    )
     layout = layout._replace(strand=found["strand"])
     if found["pair"] >= 0 and max(layout.alt, found["effect"]) < 0 and _has_pair(rows, found["pair"]):
         layout = layout._replace(ref=found["pair"], alt=found["pair"], is_unordered=True)
@@ -129,11 +131,13 @@ def _from_headings(headings: Sequence[str], rows: Rows) -> Layout | None:
     if has_alleles and min(layout.chrom, layout.position) >= 0:
         return layout
     if rows and (column := _identifier_column(rows, not has_alleles)) >= 0:
-        return layout._replace(chrom=-1, identifier=column) if has_alleles else Layout("a list", identifier=column)
+        return (
+            layout._replace(chrom=-1, identifier=column) if has_alleles else VariantLayout("a list", identifier=column)
+        )
     return None
 
 
-def _from_rows(rows: Rows, separator: str | None, is_headed: bool) -> Layout | None:
+def _from_rows(rows: Rows, separator: str | None, is_headed: bool) -> VariantLayout | None:
     if _mostly(rows, lambda row: coordinate(row[1]) <= coordinate(row[2])):
         pairs = [(each, each + 1) for each in (3, 4, 6, 5) if _has_alleles(rows, each)]
         pairs += [(each, each) for each in (3, 4, 6) if _has_pair(rows, each)]
@@ -142,18 +146,18 @@ def _from_rows(rows: Rows, separator: str | None, is_headed: bool) -> Layout | N
                 kind = "chromosome, start, end and alleles" if first else "BED with alleles"
                 strand = {(6, 6): 5, (6, 7): 5, (3, 3): 4}.get((ref, alt), -1)  # as in BED6, and in VEP's input
                 strand = strand if _mostly(rows, lambda row: row[strand] in STRAND_SIGNS) else -1  # noqa: B023
-                return Layout(kind, None, 0, 1, 3 if ref > 3 else -1, ref, alt, first, strand=strand)
+                return VariantLayout(kind, None, 0, 1, 3 if ref > 3 else -1, ref, alt, first, strand=strand)
         if not pairs and not is_headed and not _mostly(rows, lambda row: row[3].isdigit() and _has_alleles([row], 4)):
             raise InputError("this is BED without alleles; add each variant's REF and ALT as two more columns")
     if _has_alleles(rows, 4) and _mostly(rows, lambda row: len(row) == 6 and row[3].isdigit()):
-        return Layout("PLINK's .bim", None, 0, 3, 1, 5, 4, is_unordered=True)
+        return VariantLayout("PLINK's .bim", None, 0, 3, 1, 5, 4, is_unordered=True)
     if _mostly(rows, lambda row: row[1].isdigit()):
         if _has_alleles(rows, 3):
             return VCF if separator == "\t" else _VCF_COLUMNS
         if _has_alleles(rows, 2):
-            return Layout("chromosome, position, REF and ALT", None, 0, 1, -1, 2, 3)
+            return VariantLayout("chromosome, position, REF and ALT", None, 0, 1, -1, 2, 3)
     if (column := _identifier_column(rows, True)) >= 0:
-        return Layout("a list", identifier=column)
+        return VariantLayout("a list", identifier=column)
     return None
 
 
@@ -161,7 +165,7 @@ def _separator(line: str) -> str | None:
     return next((each for each in "\t,;" if line.count(each) > (0 if each == "\t" or " " not in line else 2)), None)
 
 
-def _under_title(lines: Sequence[str]) -> Layout | None:
+def _under_title(lines: Sequence[str]) -> VariantLayout | None:
     """A paper's supplementary table has a title or two above its headings. `header_line` indexes `lines`."""
     for index, line in enumerate(lines[1:_TITLE_LINES], 1):
         headings, *rows = (split_line(each, _separator(line)) for each in lines[index:])
@@ -170,7 +174,7 @@ def _under_title(lines: Sequence[str]) -> Layout | None:
     return None
 
 
-def detect(source: Input) -> Layout:
+def detect(source: Input) -> VariantLayout:
     lines = decode_lines(b"".join(plain_pieces([source.head])))[: -1 if len(source.head) < HEAD_SIZE else -2]
     numbers = [number for number, line in enumerate(lines, 1) if line.strip() and not re.match(r"#|track\b", line)]
     remarks = [line for line in lines[: numbers[0] - 1 if numbers else None] if line.startswith("#")]

@@ -1,8 +1,14 @@
 # What alleles do to sites. The engine scans just the bases around each, which leaves a few models to look at closely.
+# Uses base: kernel buffers sort; regions: columns; sequence: chunk letters; scoring: cdf probe gate; hits: mask
+#   findings engine; variants: vcf edits site_changes effect_rows
 
 cdef enum:
     CHAIN_REACH = 1000  # bases over which a run of overlapping hits is followed, beyond the usual flank
     CEILING_MARGIN = 3 * NAT  # so that a table of misses is seldom built twice
+
+
+cdef inline Seen* missed_side(Effect* effect) noexcept nogil:
+    return &effect.ref if effect.kind == GAINED else &effect.alt
 
 
 @cython.final
@@ -140,40 +146,46 @@ cdef class Comparer:
         return table
 
     cdef add_miss_pvalues(self, Effect* effects, size_t count):
-        cdef size_t models = self.engine.lanes.models, i
-        cdef Buffer work = Buffer()
-        cdef Item* by_model = <Item*>work.zeros(count * sizeof(Item))
-        cdef size_t first = 0, last, misses = 0
+        """Model by model, since each needs a table that reaches its worst miss."""
+        cdef Buffer misses = Buffer()
+        cdef size_t first = 0, last, i
         cdef Distribution table
         cdef int64_t highest
-        cdef Seen* seen
-        with nogil:
-            for i in range(count):
-                seen = &effects[i].ref if effects[i].kind == GAINED else &effects[i].alt
-                by_model[misses].key, by_model[misses].value = effects[i].model, <uintptr_t>&seen.hit
-                misses += seen.state == MISS
-            work.size = misses * sizeof(Item)
-            by_model = sort_items(work, bit_length(models))
+        cdef Hit* hit
+        cdef Item item
+        for i in range(count):
+            if missed_side(effects + i).state == MISS:
+                item = Item(effects[i].model, i)
+                misses.append(&item, sizeof(Item))
+        count = misses.size // sizeof(Item)
+        cdef const Item* by_model = sort_items(misses, bit_length(self.engine.lanes.models))
         tables = []
-        while first < misses:
+        cdef Buffer pointers = Buffer()
+        cdef const Cdf** cdfs = <const Cdf**>pointers.room(count * sizeof(Cdf*))
+        while first < count:
             last, highest = first, -INT64_MAX
-            while last < misses and by_model[last].key == by_model[first].key:
-                highest, last = max(highest, (<Hit*>by_model[last].value).energy), last + 1
+            while last < count and by_model[last].key == by_model[first].key:
+                highest = max(highest, missed_side(effects + by_model[last].value).hit.energy)
+                last += 1
             tables.append(table := self.misses_up_to(by_model[first].key, highest))
             for i in range(first, last):
-                by_model[i].key = <uintptr_t>&table.cdf
-                (<Hit*>by_model[i].value).start = min((<Hit*>by_model[i].value).energy, table.ceiling)
+                cdfs[i] = &table.cdf
             first = last
         with nogil:
-            for i in range(misses):
-                (<Hit*>by_model[i].value).pvalue = cumulative_at(<Cdf*>by_model[i].key, (<Hit*>by_model[i].value).start)
+            for i in range(count):
+                hit = &missed_side(effects + by_model[i].value).hit
+                hit.pvalue = cumulative_at(cdfs[i], min(<int64_t>hit.energy, cdfs[i].ceiling))
 
-    def rows(self, letters, settings, bytes names not None, writers):
-        """For each writer: the rows as text, their number, and an int64 for each Setting, the bytes that its rows take."""
-        cdef EffectWriter writer
+    def changes(self, letters, settings):
+        """Change structs, in the order of the Settings."""
         cdef View genome = View(letters), listed = View(settings)
         cdef Buffer edits = self.edits_in(genome, listed)
         cdef Buffer effects = self.effects_of(<char*>genome.data, <Edit*>edits.data, edits.size // sizeof(Edit))
-        self.add_miss_pvalues(<Effect*>effects.data, effects.size // sizeof(Effect))
-        cdef Lines lines = Lines(names)
-        return [writer.rows(effects, listed, lines, <Allele*>self.alleles.data, <char*>self.pool.data) for writer in writers]
+        cdef size_t count = effects.size // sizeof(Effect), i
+        cdef Text changes = Text()
+        self.add_miss_pvalues(<Effect*>effects.data, count)
+        with nogil:
+            changes.buffer.zeros(count * sizeof(Change))
+            for i in range(count):
+                describe_change(<Effect*>effects.data + i, <char*>self.pool.data, <Change*>changes.buffer.data + i)
+        return memoryview(changes)

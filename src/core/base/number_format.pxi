@@ -1,4 +1,5 @@
 # Numbers as text, free of the locale and of printf's cost. Each function may write 8 bytes past its result.
+# Uses base: kernel
 
 cdef double powers_of_ten[304]
 for _power in range(304):
