@@ -4,7 +4,7 @@ project(condpwm_fast LANGUAGES C)
 option(CONDPWM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 # Free-threaded Python has no limited API, and scikit-build-core then leaves this component empty.
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module NumPy ${SKBUILD_SABI_COMPONENT})
 if(SKBUILD_SABI_COMPONENT)
   set(limited_api USE_SABI 3.11)
 endif()
@@ -18,7 +18,7 @@ endif()
 include(UseCython)
 cython_transpile(src/_scan.pyx LANGUAGE C MODULE_NAME condpwm_fast._scan CYTHON_ARGS ${checks} OUTPUT_VARIABLE scan_c)
 python_add_library(_scan MODULE "${scan_c}" src/kernels/dispatch.c src/kernels/portable.c ${limited_api} WITH_SOABI)
-target_include_directories(_scan PRIVATE src/kernels)
+target_include_directories(_scan PRIVATE src/kernels ${Python_NumPy_INCLUDE_DIRS})
 set_target_properties(_scan PROPERTIES C_STANDARD 99 C_VISIBILITY_PRESET hidden)
 
 if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")

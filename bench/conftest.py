@@ -17,6 +17,7 @@ import condpwm_fast as cp
 
 ROWS = []
 NOTES = []
+MAP = []
 RESULTS = Path(__file__).parent.parent / "build" / "bench.json"
 
 
@@ -57,6 +58,17 @@ def race(benchmark):
 
 
 @pytest.fixture
+def alternate():
+    """Returns the median seconds of each of several jobs, taken in turn after a round to warm up."""
+
+    def run(jobs, rounds):
+        times = [{name: seconds(work) for name, work in jobs.items()} for _ in range(1 + rounds)][1:]
+        return {name: statistics.median(each[name] for each in times) for name in jobs}
+
+    return run
+
+
+@pytest.fixture
 def report():
     def add(work, ours, peers, target=None, at_most=False):
         """The ratio is the fastest peer's time over ours; or, for a cost that has a ceiling, ours over the peer's."""
@@ -80,6 +92,17 @@ def chr2r_path():
 def chr2r(chr2r_path):
     """In upper case for everyone, since lightmotif refuses lower case."""
     return "".join(chr2r_path.read_text().splitlines()[1:]).upper()
+
+
+@pytest.fixture(scope="session")
+def chr20_path():
+    return Path(os.environ["CONDPWM_CHR20"])
+
+
+@pytest.fixture(scope="session")
+def chr20(chr20_path):
+    """26 Mb of the long arm, from past its last large gap."""
+    return "".join(chr20_path.read_text().splitlines()[1:])[35_000_000:61_000_000].upper()
 
 
 @pytest.fixture(scope="session")
@@ -135,7 +158,14 @@ def pytest_terminal_summary(terminalreporter):
             verdict = f" (target {row['target']:g}: {'met' if met else 'MISSED'})"
         sense = "the time" if row["at_most"] else "as fast"
         write(f"{row['work']}: {row['ratio']:.3g} x {sense}{verdict}; ours {_milliseconds(row['ours'])}, {peers}")
+    for kernel in dict.fromkeys(cell["kernel"] for cell in MAP):
+        cells = [cell for cell in MAP if cell["kernel"] == kernel]
+        large = [cell for cell in cells if cell["motifs"] >= 8 and cell["length"] >= 2000]
+        for what, chosen, target in ("the map", cells, 1), ("8 motifs and 2 kb or more", large, 4):
+            write(
+                f"Worst cell of {what} (target {target}): {min(chosen, key=lambda cell: cell['ratio'], default=None)}"
+            )
     for text in NOTES:
         write(text)
     RESULTS.parent.mkdir(exist_ok=True)
-    RESULTS.write_text(json.dumps({"rows": ROWS, "notes": NOTES}, indent=1))
+    RESULTS.write_text(json.dumps({"rows": ROWS, "notes": NOTES, "map": MAP}, indent=1))

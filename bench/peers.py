@@ -73,13 +73,17 @@ SETTINGS = {
 }
 
 
-def _trial_time(scan, trial, work):
+def _least_time(work, rounds):
     def once():
         started = time.perf_counter()
-        scan(trial, work)
+        work()
         return time.perf_counter() - started
 
-    return min(once() for _ in range(3 if len(work) <= 4 else 1))
+    return min(once() for _ in range(rounds))
+
+
+def _trial_time(scan, trial, work):
+    return _least_time(partial(scan, trial, work), 3 if len(work) <= 4 else 1)
 
 
 def _trial(sequence, work):
@@ -102,6 +106,37 @@ def moods_calls(sequences, work):
     return min(map(calls, (5, 6, 7, 8)), key=partial(_trial_time, trial=None, work=work))
 
 
+def _lightmotif_call(matrices, block_size, sequence):
+    striped = lightmotif.stripe(sequence)
+    if block_size is None:
+        return [matrix.calculate(striped).threshold(threshold) for matrix, threshold in matrices]
+    return [list(lightmotif.scan(matrix, striped, threshold=each, block_size=block_size)) for matrix, each in matrices]
+
+
+def ready_scanners(work):
+    """For each peer, a function from a sequence to its lists of hits for each of its settings. All set-up is done."""
+    matrices = [(_lightmotif_matrix(query), query.threshold) for query in work]
+    return {
+        "lightmotif": [partial(_lightmotif_call, matrices, size) for size in (64, 256, 1024, None)],
+        "MOODS": [moods_scanner(work, window).scan for window in (5, 6, 7, 8)],
+    }
+
+
+def call_on_each(scan, sequences):
+    for sequence in sequences:
+        scan(sequence)
+
+
+def fastest(ready, sequences, bases):
+    """Each peer's best setting on about so many bases of these calls. One twice as slow as another is left out."""
+    trial = [each[:bases] for each in sequences[: 1 + bases // len(sequences[0])]]
+    times = {
+        name: min((_least_time(partial(call_on_each, scan, trial), 2), n) for n, scan in enumerate(scans))
+        for name, scans in ready.items()
+    }
+    return {name: ready[name][best] for name, (time, best) in times.items() if time < 2 * min(times.values())[0]}
+
+
 def lightmotif_scores(sequence, work):
     striped = lightmotif.stripe(sequence)
     return [_lightmotif_matrix(query).calculate(striped) for query in work]
@@ -111,14 +146,14 @@ def keys(starts, motifs, reverse):
     return (np.asarray(motifs, np.int64) * 2 + reverse) << 32 | np.asarray(starts, np.int64)
 
 
-def check_agreement(ours, results, sequence, work):
+def check_agreement(ours, results, sequence, work, excused=()):
     """The peer must find all of `ours`, and anything more must lie within rounding of its threshold."""
     theirs = []
     for query, found in zip(work, results, strict=True):
         starts = [hit if isinstance(hit, int) else hit.pos if hasattr(hit, "pos") else hit.position for hit in found]
         theirs.append(keys(starts, query.motif, query.reverse))
     theirs = np.unique(np.concatenate(theirs))
-    assert not len(np.setdiff1d(ours, theirs))
+    assert not len(np.setdiff1d(np.setdiff1d(ours, theirs), excused))
     for key in np.setdiff1d(theirs, ours).tolist():
         start, margins = key & 0xFFFFFFFF, []
         for query in (each for each in work if 2 * each.motif + each.reverse == key >> 32):

@@ -6,7 +6,8 @@ cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytearray cimport PyByteArray_AsString, PyByteArray_FromStringAndSize, PyByteArray_Resize
 from cpython.exc cimport PyErr_CheckSignals, PyErr_SetFromErrno
-from cpython.unicode cimport PyUnicode_AsUTF8AndSize
+from cpython.ref cimport Py_INCREF, Py_XDECREF, PyObject
+from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_DecodeASCII
 from libc.math cimport INFINITY, NAN, exp, fabs, frexp, log, log10, rint
 from libc.stdint cimport INT32_MAX, INT64_MAX, SIZE_MAX, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
 from libc.stdio cimport snprintf
@@ -42,6 +43,7 @@ include "core/scoring/cdf.pxi"
 include "core/scoring/probe.pxi"
 include "core/scoring/partner.pxi"
 include "core/scoring/gate.pxi"
+include "core/scoring/pvalues.pxi"
 include "core/scoring/ranks.pxi"
 include "core/scoring/matches.pxi"
 include "core/scoring/order.pxi"
@@ -58,9 +60,13 @@ include "core/filtering/nearby.pxi"
 include "core/hits/mask.pxi"
 include "core/hits/sites.pxi"
 include "core/hits/findings.pxi"
-include "core/hits/engine.pxi"
-include "core/hits/track.pxi"
 include "core/hits/rows.pxi"
+include "core/hits/hit_list.pxi"
+include "core/hits/hit_values.pxi"
+include "core/hits/masker.pxi"
+include "core/hits/engine.pxi"
+include "core/hits/short_calls.pxi"
+include "core/hits/track.pxi"
 
 # Hits to answers
 include "core/answers/places.pxi"

@@ -28,7 +28,8 @@ mkdir -p "$arm/site/condpwm_fast"
 cp -r src/condpwm_fast/. "$arm/site/condpwm_fast"
 PYTHONPATH=$arm/cython "$python" -m cython -X boundscheck=False --module-name condpwm_fast._scan src/_scan.pyx -o "$arm/scan.c"
 aarch64-linux-gnu-gcc -shared -fPIC -O3 -ffp-contract=off -fno-strict-aliasing -DCONDPWM_NEON \
-    -DPy_LIMITED_API=0x030b0000 -Isrc/kernels -I"$arm/root/usr/include/python3.11" -idirafter "$arm/root/usr/include" \
+    -DPy_LIMITED_API=0x030b0000 -Isrc/kernels -I"$arm/site/numpy/_core/include" \
+    -I"$arm/root/usr/include/python3.11" -idirafter "$arm/root/usr/include" \
     "$arm/scan.c" src/kernels/{dispatch,portable,neon}.c -lm -o "$arm/site/condpwm_fast/_scan.abi3.so"
 
 emulated() { PYTHONPATH=$arm/site qemu-aarch64 -L "$arm/root" "$arm/root/usr/bin/python3.11" "$@"; }

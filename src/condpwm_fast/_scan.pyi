@@ -1,9 +1,12 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import final
+from typing import Generic, TypeVar, final
 
 from typing_extensions import disjoint_base
 
 from .type_aliases import Buffer, Kernel
+
+_Hits = TypeVar("_Hits", bound=HitValues)
+_Row = TypeVar("_Row")
 
 UNITS_PER_NAT: int
 MAX_WIDTH: int
@@ -181,17 +184,55 @@ class Findings:
     def take(self) -> tuple[bytearray, bool, int]: ...
 
 @final
+class PValues:
+    def of(self, batch: Buffer) -> bytearray: ...
+
+@final
+class Catalog:
+    def __new__(cls, labels: Sequence[object], pvalues: PValues | None) -> Catalog: ...
+
+@final
+class HitList:
+    nbytes: int
+    def __new__(cls, catalog: Catalog) -> HitList: ...
+    def __len__(self) -> int: ...
+    def reserve(self, count: int, one_record: bool = False) -> None: ...
+    def trim(self) -> None: ...
+    def add_found(self, findings: Findings, last: int = ...) -> None: ...
+    def add(self, batch: Buffer, pvalues: Buffer = ...) -> None: ...
+    def packed(self, places: Buffer) -> tuple[bytearray, bytes]: ...
+
+@disjoint_base
+class HitValues:
+    _list: HitList
+    def __len__(self) -> int: ...
+    def _tuples(
+        self, first: int, last: int, row_type: type[_Row], chroms: object, qvalues: object, regions: object
+    ) -> list[_Row]: ...
+
+@disjoint_base
+class ColumnReader:
+    def __init__(self, name: str, make: object = None) -> None: ...
+
+@final
+class ShortCalls(Generic[_Hits]):
+    def __new__(
+        cls, engine: Engine, hits_type: type[_Hits], motifs: object, skip_masked: bool, mask: bool
+    ) -> ShortCalls[_Hits]: ...
+    def scan(self, letters: object, /) -> _Hits | None: ...
+
+@final
 class Engine:
     filters: Filters
     short_filters: Filters | None
     gates: list[Gate]
     lanes: Lanes
+    pvalues: PValues
     is_ranked: bool
     reach: int
     stride: int
     def __new__(cls, gates: Sequence[Gate], orientations: bytes, kernel: str, hit_rate: float) -> Engine: ...
-    def scan(self, chunk: Chunk, start: int, stop: int, pvalues: bool, mask: bool) -> Findings: ...
-    def scan_short(self, letters: str | Buffer, skip_masked: bool, mask: bool) -> bytes | bytearray | None: ...
+    def scan(self, chunk: Chunk, start: int, stop: int, mask: bool) -> Findings: ...
 
 @final
 class Track:
@@ -202,6 +243,7 @@ class Track:
 class Masker:
     def __new__(cls, lanes: Lanes) -> Masker: ...
     def feed(self, batch: bytearray, is_masked: bool, record: int, coordinate: int) -> int: ...
+    def pour(self, findings: Findings, hits: HitList) -> None: ...
 
 @final
 class RowWriter:
@@ -209,7 +251,7 @@ class RowWriter:
         cls, layout: str, labels: Iterable[tuple[bytes, bytes, int, bool, int]], with_bits: bool
     ) -> RowWriter: ...
     def rows(
-        self, batch: Buffer, names: bytes, first_record: int, qvalues: Buffer | None, regions: bytes
+        self, batch: Buffer, pvalues: Buffer, names: bytes, first_record: int, qvalues: Buffer | None, regions: bytes
     ) -> memoryview: ...
 
 def record_lines(batch: Buffer, names: bytes, first_record: int) -> bytes: ...
@@ -220,9 +262,9 @@ def moved_hits(batch: Buffer, origins: Buffer, first_record: int, lanes: Lanes) 
 
 @final
 class Ranking:
-    def count(self, findings: Findings) -> None: ...
+    def count(self, findings: Findings, table: PValues) -> None: ...
     def finish(self, tests: list[int]) -> None: ...
-    def qvalues(self, batch: Buffer) -> bytearray: ...
+    def qvalues(self, batch: Buffer, table: PValues) -> bytearray: ...
 
 @final
 class Tally:

@@ -78,7 +78,7 @@ def test_a_short_call_equals_brute_force_and_the_long_way(seed):
     letters = planted_letters(generator, [model], 200)
     for kernel in KERNELS:
         scanner = cp.Scanner(model, background=gc, kernel=kernel, **threshold, **options)
-        assert scanner._pipeline.engine.scan_short(letters, False, True) is not None or len(scanner.scan(letters)) > 99
+        assert scanner._scan_short(letters) is not None or len(scanner.scan(letters)) > 99
         assert as_tuples(scanner.scan(letters)) == expected_hits(scanner, letters, gc=gc, **options)
         assert scanner.scan(letters).pvalue.tolist() == scanner.scan_many([letters]).pvalue.tolist()
 

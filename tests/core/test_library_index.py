@@ -103,7 +103,7 @@ def test_a_repeat_that_overfills_a_task_and_its_batches(overlaps):
     models = [*cp.read_motifs(["A" * 10, "T" * 11, "A" * 12]), *library(generator, 60, [13, 14])]
     letters, expected = random_letters(generator, 999) + "A" * 26_000 + planted_letters(generator, models, 2000), None
     for scanner in indexed_scanners(models, pvalue=1e-4, overlaps=overlaps):
-        assert scanner._pipeline.engine.scan_short(letters, False, False) is None
+        assert scanner._scan_short(letters) is None
         expected = expected or expected_hits(scanner, letters, overlaps=overlaps)
         assert as_tuples(scanner.scan(letters)) == expected
 

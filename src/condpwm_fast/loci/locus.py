@@ -33,6 +33,7 @@ class Lane(NamedTuple):
     model: Model
     title: str
     hits: HitRows
+    pvalues: NDArray[np.float64]
     partners: NDArray[np.int64]  # a row for each hit that has one: the hit's index, and the partner's start and end
 
 
@@ -97,6 +98,7 @@ def read_locus(pipeline: Pipeline, sources: Sequence[SequenceFile], locus: Regio
     for index, (model, label) in enumerate(zip(pipeline.settings.models, pipeline.labels, strict=True)):
         own = hits[hits["model"] == index]
         title = label.name if label.factor.lower() in label.name.lower() else f"{label.factor} ({label.name})"
-        lanes.append(Lane(model, title, own, _partners(model, own, letters, origin)))
+        pvalues = np.frombuffer(pipeline.engine.pvalues.of(own.data))
+        lanes.append(Lane(model, title, own, pvalues, _partners(model, own, letters, origin)))
     found = ranker.rows([PackedHits(bytearray(hits.tobytes()), chrom.encode() + b"\n", 0, (1, 0))], Workers(1))
     return Locus(chrom, start, end, lanes, [each for each in found if each.sites >= FEWEST_CLUSTERED][:top])

@@ -50,7 +50,7 @@ def _best_energies(
     pipeline: Pipeline, peaks: PeakSet, workers: Workers, stage: str, progress: Progress | None
 ) -> _scan.BestEnergies:
     found, done = _scan.BestEnergies(len(pipeline.labels)), 0
-    batches = pipeline.batches(chunks_of(pipeline, peaks), workers, pvalues=False)
+    batches = pipeline.batches(chunks_of(pipeline, peaks), workers)
     adder = _scan.Adder(pipeline.engine.lanes, weighs=False)
     for rows, _, cells in by_region(
         batches, None, adder, workers, lambda group, items, _: _scan.cells_of(group, items)

@@ -134,7 +134,7 @@ class PartnerSearch:
             return part[1].stop
 
         with Workers(pipeline.settings.threads) as workers:
-            batches = pipeline.batches(chunks_of(pipeline, PeakSet.of_rows(flanks)), workers, pvalues=False)
+            batches = pipeline.batches(chunks_of(pipeline, PeakSet.of_rows(flanks)), workers)
             for done in workers.map(fill, whole_records(batches)):
                 if progress:
                     progress("scanning flanks", done, len(flanks))

@@ -27,4 +27,5 @@ def sites_in(pipeline: Pipeline, peaks: PeakSet, with_names: bool) -> Hits:
     else:
         labels = np.array(places.peak_names, object)[places.numbers]
     regions = labels[hits["record"]] if with_names else None
-    return Hits(hits, Motifs(pipeline.labels), places.record_names, 0, None, places.records[hits["record"]], regions)
+    motifs = Motifs(pipeline.labels, pipeline.engine.pvalues)
+    return Hits(hits, motifs, places.record_names, 0, None, places.records[hits["record"]], regions)

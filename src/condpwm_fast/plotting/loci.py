@@ -30,7 +30,7 @@ _SHADE = "#FCEFC7"
 
 
 def _strengths(lane: Lane) -> "np.typing.NDArray[np.float64]":
-    return np.asarray(-np.log10(lane.hits["pvalue"]))
+    return np.asarray(-np.log10(lane.pvalues))
 
 
 def _draw_lane(axes: "Axes", lane: Lane, locus: Locus, height: float) -> None:

@@ -30,14 +30,14 @@ def joined_if_all(parts: list[NDArray[Scalar] | None], what: str) -> NDArray[Sca
 class Motifs:
     """What hits need to know of their models, as arrays."""
 
-    def __init__(self, labels: Iterable[MotifLabel]) -> None:
-        self.labels = tuple(labels)
+    def __init__(self, labels: Iterable[MotifLabel], pvalues: _scan.PValues | None = None) -> None:
+        self.labels, self.pvalues = tuple(labels), pvalues
+        self.catalog = _scan.Catalog(self.labels, pvalues)
         self.names = read_only(np.array([each.name for each in self.labels], object))
         self.factors = read_only(np.array([each.factor for each in self.labels], object))
         self.reachable = read_only(np.array([each.reachable for each in self.labels]))
         self.widths = np.array([each.width for each in self.labels], np.int64)
         self.has_partner = np.array([each.has_partner for each in self.labels])
-        self.neutral = np.array([each.neutral for each in self.labels], np.int64)
 
     def __reduce__(self) -> "tuple[type[Motifs], tuple[tuple[MotifLabel, ...]]]":
         return Motifs, (self.labels,)

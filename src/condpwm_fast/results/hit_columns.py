@@ -1,49 +1,62 @@
 """The columns of a set of hits, each made when it is first used."""
 
-import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import Generic, Never, Self, TypeAlias, overload
+from typing import TYPE_CHECKING, Generic, Never, Self, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _scan
 from ..array_types import Indices
-from ..model.energy import NAT
 from ..model.model import DETECTORS
 from ..structs import HIT
+from ..type_aliases import Buffer
 from .frames import Coded, Values
 from .hit_arrays import HitRows, Motifs, Scalar, read_only, site_letters
+from .result import PART_ROWS
 
 CONTEXTS = ("proximal", "distal", ".")
 Names: TypeAlias = Sequence[str] | None
 
 
-class ReadOnlyColumn(Generic[Scalar]):
-    """A cached array that cannot be edited, since other columns derive from the same hits."""
+class ReadOnlyColumn(_scan.ColumnReader, Generic[Scalar]):
+    """An array that cannot be edited, since other columns derive from the same hits."""
 
-    def __init__(self, make: "Callable[[HitColumns], NDArray[Scalar]]") -> None:
-        self._make, self._name, self.__doc__ = make, make.__name__, make.__doc__
+    def __init__(
+        self, name: str, doc: str | None, make: "Callable[[HitColumns], NDArray[Scalar]] | None" = None
+    ) -> None:
+        super().__init__(name, make)
+        self.__doc__ = doc
 
-    @overload
-    def __get__(self, hits: None, owner: type) -> Self: ...
-    @overload
-    def __get__(self, hits: "HitColumns", owner: type) -> NDArray[Scalar]: ...
-    def __get__(self, hits: "HitColumns | None", owner: type) -> "Self | NDArray[Scalar]":
-        if hits is None:
-            return self
-        if (values := vars(hits).get(self._name)) is None:
-            values = vars(hits)[self._name] = read_only(self._make(hits))
+    if TYPE_CHECKING:
+
+        @overload  # type: ignore[no-overload-impl]
+        def __get__(self, hits: None, owner: type, /) -> Self: ...
+        @overload
+        def __get__(self, hits: "HitColumns", owner: type, /) -> NDArray[Scalar]: ...
+        def __set__(self, hits: "HitColumns", value: Never, /) -> None: ...
+
+
+def _derived(make: "Callable[[HitColumns], NDArray[Scalar]]") -> ReadOnlyColumn[Scalar]:
+    """A column that NumPy makes from the compiled ones."""
+
+    def read(hits: "HitColumns") -> NDArray[Scalar]:
+        if (values := vars(hits).get(make.__name__)) is None:
+            values = vars(hits)[make.__name__] = read_only(make(hits))
         return values
 
-    def __set__(self, hits: "HitColumns", value: Never) -> None:
-        raise AttributeError(f"hits.{self._name} is read-only; use hits.shifted(offset), or edit hits.to_pandas()")
+    return ReadOnlyColumn(make.__name__, make.__doc__, read)
 
 
-class HitColumns:
-    """`packed` holds Hit structs. A hit's name is `names[places[hit]]`, or else `names[record - first_record]`."""
+class HitColumns(_scan.HitValues):
+    """`packed` is a list, or Hit structs. A hit's name is `names[places[hit]]`, or else `names[record - first_record]`.
+
+    Structs need their `pvalues` unless the motifs can look them up.
+    """
 
     # Defaults, so that the hits of a short call are made with few steps.
+    _motifs: Motifs
+    _is_short_call = True
     _names: Names = None
     _first_record = 0
     _qvalues: NDArray[np.float64] | None = None
@@ -52,114 +65,106 @@ class HitColumns:
 
     def __init__(
         self,
-        packed: bytes | bytearray | HitRows,
+        packed: _scan.HitList | Buffer | HitRows,
         motifs: Motifs,
         names: Names,
         first_record: int = 0,
         qvalues: NDArray[np.float64] | None = None,
         places: NDArray[np.intp] | None = None,
         regions: NDArray[np.object_] | None = None,
+        pvalues: Buffer = b"",
     ) -> None:
-        self._packed, self._motifs, self._qvalues, self._regions = packed, motifs, qvalues, regions
+        if isinstance(packed, _scan.HitList):
+            self._list = packed
+        else:
+            self._list = _scan.HitList(motifs.catalog)
+            self._list.add(packed.data if isinstance(packed, np.ndarray) else packed, pvalues)
+            self._list.trim()
+        self._is_short_call = False
+        self._motifs, self._qvalues, self._regions = motifs, qvalues, regions
         self._names, self._first_record, self._places = names, first_record, places
 
-    @cached_property
-    def _rows(self) -> HitRows:
-        return self._packed if isinstance(self._packed, np.ndarray) else np.frombuffer(self._packed, HIT)
+    def _structs(self, which: Indices) -> tuple[HitRows, bytes]:
+        """Of these hits, with the p-values that they would need to make `Hits` again."""
+        packed, pvalues = self._list.packed(which.data)
+        return np.frombuffer(packed, HIT), pvalues
 
-    def _coded_names(self, which: slice | NDArray[np.intp] = slice(None)) -> tuple[NDArray[np.object_], Indices]:
-        """Holds just the names that the chosen hits have."""
-        places = self._rows["record"][which] - self._first_record if self._places is None else self._places[which]
-        used, places = np.unique(places, return_inverse=True)
+    def _parts(self) -> list[Indices]:
+        return [np.arange(first, min(first + PART_ROWS, len(self))) for first in range(0, len(self), PART_ROWS)]
+
+    def _coded_names(self, records: NDArray[np.integer], which: Indices | slice) -> tuple[NDArray[np.object_], Indices]:
+        """Holds just the names that the chosen hits have. `records` are theirs."""
+        places = records - self._first_record if self._places is None else self._places[which]
+        if len(places) and places.min() == places.max():
+            used, places = places[:1], np.zeros(len(places), np.intp)
+        else:
+            used, places = np.unique(places, return_inverse=True)
         name_at = str if self._names is None else self._names.__getitem__
         return np.array([name_at(place) for place in used.tolist()], object), places
 
     def _context_codes(self) -> NDArray[np.intp]:
-        return np.where(self._motifs.has_partner[self._rows["model"]], self._rows["spacer"] < 0, 2)
+        return np.where(self._motifs.has_partner[self.motif_index], self.spacer < 0, 2)
+
+    def _site_letters(self) -> NDArray[np.bytes_]:
+        parts = self._parts() or [np.arange(0)]
+        return np.concatenate([site_letters(self._structs(part)[0], self._motifs) for part in parts])
 
     def _compact(self, name: str) -> Values:
         """A column as frames take it: with missing values marked, and with no object made for each hit's text."""
-        rows = self._rows
         forms: dict[str, Callable[[], Values]] = {
-            "chrom": lambda: Coded(*self._coded_names()),
-            "motif": lambda: Coded(self._motifs.names, rows["model"]),
-            "motif_name": lambda: Coded(self._motifs.factors, rows["model"]),
-            "strand": lambda: Coded(["+", "-"], rows["reverse"]),
-            "detector": lambda: Coded(DETECTORS, rows["detector"]),
+            "chrom": lambda: Coded(*self._coded_names(self.sequence_index, slice(None))),
+            "motif": lambda: Coded(self._motifs.names, self.motif_index),
+            "motif_name": lambda: Coded(self._motifs.factors, self.motif_index),
+            "strand": lambda: Coded(["+", "-"], (self.strand.view(np.uint32) == ord("-")).view(np.uint8)),
+            "detector": lambda: Coded(DETECTORS, self._detector_codes),
             "context": lambda: Coded([*CONTEXTS[:2], None], self._context_codes()),
             "spacer": lambda: np.ma.masked_less(self.spacer, 0),
-            "site": lambda: site_letters(rows, self._motifs),
+            "site": self._site_letters,
         }
         return forms[name]() if name in forms else getattr(self, name)
 
-    @ReadOnlyColumn
+    _detector_codes = ReadOnlyColumn[np.uint8]("detector", "Its place in DETECTORS.")
+    start = ReadOnlyColumn[np.int64]("start", "0-based, on the forward strand.")
+    end = ReadOnlyColumn[np.int64]("end", "One past the last base.")
+    score = ReadOnlyColumn[np.int64]("score", "min(1000, round(-100 log10 p)).")
+    strand = ReadOnlyColumn[np.str_]("strand", "'+' or '-'.")
+    energy = ReadOnlyColumn[np.float64]("energy", "In nats; lower is better.")
+    pvalue = ReadOnlyColumn[np.float64]("pvalue", "The chance that one background k-mer, on one strand, does as well.")
+    spacer = ReadOnlyColumn[np.int64]("spacer", "The bases between the site and its partner; -1 if there is none.")
+    bits = ReadOnlyColumn[np.float64]("bits", "The log-odds score: log2 of P(site | detector) / P(site | background).")
+    sequence_index = ReadOnlyColumn[np.int64]("sequence_index", "The record's place in the input.")
+    motif_index = ReadOnlyColumn[np.int64]("motif_index", "The model's place in `Scanner.models`.")
+
+    @_derived
     def chrom(self) -> NDArray[np.object_]:
         """The record's name; for a nameless sequence its index, as text."""
-        names, places = self._coded_names()
+        names, places = self._coded_names(self.sequence_index, slice(None))
         return names.take(places)
 
-    @ReadOnlyColumn
-    def start(self) -> NDArray[np.int64]:
-        """0-based, on the forward strand."""
-        return self._rows["start"].astype(np.int64)
-
-    @ReadOnlyColumn
-    def end(self) -> NDArray[np.int64]:
-        """One past the last base."""
-        return np.asarray(self._rows["start"] + self._motifs.widths[self._rows["model"]])
-
-    @ReadOnlyColumn
+    @_derived
     def motif(self) -> NDArray[np.object_]:
         """The model's name."""
-        return self._motifs.names.take(self._rows["model"])
+        return self._motifs.names.take(self.motif_index)
 
-    @ReadOnlyColumn
-    def score(self) -> NDArray[np.int64]:
-        """min(1000, round(-100 log10 p))."""
-        return np.asarray(np.minimum(1000, np.rint(-100 * np.log10(self.pvalue))), np.int64)
+    @_derived
+    def motif_name(self) -> NDArray[np.object_]:
+        """The factor's name."""
+        return self._motifs.factors.take(self.motif_index)
 
-    @ReadOnlyColumn
-    def strand(self) -> NDArray[np.str_]:
-        """'+' or '-'."""
-        letters = self._rows["reverse"].astype(np.uint32)
-        letters *= ord("-") - ord("+")
-        letters += ord("+")
-        return letters.view("U1")
-
-    @ReadOnlyColumn
-    def energy(self) -> NDArray[np.float64]:
-        """In nats; lower is better."""
-        return np.asarray(self._rows["energy"] * (1 / NAT))
-
-    @ReadOnlyColumn
-    def pvalue(self) -> NDArray[np.float64]:
-        """The chance that one background k-mer, on one strand, does as well."""
-        return self._rows["pvalue"].astype(np.float64)
-
-    @ReadOnlyColumn
+    @_derived
     def detector(self) -> NDArray[np.str_]:
         """'DC', 'DU' or 'CB'."""
-        return np.array(DETECTORS).take(self._rows["detector"])
+        return np.asarray(np.array(DETECTORS).take(self._detector_codes))
 
-    @ReadOnlyColumn
+    @_derived
     def context(self) -> NDArray[np.str_]:
         """'proximal' or 'distal'; '.' if the model has no partner."""
         return np.array(CONTEXTS).take(self._context_codes())
 
-    @ReadOnlyColumn
-    def spacer(self) -> NDArray[np.int64]:
-        """The bases between the site and its partner; -1 if there is none."""
-        return self._rows["spacer"].astype(np.int64)
-
-    @ReadOnlyColumn
+    @_derived
     def site(self) -> NDArray[np.str_]:
         """In upper case, as read on its own strand."""
-        return site_letters(self._rows, self._motifs).astype(str)
-
-    @ReadOnlyColumn
-    def bits(self) -> NDArray[np.float64]:
-        """The log-odds score: log2 of P(site | detector) / P(site | background)."""
-        return np.asarray((self._motifs.neutral[self._rows["model"]] - self._rows["energy"]) / NAT / math.log(2))
+        return self._site_letters().astype(str)
 
     @property
     def qvalue(self) -> NDArray[np.float64] | None:
@@ -170,18 +175,3 @@ class HitColumns:
     def region(self) -> NDArray[np.object_] | None:
         """The names of the regions that hold each hit, joined by commas. None unless the scan asked for names."""
         return None if self._regions is None else read_only(self._regions)
-
-    @ReadOnlyColumn
-    def motif_name(self) -> NDArray[np.object_]:
-        """The factor's name."""
-        return self._motifs.factors.take(self._rows["model"])
-
-    @ReadOnlyColumn
-    def sequence_index(self) -> NDArray[np.int64]:
-        """The record's place in the input."""
-        return self._rows["record"].astype(np.int64)
-
-    @ReadOnlyColumn
-    def motif_index(self) -> NDArray[np.int64]:
-        """The model's place in `Scanner.models`."""
-        return self._rows["model"].astype(np.int64)

@@ -1,25 +1,27 @@
 """Hits as a result: to index, iterate, join, convert and save."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _scan
 from ..arguments import whole_number
+from ..array_types import Indices
 from ..errors import OptionError
 from ..io.hits import layouts
-from ..structs import HIT
 from ..type_aliases import Array, Buffer, HitFormat, Path, Untyped
-from .columns import Column, columns_of
+from .columns import Column
 from .frames import Values
-from .hit_arrays import Motifs, joined_if_all
-from .hit_columns import HitColumns, Names
+from .hit_arrays import HitRows, Motifs, joined_if_all
+from .hit_columns import HitColumns
 from .hit_row import Hit, hit_header, hit_schema
 from .packed_hits import PackedHits, name_list
-from .result import PART_ROWS, Result
+from .result import Result
 
-_MOST_RESERVED = 1 << 29
+_TUPLES = 256  # that the compiled code makes at a time
 _MAX_SHIFT = 1 << 53
 
 
@@ -32,27 +34,41 @@ class Hits(HitColumns, Result[Hit]):
 
     _row_type = Hit
 
-    def __len__(self) -> int:
-        packed = self._packed
-        return len(packed) if type(packed) is np.ndarray else len(packed) // HIT.itemsize
+    def _row_count(self) -> int:
+        return len(self)
 
-    _row_count = __len__
+    def _positions(self, which: Untyped) -> Indices:
+        """Whatever NumPy would choose, at no cost for the hits that are not chosen."""
+        if isinstance(which, slice):
+            return np.arange(*which.indices(len(self)))
+        chosen = np.atleast_1d(which.__index__() if hasattr(which, "__index__") and not np.ndim(which) else which)
+        np.broadcast_to(False, len(self))[chosen if len(chosen) else []]  # raises what an array would
+        return np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.intp) % max(1, len(self))
 
     def __getitem__(self, which: SupportsIndex | slice | Array | Sequence[int]) -> "Hits":
         if isinstance(which, str):
             raise OptionError(f"columns are attributes: write hits.{which}")
-        chosen: Untyped = [which] if isinstance(which, int | np.integer) else which
-        names, places = self._coded_names(chosen)
-        qvalues = None if self._qvalues is None else self._qvalues[chosen].copy()
-        regions = None if self._regions is None else self._regions[chosen].copy()
-        return Hits(self._rows[chosen].copy(), self._motifs, names.tolist(), 0, qvalues, places, regions)
+        return self._taken(self._positions(which))
+
+    def _taken(self, chosen: Indices, offset: int = 0) -> "Hits":
+        rows, pvalues = self._structs(chosen)
+        rows["start"] += offset
+        names, places = self._coded_names(rows["record"], chosen)
+        qvalues = None if self._qvalues is None else self._qvalues[chosen]
+        regions = None if self._regions is None else self._regions[chosen]
+        return Hits(rows, self._motifs, names.tolist(), 0, qvalues, places, regions, pvalues)
+
+    def _pvalues_of(self, rows: HitRows, own: bytes) -> bytes | bytearray:
+        return self._motifs.pvalues.of(rows.data) if self._motifs.pvalues else own
 
     def __iter__(self) -> Iterator["Hits"]:
         return (self[index] for index in range(len(self)))
 
     def __reduce__(self) -> tuple[type["Hits"], tuple[object, ...]]:
-        names, places = self._coded_names()
-        return Hits, (self._rows, self._motifs, names.tolist(), 0, self._qvalues, places, self._regions)
+        rows, own = self._structs(np.arange(len(self)))
+        names, places = self._coded_names(rows["record"], slice(None))
+        motifs, pvalues = Motifs(self._motifs.labels), self._pvalues_of(rows, own)
+        return Hits, (rows, motifs, names.tolist(), 0, self._qvalues, places, self._regions, pvalues)
 
     def __repr__(self) -> str:
         return self._preview(f"<Hits: {len(self):,}>", hit_schema(False, False, False))
@@ -70,7 +86,17 @@ class Hits(HitColumns, Result[Hit]):
         Returns:
             One `Hit` named tuple for each hit.
         """
-        return self._row_tuples([*self._schema(), columns_of(Hit)["motif_name"]])
+        if self._is_short_call and len(self) <= _TUPLES:
+            return iter(self._tuples(0, _TUPLES, Hit, self._names[0] if self._names else "0", None, None))
+        return chain.from_iterable(map(self._row_runs, self._parts()))
+
+    def _row_runs(self, part: Indices) -> Iterator[Hit]:
+        names, places = self._coded_names(self._structs(part)[0]["record"], part)
+        chroms = names[places]
+        for first in range(0, len(part), _TUPLES):
+            run = slice(part[first], part[first] + _TUPLES)
+            extras = (None if each is None else each[run].tolist() for each in (self._qvalues, self._regions))
+            yield from self._tuples(run.start, run.stop, Hit, chroms[first : first + _TUPLES].tolist(), *extras)
 
     def shifted(self, offset: int) -> "Hits":
         """Moves every hit, as when the sequence was cut from a longer one.
@@ -84,9 +110,8 @@ class Hits(HitColumns, Result[Hit]):
         Raises:
             OptionError: the offset is not a whole number, or would make a start negative.
         """
-        moved = self[:]
-        moved._rows["start"] += whole_number("offset", offset, -int(self.start.min(initial=_MAX_SHIFT)), _MAX_SHIFT)
-        return moved
+        offset = whole_number("offset", offset, -int(self.start.min(initial=_MAX_SHIFT)), _MAX_SHIFT)
+        return self._taken(np.arange(len(self)), offset)
 
     @staticmethod
     def concatenate(parts: Iterable["Hits"]) -> "Hits":
@@ -112,14 +137,20 @@ class Hits(HitColumns, Result[Hit]):
             motifs: np.array([numbers.setdefault(label, len(numbers)) for label in motifs.labels])
             for motifs in dict.fromkeys(part._motifs for part in listed)
         }
-        rows = np.concatenate([part._rows for part in listed])
-        rows["model"] = np.concatenate([renumbered[part._motifs][part._rows["model"]] for part in listed])
-        names: list[str] = []
-        places = []
-        for own_names, own_places in (part._coded_names() for part in listed):
-            places.append(own_places + len(names))
-            names += own_names.tolist()
-        return Hits(rows, Motifs(numbers), names, 0, qvalues, np.concatenate(places), regions)
+        motifs = Motifs(numbers) if len(renumbered) > 1 else listed[0]._motifs
+        hits, names, places = _scan.HitList(motifs.catalog), list[str](), [np.arange(0)]
+        for part in listed:
+            for chosen in part._parts():
+                rows, own = part._structs(chosen)
+                pvalues = b"" if motifs.pvalues else part._pvalues_of(rows, own)
+                if motifs is not part._motifs:
+                    rows["model"] = renumbered[part._motifs][rows["model"]]
+                hits.add(rows.data, pvalues)
+                own_names, own_places = part._coded_names(rows["record"], chosen)
+                places.append(own_places + len(names))
+                names += own_names.tolist()
+        hits.trim()
+        return Hits(hits, motifs, names, 0, qvalues, np.concatenate(places), regions)
 
     def save(self, path: Path, *, format: HitFormat | None = None, bits: bool = False) -> None:
         """Writes the file that `condpwm scan` would, whole or not at all.
@@ -142,14 +173,16 @@ class Hits(HitColumns, Result[Hit]):
 
     def _lines(self, layout: str, bits: bool = False) -> Iterator[Buffer]:
         writer = layouts.row_writer(layout, self._motifs.labels, bits)
-        for part in (self[start : start + PART_ROWS] for start in range(0, len(self), PART_ROWS)):
+        for part in self._parts():
+            rows, own = self._structs(part)
             # The writer meets names in order, so each run of one name becomes a record.
-            names, places = part._coded_names()
+            names, places = self._coded_names(rows["record"], part)
             begins_run = np.diff(places, prepend=-1) != 0
-            part._rows["record"] = np.cumsum(begins_run) - 1
-            qvalues = None if part._qvalues is None else part._qvalues.tobytes()
-            regions = b"" if part._regions is None else layouts.as_lines(part._regions)
-            yield writer.rows(part._rows.tobytes(), layouts.as_lines(names[places[begins_run]]), 0, qvalues, regions)
+            rows["record"] = np.cumsum(begins_run) - 1
+            chroms = layouts.as_lines(names[places[begins_run]])
+            qvalues = None if self._qvalues is None else self._qvalues[part].data
+            regions = b"" if self._regions is None else layouts.as_lines(self._regions[part])
+            yield writer.rows(rows.data, self._pvalues_of(rows, own), chroms, 0, qvalues, regions)
 
 
 def _qvalues(raw: bytes | bytearray | None) -> NDArray[np.float64] | None:
@@ -171,18 +204,4 @@ def named_hits(batches: Iterable[PackedHits], motifs: Motifs) -> Iterable[Hits]:
             found = True
             yield Hits(batch.hits, motifs, names, batch.first_record, _qvalues(batch.qvalues), None, _regions(batch))
     if not found:
-        yield Hits(np.empty(0, HIT), motifs, [], 0, _qvalues(batch and batch.qvalues), None, _regions(batch))
-
-
-def gathered_hits(batches: Iterable[PackedHits], motifs: Motifs, names: Names, expected: int) -> Hits:
-    """Room for the `expected` number is taken at once, since only the pages that are written cost anything."""
-    room, used, qvalues = np.empty(min(expected * HIT.itemsize, _MOST_RESERVED), np.uint8), 0, []
-    for batch in batches:
-        if used + len(batch.hits) > len(room):
-            room, full = np.empty(2 * (used + len(batch.hits)), np.uint8), room
-            room[:used] = full[:used]
-        room[used : (used := used + len(batch.hits))] = np.frombuffer(batch.hits, np.uint8)
-        if batch.qvalues is not None:
-            qvalues.append(batch.qvalues)
-    room.resize(used, refcheck=False)
-    return Hits(room.view(HIT), motifs, names, 0, _qvalues(b"".join(qvalues) if qvalues else None))
+        yield Hits(b"", motifs, [], 0, _qvalues(batch and batch.qvalues), None, _regions(batch))

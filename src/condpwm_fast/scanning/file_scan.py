@@ -108,7 +108,7 @@ class FileScan:
             raise OptionError(f"order must be 'genome' or 'input', not {order!r}")
         request = self.request
         tabulator = Tabulator(self.pipeline, self._selection, None, request.names, request.genomic_coordinates, weighs)
-        batches = counted(self.pipeline.batches(self._chunks(workers), workers, pvalues=False))
+        batches = counted(self.pipeline.batches(self._chunks(workers), workers))
         yield from (tabulator.as_given if self._selection and order == "input" else tabulator.by_place)(
             batches, workers
         )
@@ -116,7 +116,7 @@ class FileScan:
 
     def write_hits(self, path: Path, file: IO[bytes], watch: Callable[[PackedHits], None] | None = None) -> None:
         """`watch` sees the batches go by."""
-        request, labels = self.request, self.pipeline.labels
+        request, labels, pvalues = self.request, self.pipeline.labels, self.pipeline.engine.pvalues
         with Workers(self.pipeline.settings.threads) as workers:
             if request.layout == "parquet":
                 from ..io.hits.parquet import write_parquet
@@ -124,12 +124,15 @@ class FileScan:
                 from ..results.hits import named_hits
 
                 batches = (batch for batch, _ in self._finished(workers, None, watch))
-                parts = named_hits(batches, Motifs(labels))
+                parts = named_hits(batches, Motifs(labels, pvalues))
                 return write_parquet(workers.map(lambda hits: hits.to_arrow(), parts), file, workers)
             writer = layouts.row_writer(request.layout, labels, request.bits)
 
             def rows(batch: PackedHits) -> memoryview:
-                return writer.rows(batch.hits, batch.names, batch.first_record, batch.qvalues, batch.regions or b"")
+                found = pvalues.of(batch.hits)
+                return writer.rows(
+                    batch.hits, found, batch.names, batch.first_record, batch.qvalues, batch.regions or b""
+                )
 
             texts = (text for _, text in self._finished(workers, rows, watch) if text)
             header = hit_header(request.layout, request.bits, request.qvalues, request.names)

@@ -36,7 +36,8 @@ class Finisher:
         if qvalues:
             from . import qvalues as module
 
-            self._ranking = module.Ranking([label.width for label in pipeline.labels], pipeline.strands)
+            widths = [label.width for label in pipeline.labels]
+            self._ranking = module.Ranking(widths, pipeline.strands, pipeline.engine.pvalues)
 
     def _best_of(self, group: _scan.Group, items: memoryview, batch: PackedHits) -> PackedHits:
         hits, regions = _scan.best_of(group, items, self._regions)

@@ -218,26 +218,43 @@ class Pipeline:
                 chunk.pack()
             yield chunk
 
+    def _tasks(self, chunks: Iterable[_scan.Chunk]) -> Iterator[_Task]:
+        for chunk in chunks:
+            lengths, stride = chunk.lengths(), self.engine.stride
+            for start in range(chunk.start, chunk.stop, stride) or [chunk.start]:
+                yield _Task(chunk, lengths, start, min(start + stride, chunk.stop))
+
+    def _is_light(self, task: _Task) -> bool:
+        return 64 * (task.stop - task.start) < min(self.engine.stride, 8 * BLOCK_BASES)
+
+    def gather(self, chunks: Iterable[_scan.Chunk], workers: Workers, hits: _scan.HitList) -> None:
+        """Adds all the hits to a list, with no batch made on the way."""
+        engine, masks = self.engine, self.settings.overlaps == "mask"
+        add = partial(_scan.Masker(engine.lanes).pour, hits=hits) if masks else hits.add_found
+
+        def scan(task: _Task) -> tuple[_Task, _scan.Findings]:
+            return task, engine.scan(task.chunk, task.start, task.stop, masks)
+
+        for task, findings in workers.map(scan, self._tasks(chunks), self._is_light):
+            add(findings)
+            while findings.stop < task.stop:  # a repeat filled the task's budget
+                findings = engine.scan(task.chunk, findings.stop, task.stop, masks)
+                add(findings)
+
     def batches(
-        self, chunks: Iterable[_scan.Chunk], workers: Workers, ranking: "Ranking | None" = None, pvalues: bool = True
+        self, chunks: Iterable[_scan.Chunk], workers: Workers, ranking: "Ranking | None" = None
     ) -> Iterator[PackedHits]:
         """A `ranking` counts the hits, which then come once all are found."""
-        batches = self._batches(chunks, workers, ranking, pvalues)
+        batches = self._batches(chunks, workers, ranking)
         return ranking.held_back(batches) if ranking else batches
 
     def _batches(
-        self, chunks: Iterable[_scan.Chunk], workers: Workers, ranking: "Ranking | None", pvalues: bool
+        self, chunks: Iterable[_scan.Chunk], workers: Workers, ranking: "Ranking | None"
     ) -> Iterator[PackedHits]:
         engine, masks = self.engine, self.settings.overlaps == "mask"
 
-        def tasks() -> Iterator[_Task]:
-            for chunk in chunks:
-                lengths = chunk.lengths()
-                for start in range(chunk.start, chunk.stop, engine.stride) or [chunk.start]:
-                    yield _Task(chunk, lengths, start, min(start + engine.stride, chunk.stop))
-
         def pieces(task: _Task, start: int) -> Iterator[_Piece]:
-            findings = engine.scan(task.chunk, start, task.stop, pvalues, masks and not ranking)
+            findings = engine.scan(task.chunk, start, task.stop, masks and not ranking)
             if ranking:
                 ranking.count(findings, task.chunk if start == task.chunk.start else None)
                 if masks:
@@ -249,13 +266,10 @@ class Pipeline:
         def scan(task: _Task) -> tuple[_Task, Iterable[_Piece]]:
             # On one thread a piece is made just before its use, while it fits the cache.
             found = pieces(task, task.start)
-            return task, found if is_light(task) or workers.threads == 1 else list(found)
-
-        def is_light(task: _Task) -> bool:
-            return 64 * (task.stop - task.start) < min(engine.stride, 8 * BLOCK_BASES)
+            return task, found if self._is_light(task) or workers.threads == 1 else list(found)
 
         masker = _scan.Masker(engine.lanes)
-        for task, found in workers.map(scan, tasks(), is_light):
+        for task, found in workers.map(scan, self._tasks(chunks), self._is_light):
             chunk, reached = task.chunk, -1
             while reached < task.stop:
                 for hits, is_masked, reached in found:

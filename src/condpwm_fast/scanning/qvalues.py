@@ -17,17 +17,20 @@ from ..type_aliases import Strand
 
 
 class Ranking:
-    def __init__(self, widths: Sequence[int], strands: Sequence[Strand]) -> None:
-        self._widths, self._strands = widths, strands
+    def __init__(self, widths: Sequence[int], strands: Sequence[Strand], pvalues: _scan.PValues) -> None:
+        self._widths, self._strands, self._pvalues = widths, strands, pvalues
         self._windows = [[0] * (_scan.MAX_WIDTH + 1)] * 2  # by width: on one strand, and on the regions' own
         self._table, self._lock = _scan.Ranking(), Lock()
-        self.qvalues = self._table.qvalues  # once `held_back` gives its first batch
+
+    def qvalues(self, hits: bytearray) -> bytearray:
+        """Once `held_back` gives its first batch."""
+        return self._table.qvalues(hits, self._pvalues)
 
     def count(self, findings: _scan.Findings, new_chunk: _scan.Chunk | None) -> None:
         """From any thread."""
         windows = new_chunk.window_counts() if new_chunk is not None else None
         with self._lock:
-            self._table.count(findings)
+            self._table.count(findings, self._pvalues)
             if windows:
                 self._windows = [list(map(add, *pair)) for pair in zip(self._windows, windows, strict=True)]
 

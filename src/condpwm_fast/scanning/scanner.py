@@ -21,7 +21,7 @@ from ..model.model import Model
 from ..model.threshold import KINDS
 from ..results.hit_arrays import Motifs
 from ..results.hit_columns import Names
-from ..results.hits import Hits, gathered_hits, named_hits
+from ..results.hits import Hits, named_hits
 from ..results.table import Table
 from ..runtime import Workers
 from ..type_aliases import (
@@ -39,7 +39,6 @@ from ..type_aliases import (
     SequenceLike,
     Sequences,
     Strand,
-    Untyped,
 )
 from .encoded import Encoded
 from .file_scan import FileScan, Request
@@ -48,9 +47,7 @@ from .pipeline import Pipeline, Settings
 from .tabulator import Tabulator
 from .track_array import track_array
 
-# A short call takes under two microseconds, so each step in Python counts.
-_PLAIN = (str, bytes)
-_new = object.__new__
+_MOST_RESERVED = 1 << 27  # hits
 
 
 class _Source(NamedTuple):
@@ -133,9 +130,9 @@ class Scanner:
         self._adopt(pipeline)
 
     def _adopt(self, pipeline: Pipeline) -> None:
-        self._pipeline, self._motifs = pipeline, Motifs(pipeline.labels)
-        self._scan_short: Untyped = pipeline.engine.scan_short
-        self._skip_masked, self._mask = pipeline.settings.skip_masked, pipeline.settings.overlaps == "mask"
+        self._pipeline, self._motifs = pipeline, Motifs(pipeline.labels, pipeline.engine.pvalues)
+        self._skip_masked, masks = pipeline.settings.skip_masked, pipeline.settings.overlaps == "mask"
+        self._scan_short = _scan.ShortCalls(pipeline.engine, Hits, self._motifs, self._skip_masked, masks).scan
 
     def __getstate__(self) -> Settings:
         return self._pipeline.settings
@@ -184,11 +181,18 @@ class Scanner:
         return self._from_letters(as_letters(sequence), array("q", [0]), [name] if isinstance(name, str) else None)
 
     def _gathered(self, source: _Source, qvalues: bool, best: bool) -> Hits:
+        hits, found = _scan.HitList(self._motifs.catalog), bytearray()
         with source.checked, self._workers() as workers:
-            batches = Finisher(self._pipeline, qvalues=qvalues, best=best).batches(source.chunks, workers)
-            # Genomes hold up to twice the hits that the background predicts.
-            expected = 0 if best else round(2 * self._pipeline.hit_rate * source.length)
-            return gathered_hits(batches, self._motifs, source.names, expected)
+            if qvalues or best:
+                for batch in Finisher(self._pipeline, qvalues=qvalues, best=best).batches(source.chunks, workers):
+                    hits.add(batch.hits)
+                    found += batch.qvalues or b""
+            else:
+                # Genomes hold up to twice the hits that the background predicts.
+                hits.reserve(min(round(2 * self._pipeline.hit_rate * source.length), _MOST_RESERVED))
+                self._pipeline.gather(source.chunks, workers, hits)
+        hits.trim()
+        return Hits(hits, self._motifs, source.names, qvalues=np.frombuffer(found) if qvalues else None)
 
     def scan(
         self, sequence: SequenceLike | Encoded, *, name: str | None = None, qvalues: bool = False, best: bool = False
@@ -207,13 +211,8 @@ class Scanner:
         Raises:
             InputError: a sequence is of another type, or holds something other than nucleotide letters.
         """
-        if (
-            type(sequence) in _PLAIN
-            and not (qvalues or best)
-            and (packed := self._scan_short(sequence, self._skip_masked, self._mask)) is not None
-        ):
-            hits = _new(Hits)
-            hits._packed, hits._motifs = packed, self._motifs
+        # A short call takes under a microsecond, so each step in Python counts.
+        if not (qvalues or best) and (hits := self._scan_short(sequence)) is not None:
             if name and isinstance(name, str):
                 hits._names = [name]
             return hits
@@ -303,7 +302,7 @@ class Scanner:
         """
         source = self._many(sequences, names)
         with source.checked, self._workers() as workers:
-            batches = self._pipeline.batches(source.chunks, workers, pvalues=False)
+            batches = self._pipeline.batches(source.chunks, workers)
             return Table.concatenate(Tabulator(self._pipeline, names=source.names).by_place(batches, workers))
 
     def table_file(

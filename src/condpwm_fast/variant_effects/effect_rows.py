@@ -117,7 +117,7 @@ def rows_from(changes: Changes, alleles: Alleles, chroms: Sequence[str], motifs:
         changes["end"],
         np.where(changes["reverse"], "-", "+"),
         *(known(state != NO_WINDOW, hits["energy"] / NAT) for hits, state in sides),
-        *(known(state != NO_WINDOW, hits["pvalue"]) for hits, state in sides),
+        *(known(changes[f"{side}_state"] != NO_WINDOW, changes[f"{side}_pvalue"]) for side in ("ref", "alt")),
         *(
             known((state == HIT) & motifs.has_partner[models], np.where(hits["spacer"] < 0, "distal", "proximal"))
             for hits, state in sides

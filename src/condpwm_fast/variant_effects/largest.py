@@ -23,7 +23,7 @@ class Largest:
     def contenders(self, changes: Changes) -> Changes:
         """The `top` of each kind, with all that tie. Only they are worth a row."""
         of_partner = changes["kind"] >= _scan.EFFECT_NAMES.index("partner_gained")
-        ranks = np.where(of_partner, changes["ref"]["pvalue"], -abs(energy_gains(changes)) * has_both(changes))
+        ranks = np.where(of_partner, changes["ref_pvalue"], -abs(energy_gains(changes)) * has_both(changes))
         limits = [np.sort(ranks[of_partner == kind])[: self.top].max(initial=-np.inf) for kind in (False, True)]
         return changes.compress(ranks <= np.where(of_partner, limits[1], limits[0]))
 

@@ -1,5 +1,5 @@
 # Benjamini-Hochberg q-values, from one count for each distinct p-value of each model.
-# Uses base: kernel buffers sort; scoring: gate; hits: findings
+# Uses base: kernel buffers sort; scoring: gate pvalues; hits: findings
 
 cdef enum:
     LOOK_AHEAD = 16
@@ -36,11 +36,15 @@ cdef class Ranking:
                 rank = <Rank*>self.table.data
         return rank
 
-    def count(self, Findings findings not None):
+    def count(self, Findings findings not None, PValues table not None):
         """Before masking, since a masked window was tested all the same."""
         cdef const Site* sites = <Site*>findings.sites.data
         cdef Rank* rank
+        cdef Buffer work = Buffer()
+        cdef double* pvalues = <double*>work.room(8 * findings.count)
         cdef size_t i = 0
+        with nogil:
+            table.find(sites, sizeof(Site), findings.count, pvalues)
         while i < findings.count:
             if 2 * self.used * sizeof(Rank) >= self.table.size:
                 self.enlarge()
@@ -48,10 +52,10 @@ cdef class Ranking:
                 while i < findings.count and 2 * self.used * sizeof(Rank) < self.table.size:
                     # A library's table outgrows the cache, so each slot is fetched some sites ahead.
                     if i + LOOK_AHEAD < findings.count:
-                        prefetch(self.home(sites[i + LOOK_AHEAD].model, sites[i + LOOK_AHEAD].pvalue))
-                    rank = self.slot(sites[i].model, sites[i].pvalue)
+                        prefetch(self.home(sites[i + LOOK_AHEAD].model, pvalues[i + LOOK_AHEAD]))
+                    rank = self.slot(sites[i].model, pvalues[i])
                     self.used += not rank.model
-                    rank.model, rank.pvalue, rank.value = sites[i].model + 1, sites[i].pvalue, rank.value + 1
+                    rank.model, rank.pvalue, rank.value = sites[i].model + 1, pvalues[i], rank.value + 1
                     i += 1
 
     cdef enlarge(self):
@@ -93,16 +97,16 @@ cdef class Ranking:
                 ranks[items[i - 1].value].value = lowest = min(lowest, ranks[items[i - 1].value].value)
             first = last
 
-    def qvalues(self, batch):
+    def qvalues(self, batch, PValues table not None):
         """A double for each hit."""
         cdef View view = View(batch)
         cdef const Hit* hits = <Hit*>view.data
         cdef size_t count = view.size // sizeof(Hit), i
-        found = blank_bytearray(8 * count)
-        cdef double* out = <double*>PyByteArray_AsString(found)
+        found = table.of(batch)
+        cdef double* values = <double*>PyByteArray_AsString(found)
         with nogil:
             for i in range(count):
                 if i + LOOK_AHEAD < count:
-                    prefetch(self.home(hits[i + LOOK_AHEAD].model, hits[i + LOOK_AHEAD].pvalue))
-                out[i] = self.slot(hits[i].model, hits[i].pvalue).value
+                    prefetch(self.home(hits[i + LOOK_AHEAD].model, values[i + LOOK_AHEAD]))
+                values[i] = self.slot(hits[i].model, values[i]).value
         return found

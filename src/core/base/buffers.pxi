@@ -3,13 +3,16 @@
 
 @cython.final
 cdef class Buffer:
-    """Growable bytes that can be filled without the GIL."""
+    """Growable bytes that can be filled without the GIL. Once they are lent to Python, they must not change."""
 
     cdef uint8_t* data
     cdef size_t size, capacity
 
     def __dealloc__(self):
         free(self.data)
+
+    def __getbuffer__(self, Py_buffer* view, int flags):
+        PyBuffer_FillInfo(view, self, self.data, self.size, True, flags)
 
     cdef inline uint8_t* room(self, size_t extra) except NULL nogil:
         """Where `extra` more bytes may be written. The caller adds to `size` what it used."""
@@ -28,9 +31,18 @@ cdef class Buffer:
             prefer_huge_pages(moved, capacity)
         return 0
 
-    cdef inline int append(self, const void* source, size_t size) except -1 nogil:
-        memcpy(self.room(size), source, size)
+    cdef inline uint8_t* extend(self, size_t size) except NULL nogil:
+        """Where `size` more bytes must be written."""
+        cdef uint8_t* end = self.room(size)
         self.size += size
+        return end
+
+    cdef int trim(self) except -1 nogil:
+        """Gives back the room that is unused, but for what a wide load may read."""
+        return self.grow(self.size + 16) if self.capacity > self.size + 4096 else 0
+
+    cdef inline int append(self, const void* source, size_t size) except -1 nogil:
+        memcpy(self.extend(size), source, size)
         return 0
 
     cdef uint8_t* zeros(self, size_t size) except NULL nogil:

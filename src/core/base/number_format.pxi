@@ -5,6 +5,10 @@ cdef double powers_of_ten[304]
 for _power in range(304):
     powers_of_ten[_power] = float(f"1e{_power}")
 
+cdef double mantissa_logs[257]
+for _step in range(257):
+    mantissa_logs[_step] = log10(1 + _step / 256.0)
+
 cdef char digit_pairs[200]
 for _pair in range(100):
     digit_pairs[2 * _pair], digit_pairs[2 * _pair + 1] = 48 + _pair // 10, 48 + _pair % 10
@@ -55,17 +59,36 @@ cdef inline char* put_decimal(char* out, double value) noexcept nogil:
     return put_digits(put(put_integer(out, scaled // 10000), b"."), scaled % 10000, 4)
 
 
+cdef inline double rough_log10(double value) noexcept nogil:
+    """Within 1e-6, for a normal number above 0: its exponent, and a line between two entries for its other bits."""
+    cdef uint64_t bits
+    memcpy(&bits, &value, 8)
+    cdef const double* entry = mantissa_logs + (bits >> 44 & 255)
+    cdef double between = <int64_t>(bits & 0xFFFFFFFFFFFULL) * 2.0 ** -44
+    return (<int64_t>(bits >> 52) - 1023) * 0.30102999566398120 + entry[0] + (entry[1] - entry[0]) * between
+
+
+cdef inline int64_t bed_score(double pvalue) noexcept nogil:
+    """min(1000, round(-100 log10 p)). Only next to a tie does it need the true logarithm."""
+    cdef double raised = min(1000.5, 0.5 - 100 * rough_log10(pvalue))
+    cdef int64_t score = <int64_t>raised
+    return score if fabs(raised - score - 0.5) < 0.499 else <int64_t>rint(fabs(100 * log10(pvalue)))
+
+
+cdef inline double bits_of(double log_odds) noexcept nogil:
+    """From the units of energies."""
+    return log_odds / NAT / 0.6931471805599453
+
+
 cdef inline char* put_probability(char* out, double value) noexcept nogil:
     """Like %.3e, for 1e-300 < value <= 1."""
-    cdef int exponent
-    # The binary exponent times 0.3 is close to the decimal one, which saves a logarithm.
-    frexp(value, &exponent)
-    cdef int power = min(-exponent * 3 // 10, 300) if exponent < 0 else 0  # never too high
+    cdef int power = min(<int>(-1e-4 - rough_log10(value)), 299)  # never too high, and nearly always one too low
+    power += value * powers_of_ten[power + 3] < 999.95
     while value * powers_of_ten[power + 3] < 999.95 and power < 300:
         power += 1
-    cdef uint64_t digits = <uint64_t>rint(value * powers_of_ten[power + 3])
+    cdef uint32_t digits = <uint32_t>rint(value * powers_of_ten[power + 3])
     out = put_digits(put(put_digits(out, digits // 1000, 1), b"."), digits % 1000, 3)
-    return put_digits(put(out, b"e-" if power else b"e+"), power, 2 if power < 100 else 3)
+    return put_digits(put(out, b"e-" if power else b"e+"), power, 2) if power < 100 else put_digits(put(out, b"e-"), power, 3)
 
 
 cdef char* put_general(char* out, double value) noexcept nogil:

@@ -1,12 +1,10 @@
 # Scans a chunk with any number of gates: filter, score exactly, sort, find partners.
-# Uses base: kernel buffers; sequence: block chunk letters; scoring: probe partner gate ranks matches order;
+# Uses base: kernel buffers; sequence: block chunk; scoring: probe partner gate pvalues ranks matches order;
 #   filtering: buckets filters nearby; hits: mask sites findings
 
 cdef enum:
     TASK_WINDOWS = 1 << 22
     TASK_CYCLES = 50000000  # keeps an interrupt prompt
-    SHORT_CALL = 2048  # letters that take less time to scan than the GIL to hand over
-    ONE_CALL = 1 << 17  # letters that are scanned without the pipeline
     SPAN_GAP = 256  # spans closer than this are filtered as one
     FEW_WINDOWS = 1 << 17  # leave buckets nearly empty
 
@@ -22,6 +20,7 @@ cdef class Engine:
 
     cdef readonly list gates
     cdef readonly Lanes lanes
+    cdef readonly PValues pvalues
     cdef Buffer rules, ranks
     cdef PartnerFinder finder
     cdef bint has_partners, by_context
@@ -41,7 +40,7 @@ cdef class Engine:
             self.reach = max(self.reach, gate.reach)
             self.by_context |= gate.rule.by_context
         self.lanes = Lanes(bytes([gate.rule.width for gate in self.gates]), orientations)
-        self.kernel = kernel
+        self.kernel, self.pvalues = kernel, PValues(self.gates)
         self.filters = self.new_filters(True)
         # A task's hits should stay in L2, yet a library needs enough of them to fill its buckets and queues.
         cdef double task_hits = min(8192 + 96 * len(self.gates), 3 << 16)
@@ -74,49 +73,27 @@ cdef class Engine:
                 self.short_filters = self.new_filters(False)
         return self.filters if self.short_filters is None else self.short_filters
 
-    cdef Matches new_matches(self, Filters filters, Block block, int64_t origin, bint pvalues, bint mask):
+    cdef Matches new_matches(self, Filters filters, Block block, int64_t origin, bint mask):
         cdef Matches matches = filters.new_matches(<Rule*>self.rules.data, block.codes, origin)
-        matches.pvalues = pvalues
         if mask and self.ranks is not None:
             matches.ranks, matches.kmer_mask = <uint16_t*>self.ranks.data, self.ranks.size // 2 - 1
         return matches
 
-    def scan(self, Chunk chunk not None, int64_t start, int64_t stop, bint pvalues, bint mask):
+    def scan(self, Chunk chunk not None, int64_t start, int64_t stop, bint mask):
         """The hits from `start` on, up to `stop` unless they are too many.
 
         With `mask` they are masked, but for those that another task's hits could overlap.
         """
         # By then, short chunks have lost about as much time as those filters take to build.
         cdef Filters filters = self.filters_for(chunk, min(chunk.stop - chunk.start, <int64_t>4 * BUCKET_WORDS))
-        cdef Matches matches = self.new_matches(filters, chunk.block, start, pvalues, mask)
+        cdef Matches matches = self.new_matches(filters, chunk.block, start, mask)
         with nogil:
             stop = self.find_matches(filters, chunk, start, min(stop, start + TASK_WINDOWS), matches)
-        return self.findings_of(chunk, matches, stop, BETWEEN_TASKS if mask else NO_MASKING)
-
-    def scan_short(self, letters, bint skip_masked, bint mask):
-        """All hits of one sequence, in one call. None if it is too long for one task, or is not all letters."""
-        if len(letters) > min(self.stride, <int64_t>ONE_CALL) or not letters.isascii():
-            return None
-        cdef View text = View.__new__(View, letters)
-        cdef int64_t origin = 0, stop
-        cdef Chunk chunk = cut_chunk(text, &origin, 1, 0, 0, text.size, 0, text.size, self.filters.kernel, skip_masked)
-        # A second short call is a sign of many more.
-        cdef Filters filters = self.filters_for(chunk, FEW_WINDOWS // 2)
-        cdef Matches matches = self.new_matches(filters, chunk.block, chunk.start, True, mask)
-        try:
-            if text.size <= SHORT_CALL:
-                stop = self.find_matches(filters, chunk, chunk.start, chunk.stop, matches)
-            else:
-                with nogil:
-                    stop = self.find_matches(filters, chunk, chunk.start, chunk.stop, matches)
-        except BadLetter:
-            return None
-        if stop < chunk.stop:
-            return None
-        if not matches.found.size:
-            return b""
-        cdef Findings findings = self.findings_of(chunk, matches, stop, WHOLE if mask else NO_MASKING)
-        return findings.hits_up_to(findings.count)
+        cdef Findings findings = Findings.__new__(Findings, self.lanes)
+        cdef Buffer work = borrow_buffer(spare_scratch)
+        self.settle(chunk, matches, stop, BETWEEN_TASKS if mask else NO_MASKING, work, findings)
+        return_buffer(spare_scratch, work)
+        return findings
 
     cdef int64_t find_matches(
         self, Filters filters, Chunk chunk, int64_t start, int64_t stop, Matches matches
@@ -145,12 +122,11 @@ cdef class Engine:
         chunk.block.pack_up_to(chunk.block.end)
         return stop
 
-    cdef Findings findings_of(self, Chunk chunk, Matches matches, int64_t stop, Masking masking):
-        cdef Findings findings = Findings.__new__(Findings)
-        findings.chunk, findings.lanes, findings.origin, findings.stop = chunk, self.lanes, matches.origin, stop
-        findings.sites = borrow_buffer(spare_sites)
+    cdef int settle(self, Chunk chunk, Matches matches, int64_t stop, Masking masking, Buffer work, Findings findings) except -1:
+        """Turns the matches into the findings."""
         cdef size_t count = matches.found.size // matches.item_size()
-        cdef Buffer work = borrow_buffer(spare_scratch)
+        findings.chunk, findings.origin, findings.stop = chunk, matches.origin, stop
+        findings.count = findings.taken = work.size = 0
         cdef Matches partners = None
         if self.finder is not None and self.finder.pays_off(count, 1.0 / len(self.gates), stop - matches.origin):
             partners = self.finder.new_matches()
@@ -160,8 +136,7 @@ cdef class Engine:
                 self.list_sites(matches, partners, masking, work, findings)
         elif count:
             self.list_sites(matches, partners, masking, work, findings)
-        return_buffer(spare_scratch, work)
-        return findings
+        return 0
 
     cdef int list_sites(
         self, Matches matches, Matches partners, Masking masking, Buffer work, Findings findings

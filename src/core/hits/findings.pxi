@@ -15,6 +15,9 @@ cdef class Findings:
     cdef int64_t origin
     cdef readonly int64_t stop  # the position that the scan reached
 
+    def __cinit__(self, Lanes lanes not None):
+        self.lanes, self.sites = lanes, borrow_buffer(spare_sites)
+
     def __dealloc__(self):
         return_buffer(spare_sites, self.sites)
 
@@ -75,5 +78,5 @@ cdef void write_hits(Chunk chunk, const Site* sites, size_t count, const Lane* l
             span += 1
         copy_bases(codes, start, lanes[2 * sites[i].model].width, hits[i].bases)
         # A Site has the layout of a Hit's end, so one copy moves it. Its start lands on the record, which is set next.
-        memcpy(&hits[i].pvalue, sites + i, sizeof(Site))
+        memcpy(&hits[i].energy, sites + i, sizeof(Site))
         hits[i].start, hits[i].record = start + span.shift, span.record

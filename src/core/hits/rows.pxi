@@ -9,7 +9,6 @@ cdef enum RowFormat:
 
 cdef enum:
     ROW_ROOM = 384  # for all of a row but its names
-    REMEMBERED = 256
 
 cdef struct Label:
     const char* text
@@ -19,11 +18,9 @@ cdef struct Label:
     bint has_partner
     int64_t neutral  # the energy of a k-mer as likely under the model as under the background
 
-cdef struct ScoreText:  # the fields from score to p-value, which many hits share
+cdef struct Chances:
     double pvalue
-    int32_t energy
-    uint8_t score_size, size
-    char text[34]
+    const double* qvalue  # NULL if there are none
 
 cdef char four_reversed[256][4]
 for _place in range(1024):
@@ -96,10 +93,6 @@ cdef inline char* put_escaped(char* out, const char* text, size_t size, const ui
     return out
 
 
-cdef inline char* put_score(char* out, const Hit* hit) noexcept nogil:
-    return put_integer(out, <uint64_t>min(1000.0, rint(fabs(100 * log10(hit.pvalue)))))
-
-
 cdef inline char* put_strand(char* out, const Hit* hit) noexcept nogil:
     # The strand picks three bytes of one string, with no branch.
     return put_bytes(out, <const char*>b"\t+\t-\t" + 2 * hit.reverse, 3)
@@ -110,19 +103,7 @@ cdef inline char* put_detector(char* out, const Hit* hit) noexcept nogil:
 
 
 cdef inline char* put_bits(char* out, const Hit* hit, const Label* label) noexcept nogil:
-    return put_decimal(out, <double>(label.neutral - hit.energy) / NAT / 0.6931471805599453)
-
-
-cdef inline const ScoreText* score_text(ScoreText* remembered, const Hit* hit) noexcept nogil:
-    # A direct-mapped cache by energy: a narrow motif has few distinct scores, and formatting one costs a logarithm.
-    cdef ScoreText* entry = remembered + (<uint32_t>hit.energy * 0x9E3779B1U >> 16) % REMEMBERED
-    cdef char* out
-    if entry.energy != hit.energy or entry.pvalue != hit.pvalue or not entry.size:
-        out = put_score(entry.text, hit)
-        entry.energy, entry.pvalue, entry.score_size = hit.energy, hit.pvalue, out - entry.text
-        out = put_decimal(put_strand(out, hit), <double>hit.energy / NAT)
-        entry.size = put_probability(put(out, b"\t"), hit.pvalue) - entry.text
-    return entry
+    return put_decimal(out, bits_of(label.neutral - hit.energy))
 
 
 @cython.final
@@ -158,12 +139,12 @@ cdef class RowWriter:
         self.layout = <RowFormat><int>("tsv", "bed", "gff3", "fimo").index(layout)
         self.labels, self.with_bits = Labels(labels), with_bits
 
-    def rows(self, batch, bytes names not None, int64_t first_record, qvalues, bytes regions not None):
-        """`names` has a line for each record from `first_record` on; `qvalues` is doubles or None.
+    def rows(self, batch, pvalues, bytes names not None, int64_t first_record, qvalues, bytes regions not None):
+        """`names` has a line for each record from `first_record` on; `pvalues` is doubles, and so is `qvalues` or None.
 
         `regions` is empty, or has a line for each hit. It then ends the row, with the factor's name.
         """
-        cdef View hits = View(batch), extra = View(b"" if qvalues is None else qvalues)
+        cdef View hits = View(batch), chance_view = View(pvalues), extra = View(b"" if qvalues is None else qvalues)
         cdef size_t count = hits.size // sizeof(Hit), i
         cdef const char* name = names
         cdef const char* names_end = name + len(names)
@@ -173,15 +154,13 @@ cdef class RowWriter:
         cdef const char* region_end
         cdef const Hit* hit
         cdef const Label* label
-        cdef const double* qvalue = NULL
+        cdef Chances chances = Chances(0, NULL)
         cdef char* out
-        cdef ScoreText remembered[REMEMBERED]
         cdef Text rows = Text()
         cdef Buffer text = rows.buffer
-        if extra.size and <size_t>extra.size != 8 * count:
-            raise ValueError("one q-value a hit expected")
+        if <size_t>chance_view.size != 8 * count or (extra.size and extra.size != chance_view.size):
+            raise ValueError("one p-value and q-value a hit expected")
         with nogil:
-            memset(remembered, 0, sizeof(remembered))
             for i in range(count):
                 hit = <Hit*>hits.data + i
                 while first_record < hit.record and name_end != NULL:
@@ -191,16 +170,17 @@ cdef class RowWriter:
                 if name_end == NULL:
                     raise ValueError("a hit has no name")
                 label = self.labels.of(hit.model)
+                chances.pvalue = (<double*>chance_view.data)[i]
                 if extra.size:
-                    qvalue = <double*>extra.data + i
+                    chances.qvalue = <double*>extra.data + i
                 out = <char*>text.room(ROW_ROOM + 3 * (name_end - name) + label.size)
                 if self.layout == GFF3:
-                    out = self.gff3_row(put_escaped(out, name, name_end - name, plain_in_gff3), hit, label, qvalue)
+                    out = self.gff3_row(put_escaped(out, name, name_end - name, plain_in_gff3), hit, label, chances)
                 elif self.layout == FIMO:
                     out = put(put_bytes(out, label.text, label.size), b"\t")
-                    out = self.fimo_row(put_bytes(out, name, name_end - name), hit, label, qvalue)
+                    out = self.fimo_row(put_bytes(out, name, name_end - name), hit, label, chances)
                 else:
-                    out = self.bed_row(put_bytes(out, name, name_end - name), hit, label, qvalue, remembered)
+                    out = self.bed_row(put_bytes(out, name, name_end - name), hit, label, chances)
                 if region < regions_end:
                     region_end = <const char*>memchr(region, c"\n", regions_end - region)
                     if region_end == NULL:
@@ -215,20 +195,14 @@ cdef class RowWriter:
                 text.size = <uint8_t*>put(out, b"\n") - text.data
         return memoryview(rows)
 
-    cdef inline char* bed_row(
-        self, char* out, const Hit* hit, const Label* label, const double* qvalue, ScoreText* remembered
-    ) noexcept nogil:
-        cdef const ScoreText* scores = score_text(remembered, hit)
+    cdef inline char* bed_row(self, char* out, const Hit* hit, const Label* label, Chances chances) noexcept nogil:
         out = put_integer(put(out, b"\t"), hit.start)
         out = put_integer(put(out, b"\t"), hit.start + label.width)
         out = put_bytes(put(out, b"\t"), label.text, label.size)
-        out = put(out, b"\t")
-        # A copy of fixed size is quickest, and ROW_ROOM allows for it. The cached text may have the other strand.
-        memcpy(out, scores.text, sizeof(scores.text))
-        put_strand(out + scores.score_size, hit)
+        out = put_strand(put_integer(put(out, b"\t"), bed_score(chances.pvalue)), hit)
         if self.layout == BED:
-            return out + scores.score_size + 2
-        out += scores.size
+            return out - 1
+        out = put_probability(put(put_decimal(out, <double>hit.energy / NAT), b"\t"), chances.pvalue)
         out = put_detector(put(out, b"\t"), hit)
         if hit.spacer != NO_SPACER:
             out = put_integer(put(out, b"\tproximal\t"), hit.spacer)
@@ -239,17 +213,17 @@ cdef class RowWriter:
         out = put_site(put(out, b"\t"), hit, label.width)
         if self.with_bits:
             out = put_bits(put(out, b"\t"), hit, label)
-        if qvalue != NULL:
-            out = put_probability(put(out, b"\t"), qvalue[0])
+        if chances.qvalue != NULL:
+            out = put_probability(put(out, b"\t"), chances.qvalue[0])
         return out
 
-    cdef char* gff3_row(self, char* out, const Hit* hit, const Label* label, const double* qvalue) noexcept nogil:
+    cdef char* gff3_row(self, char* out, const Hit* hit, const Label* label, Chances chances) noexcept nogil:
         out = put_integer(put(out, b"\tcondpwm\tTF_binding_site\t"), hit.start + 1)
         out = put_integer(put(out, b"\t"), hit.start + label.width)
-        out = put_strand(put_score(put(out, b"\t"), hit), hit)
+        out = put_strand(put_integer(put(out, b"\t"), bed_score(chances.pvalue)), hit)
         out = put_bytes(put(out, b".\tName="), label.text, label.size)
         out = put_decimal(put(out, b";energy="), <double>hit.energy / NAT)
-        out = put_probability(put(out, b";pvalue="), hit.pvalue)
+        out = put_probability(put(out, b";pvalue="), chances.pvalue)
         out = put_detector(put(out, b";detector="), hit)
         if hit.spacer != NO_SPACER:
             out = put_integer(put(out, b";context=proximal;spacer="), hit.spacer)
@@ -258,15 +232,15 @@ cdef class RowWriter:
         out = put_site(put(out, b";site="), hit, label.width)
         if self.with_bits:
             out = put_bits(put(out, b";bits="), hit, label)
-        if qvalue != NULL:
-            out = put_probability(put(out, b";qvalue="), qvalue[0])
+        if chances.qvalue != NULL:
+            out = put_probability(put(out, b";qvalue="), chances.qvalue[0])
         return out
 
-    cdef char* fimo_row(self, char* out, const Hit* hit, const Label* label, const double* qvalue) noexcept nogil:
+    cdef char* fimo_row(self, char* out, const Hit* hit, const Label* label, Chances chances) noexcept nogil:
         out = put_integer(put(out, b"\t"), hit.start + 1)
         out = put_integer(put(out, b"\t"), hit.start + label.width)
         out = put_bits(put_strand(out, hit), hit, label)
-        out = put(put_probability(put(out, b"\t"), hit.pvalue), b"\t")
-        if qvalue != NULL:
-            out = put_probability(out, qvalue[0])
+        out = put(put_probability(put(out, b"\t"), chances.pvalue), b"\t")
+        if chances.qvalue != NULL:
+            out = put_probability(out, chances.qvalue[0])
         return put_site(put(out, b"\t"), hit, label.width)

@@ -62,7 +62,7 @@ cdef size_t ranked_sites(
     count = mask_ranked(found, count, width, origin, stop)
     for i in range(count):
         match = found[i]
-        out[i].pvalue, out[i].energy = levels[match.rank // 4].cumulative, levels[match.rank // 4].energy
+        out[i].energy = levels[match.rank // 4].energy
         out[i].start, out[i].model, out[i].spacer = match.start, 0, NO_SPACER
         out[i].reverse, out[i].detector = match.rank >> 1 & 1, rule.detectors[match.rank & 1]
     return count

@@ -28,6 +28,10 @@ cdef inline const uint32_t* bucket_of(const Cdf* cdf, int64_t energy) noexcept n
     return cdf.directory + ((energy - cdf.lowest) >> cdf.shift)
 
 
+cdef inline const double* bin_of(const Cdf* cdf, int64_t energy) noexcept nogil:
+    return cdf.by_bin + <uint64_t>(energy - cdf.lowest) // FINE_STEP
+
+
 cdef inline size_t level_at(const Cdf* cdf, int64_t energy) noexcept nogil:
     """The last level at or below an energy that lies between the lowest level and the ceiling."""
     # The directory leaves a few levels to search, and a fixed number of masked steps does that with no branch to
@@ -52,7 +56,7 @@ cdef inline double cumulative_at(const Cdf* cdf, int64_t energy) noexcept nogil:
     cdef double total = 0
     cdef size_t i
     if cdf.by_bin != NULL:
-        return cdf.by_bin[<uint64_t>(energy - cdf.lowest) // FINE_STEP]
+        return bin_of(cdf, energy)[0]
     if not cdf.head_count:
         return cdf.levels[level_at(cdf, energy)].cumulative
     # Columns are independent, so the mass is the sum, over the first columns' words, of each one's chance times the

@@ -4,7 +4,6 @@
 cdef struct Hit:
     int64_t start
     uint64_t bases[2]  # on the forward strand, two bits each
-    double pvalue
     int32_t energy
     uint32_t record
     uint32_t model
@@ -13,7 +12,6 @@ cdef struct Hit:
     uint8_t detector  # DC, DU, CB = 0, 1, 2
 
 cdef struct Site:  # a hit within a task: the end of a Hit, with its position in the block in place of its record
-    double pvalue
     int32_t energy
     uint32_t start
     uint32_t model

@@ -1,5 +1,5 @@
 # Scores the candidates of every filter exactly, and makes sites of those that pass.
-# Uses base: kernel buffers sort; sequence: block; scoring: cdf probe partner gate
+# Uses base: kernel buffers sort; sequence: block; scoring: probe partner gate
 
 cdef enum:
     QUEUE = 64  # candidates gathered for a probe before it scores them, with its table in cache
@@ -81,28 +81,11 @@ cdef inline Site* judge(const Rule* rule, size_t number, const Item* item, const
         for turn in range(1 + rule.by_context):
             chosen = turn if rule.by_context else lower_matrix(rule, item.value)
             site.energy = energy = energy_of(rule, item.value, chosen)
-            site.pvalue, site.model, site.spacer, site.detector = 1, number >> 1, NO_SPACER, rule.detectors[chosen]
+            site.model, site.spacer, site.detector = number >> 1, NO_SPACER, rule.detectors[chosen]
             site.start, site.reverse = item.key >> 1, (number | item.key) & 1
             site += energy <= rule.cutoffs[chosen]
         item += 1
     return site
-
-
-cdef inline void add_pvalues(const Rule* rule, Site* sites, size_t count) noexcept nogil:
-    cdef Cdf cdf = rule.cdfs[0]
-    cdef size_t i
-    if rule.by_context:
-        for i in range(count):
-            sites[i].pvalue = cumulative_at(&rule.cdfs[sites[i].detector != rule.detectors[0]], sites[i].energy)
-        return
-    # A library's larger tables do not fit the cache, so each step is begun for all the sites before the next.
-    if count > 8 and rule.width > 10 and cdf.by_bin == NULL and not cdf.head_count:
-        for i in range(count):
-            prefetch(bucket_of(&cdf, sites[i].energy))
-        for i in range(count):
-            prefetch(cdf.levels + bucket_of(&cdf, sites[i].energy)[0] + 1)
-    for i in range(count):
-        sites[i].pvalue = cumulative_at(&cdf, sites[i].energy)
 
 
 @cython.final
@@ -117,7 +100,6 @@ cdef class Matches:
     cdef Queues queues
     cdef const Probe* probes
     cdef const Rule* rules
-    cdef bint pvalues
     cdef const uint16_t* ranks  # if set, both strands are looked up here
     cdef uint32_t kmer_mask
     cdef size_t unranked  # candidates that wait past the end of `found`
@@ -138,6 +120,13 @@ cdef class Matches:
         self.queues.lengths = <uint8_t*>(self.queues.starts + queue_count * QUEUE)
         memset(self.queues.lengths, 0, queue_count)
         return 0
+
+    cdef inline void restart(self, int64_t origin) noexcept nogil:
+        """For another scan, once it is drained."""
+        self.origin = self.end = origin
+        self.found.size = 0
+        if self.runs is not None:
+            self.runs.size = 0
 
     cdef inline size_t item_size(self) noexcept nogil:
         return sizeof(Site) if self.ranks == NULL else sizeof(Ranked)
@@ -200,8 +189,6 @@ cdef class Matches:
             return 0
         cdef Site* sites = <Site*>self.found.room(2 * (end - passing) * sizeof(Site))
         count = judge(rule, number, passing, end, sites) - sites
-        if self.pvalues:
-            add_pvalues(rule, sites, count)
         if self.runs is not None:
             # Sites of one probe come in runs. order.pxi sorts the few runs by probe, and not the many sites.
             run.key, run.value = number, self.found.size // sizeof(Site) << 32 | count

@@ -83,7 +83,7 @@ cdef class Comparer:
         cdef Chunk chunk = cut_chunk(View(letters), &origin, 1, 0, 0, text.size, 0, text.size, self.engine.filters.kernel, False)
         origin = chunk.start
         while origin < chunk.stop:
-            findings = self.engine.scan(chunk, origin, chunk.stop, False, False)
+            findings = self.engine.scan(chunk, origin, chunk.stop, False)
             origin = findings.stop
             with nogil:
                 for site in (<Site*>findings.sites.data)[:findings.count]:
@@ -151,7 +151,7 @@ cdef class Comparer:
         cdef size_t first = 0, last, i
         cdef Distribution table
         cdef int64_t highest
-        cdef Hit* hit
+        cdef Seen* miss
         cdef Item item
         for i in range(count):
             if missed_side(effects + i).state == MISS:
@@ -173,8 +173,8 @@ cdef class Comparer:
             first = last
         with nogil:
             for i in range(count):
-                hit = &missed_side(effects + by_model[i].value).hit
-                hit.pvalue = cumulative_at(cdfs[i], min(<int64_t>hit.energy, cdfs[i].ceiling))
+                miss = missed_side(effects + by_model[i].value)
+                miss.pvalue = cumulative_at(cdfs[i], min(<int64_t>miss.hit.energy, cdfs[i].ceiling))
 
     def changes(self, letters, settings):
         """Change structs, in the order of the Settings."""

@@ -3,7 +3,8 @@
 #   site_changes
 
 cdef struct Change:
-    Hit ref, alt  # on each allele. Only the model, strand, energy, p-value, spacer and bases count
+    Hit ref, alt  # on each allele. Only the model, strand, energy, spacer and bases count
+    double ref_pvalue, alt_pvalue
     int64_t allele, start, end
     int64_t ref_text, alt_text  # where the alleles lie in the parser's pool
     uint32_t ref_size, alt_size, chrom
@@ -26,6 +27,7 @@ cdef void describe_change(const Effect* effect, const char* pool, Change* change
     cdef const Seen* site = site_of(effect)
     set_side(&change.ref, &effect.ref, effect.model)
     set_side(&change.alt, &effect.alt, effect.model)
+    change.ref_pvalue, change.alt_pvalue = effect.ref.pvalue, effect.alt.pvalue
     change.ref_state, change.alt_state = effect.ref.state, effect.alt.state
     change.allele, change.chrom = edit.setting.allele, edit.setting.chrom
     change.start = edit.start + edit.setting.shift + site.begin
@@ -94,7 +96,7 @@ cdef class EffectWriter:
             elif field // 2 == 0:
                 out = put_decimal(out, <double>hit.energy / NAT)
             elif field // 2 == 1:
-                out = put_probability(out, hit.pvalue)
+                out = put_probability(out, change.alt_pvalue if field % 2 else change.ref_pvalue)
             elif field // 2 == 2:
                 out = put(out, b"distal") if hit.spacer < 0 else put(out, b"proximal")
             else:
@@ -104,4 +106,4 @@ cdef class EffectWriter:
         out = put(put(out, label.factor), b"\t")
         if change.ref_state == NO_WINDOW or change.alt_state == NO_WINDOW:
             return put(out, b".")
-        return put_decimal(out, (<double>change.ref.energy - change.alt.energy) / NAT / 0.6931471805599453)
+        return put_decimal(out, bits_of(<double>change.ref.energy - change.alt.energy))

@@ -15,6 +15,7 @@ cdef enum:
 
 cdef struct Seen:  # a window of one allele
     Hit hit  # its start counts from the edit's
+    double pvalue
     int64_t begin, end  # on the reference, likewise
     int64_t place  # from the edit's start; or, below 0, from its end. It is the same in both alleles
     uint8_t state
@@ -114,7 +115,7 @@ cdef class Haplotype:
             if self.rule.partner != NULL:
                 sites[i].spacer = spacer_for(self.rule, self.block, &span, sites[i].start, sites[i].reverse)
             self.describe(sites + i, HIT, seen + i)
-            seen[i].hit.pvalue = cumulative_at(&self.rule.cdfs[0], sites[i].energy)
+            seen[i].pvalue = cumulative_at(&self.rule.cdfs[0], sites[i].energy)
         self.seen.size = count * sizeof(Seen)
         return 0
 

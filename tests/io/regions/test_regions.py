@@ -93,8 +93,8 @@ def test_coordinates_past_32_bits():
     for _ in range(2**10):
         stitcher.add(filler.copy(), False)
     chunk = stitcher.add(_scan.encode_block(SITE, 0, 9, b"", "portable", False), True)
-    hits, *_ = pipeline.engine.scan(chunk, chunk.start, chunk.stop, True, False).take()
-    rows = _scan.RowWriter("bed", [(b"dorsal", b"", 9, True, 0)], False).rows(hits, b"huge\n", 0, None, b"")
+    hits, *_ = pipeline.engine.scan(chunk, chunk.start, chunk.stop, False).take()
+    rows = _scan.RowWriter("bed", [(b"dorsal", b"", 9, True, 0)], False).rows(hits, np.ones(1), b"huge\n", 0, None, b"")
     assert bytes(rows).split()[1:3] == [b"4294967296", b"4294967305"]
 
 
