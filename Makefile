@@ -12,7 +12,9 @@ INSTALL += -C install.strip=false --editable
 SOURCES := $(filter-out src/condpwm_fast/%,$(SOURCES))
 endif
 CONDPWM_CHR2R ?= $(wildcard $(CURDIR)/build/chr2R.fa)
-export CONDPWM_CHR2R
+CONDPWM_CHR20 ?= $(wildcard $(CURDIR)/build/chr20.fa)
+export CONDPWM_CHR2R CONDPWM_CHR20
+RELEASE := 125fe5b
 
 .PHONY: demo test dev lint docs bench sanitize check-dist test-lowest test-emulated clean
 
@@ -34,9 +36,10 @@ lint: $(VENV)/with-test $(VENV)/with-lint
 docs: $(VENV)/with-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/site
 
-bench: $(VENV)/with-bench $(or $(CONDPWM_CHR2R),build/chr2R.fa)
-	CONDPWM_CHR2R=$(abspath $(lastword $^)) $(BIN)/pytest bench --benchmark-quiet $(ARGS)
-	$(BIN)/python bench/chart.py build/bench.json build/benchmark.svg
+bench: $(or $(CONDPWM_CHR2R),build/chr2R.fa) $(or $(CONDPWM_CHR20),build/chr20.fa) build/release/bin/condpwm $(VENV)/with-bench
+	CONDPWM_CHR2R=$(abspath $<) CONDPWM_CHR20=$(abspath $(word 2,$^)) CONDPWM_RELEASE=$(abspath $(word 3,$^)) \
+		$(BIN)/pytest bench --benchmark-quiet $(ARGS)
+	$(BIN)/python bench/chart.py build/bench.json build
 
 sanitize: $(VENV)/with-test
 	tools/sanitize.sh $(BIN)/python $(ARGS)
@@ -72,5 +75,11 @@ $(VENV)/with-%: pyproject.toml | $(VENV)/$(BUILD_TYPE)
 	$(PIP) -r $@.txt
 	touch $@
 
-build/chr2R.fa:
-	tools/fetch-chr2r.sh $@
+build/chr2R.fa build/chr20.fa:
+	tools/fetch-chromosome.sh $@
+
+# The last release, as a peer.
+build/release/bin/condpwm:
+	$(PYTHON) -m venv build/release
+	git archive --prefix source/ $(RELEASE) | tar -x -C build/release
+	build/release/bin/pip --disable-pip-version-check install --quiet 'build/release/source[jaspar]'

@@ -66,17 +66,6 @@ def test_dorsal_with_more_hits(race, report, chr2r, specificity, target):
 
 
 @pytest.mark.quick
-def test_short_calls(race, report, chr2r):
-    sequences, scanner = [chr2r[start : start + 200] for start in range(0, 2_000_000, 200)], cp.Scanner()
-    work, keeping = peers.queries(scanner), cp.Scanner(overlaps="keep")
-    moods = peers.moods_calls(sequences, work)
-    for sequence, found in zip(sequences, moods(), strict=True):
-        peers.check_agreement(our_keys(keeping.scan(sequence)), found, sequence, work)
-    times = race(lambda: [scanner.scan(sequence) for sequence in sequences], {"MOODS": moods}, 21)
-    report("10,000 calls on 200 bases", *times, 1)
-
-
-@pytest.mark.quick
 def test_energies(race, report, chr2r):
     scanner = cp.Scanner(threads=1)
     work, ours = peers.queries(scanner), scanner.energies(chr2r)
@@ -129,8 +118,8 @@ def first_of_width(jaspar, width):
     return min((model for model in jaspar["vertebrates"] if model.width >= width), key=lambda model: model.width)
 
 
-@pytest.mark.parametrize("width", [pytest.param(12, marks=pytest.mark.quick), 20, 30])
-def test_one_pwm(race, report, chr2r, jaspar, width):
+@pytest.mark.parametrize("width", [pytest.param(20, marks=pytest.mark.quick), 30])
+def test_a_wide_pwm(race, report, chr2r, jaspar, width):
     model = first_of_width(jaspar, width)
     trimmed = cp.Model(model.name, {"CB": model.matrix()[:width]})  # JASPAR has none of width 30
     report(f"PWM of width {width} ({model.name})", *one_model(race, chr2r, trimmed, 9, pvalue=1e-4), 10)

@@ -1,11 +1,15 @@
 """Every shape of work on human DNA, one thread each. Set-up is left out for all, and we alone read four columns."""
 
+import hashlib
+import os
+import subprocess
 import warnings
 from functools import partial
 
 import peers
 import pytest
 from conftest import MAP
+from processes import command, scan, scan_afresh
 
 import condpwm_fast as cp
 from condpwm_fast import _scan
@@ -38,11 +42,11 @@ def checked_rivals(scanner, ready, sequences, work):
     piece = sequences[0][:5000]
     hits = scanner.scan(piece)
     ours = peers.keys(hits.start, hits.motif_index, hits.strand == "-")
-    for name, scan in rivals.items():
+    for name, rival in rivals.items():
         # MOODS misses a motif that is narrower than its window on the last few bases.
         excused = ours[hits.start > len(piece) - 8] if name == "MOODS" else ()
-        peers.check_agreement(ours, scan(piece), piece, work, excused)
-    return {name: partial(peers.call_on_each, scan, sequences) for name, scan in rivals.items()}
+        peers.check_agreement(ours, rival(piece), piece, work, excused)
+    return {name: partial(peers.call_on_each, rival, sequences) for name, rival in rivals.items()}
 
 
 def scanners(models, **threshold):
@@ -77,13 +81,13 @@ def test_the_map(alternate, chr20, jaspar, count, pvalue):
 def test_rows_of_a_short_call(race, report, chr20, jaspar, count, pvalue):
     scanner = cp.Scanner(spread(jaspar["vertebrates"], count), pvalue=pvalue, overlaps="keep")
     sequences = calls(chr20, 200, 2_000_000 // count)
-    scan = peers.fastest({"MOODS": peers.ready_scanners(peers.queries(scanner))["MOODS"]}, sequences, 200_000)["MOODS"]
+    rival = peers.fastest({"MOODS": peers.ready_scanners(peers.queries(scanner))["MOODS"]}, sequences, 200_000)["MOODS"]
 
     def ours():
         return sum(len([(row.start, row.bits) for row in scanner.scan(each).rows()]) for each in sequences)
 
     def moods():
-        return sum(len([(hit.pos, hit.score) for found in scan(each) for hit in found]) for each in sequences)
+        return sum(len([(hit.pos, hit.score) for found in rival(each) for hit in found]) for each in sequences)
 
     assert moods() == pytest.approx(ours(), rel=0.01)
     report(f"rows() of calls on 200 bases, {count} motifs at {pvalue:g}", *race(ours, {"MOODS": moods}, 11), 0.7)
@@ -105,3 +109,27 @@ def test_a_library_at_a_loose_threshold(alternate, report, note, request, chr20,
         f"{len(models)} motifs at {kind} {value:g}: {len(hits) / 2e6:.1f} hits a base, "
         f"{hits._list.nbytes / len(hits):.1f} bytes a hit (target 24), {set_up:.2f} s of set-up"
     )
+
+
+@pytest.fixture(scope="module")
+def loose_scan(folder, chr20):
+    """The command's words, for 879 motifs on 12 Mb."""
+    (path := folder / "human.fa").write_text(f">20\n{chr20[:12_000_000]}\n")
+    return path, "-m", "jaspar:vertebrates", "--pvalue", "1e-3"
+
+
+def test_text_against_the_last_release(race, report, loose_scan):
+    release = os.environ.get("CONDPWM_RELEASE") or pytest.skip("set CONDPWM_RELEASE to the last release's command")
+    jobs = scan(*loose_scan, "-t1"), command(release, "scan", "-q", *loose_scan, "-t1")
+    digests = set()
+    for job in jobs:
+        with subprocess.Popen(job.args[0], stdout=subprocess.PIPE) as process:
+            digests.add(hashlib.file_digest(process.stdout, "sha1").digest())
+    assert len(digests) == 1
+    report("879 motifs at 1e-3 to TSV, one thread", *race(jobs[0], {"the last release": jobs[1]}, 5, warm=False), 1.6)
+
+
+def test_parquet_against_text(race, report, folder, loose_scan):
+    parquet, text = (scan_afresh(folder / f"loose.{ending}", *loose_scan, "-t2") for ending in ("parquet", "tsv"))
+    report("879 motifs at 1e-3 to Parquet", *race(parquet, {"a TSV file": text}, 3, warm=False), 2, at_most=True)
+    text.prepare(), parquet.prepare()

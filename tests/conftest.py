@@ -1,6 +1,7 @@
 import gc
 import signal
 import sys
+import sysconfig
 import warnings
 from typing import NamedTuple
 
@@ -10,6 +11,17 @@ from helpers import fasta_text, outside, planted_letters
 
 import condpwm_fast as cp
 from condpwm_fast.cli import STOP_SIGNALS, main
+
+if sysconfig.get_config_var("Py_GIL_DISABLED"):
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_call():
+        try:
+            return (yield)
+        except cp.CondpwmError as error:
+            if "to_polars needs polars" in str(error):
+                pytest.skip("Polars has no build for free-threaded Python")
+            raise
 
 
 class Run(NamedTuple):
@@ -82,3 +94,8 @@ def shared():
 @pytest.fixture(scope="session")
 def chr2r():
     return outside("CONDPWM_CHR2R", "the path of dm3 chr2R.fa")
+
+
+@pytest.fixture(scope="session")
+def chr20():
+    return outside("CONDPWM_CHR20", "the path of human chromosome 20")

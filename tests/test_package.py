@@ -136,6 +136,7 @@ def use(scanner: cp.Scanner, gate: cp.Gate, mapped: mmap.mmap, motif: motifs.Mot
 
 
 def test_mypy_rejects_mistakes_and_accepts_every_example(tmp_path):
+    pytest.importorskip("polars")
     (tmp_path / "mistakes.py").write_text("\n".join(["import condpwm_fast as cp", *MISTAKES]))
     (tmp_path / "client.py").write_text(CLIENT)
     for page in PAGES:

@@ -4,6 +4,7 @@ With --lowest they are pinned to their lower bounds. With --build they are those
 """
 
 import sys
+import sysconfig
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,7 +20,7 @@ def requirements(extra: str) -> Iterator[str]:
         if name == PROJECT["name"]:
             for inner in extras.split(","):
                 yield from requirements(inner)
-        else:
+        elif not (name.startswith("polars") and sysconfig.get_config_var("Py_GIL_DISABLED")):  # it has no such build
             yield requirement
 
 

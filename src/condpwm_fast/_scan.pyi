@@ -3,7 +3,7 @@ from typing import Generic, TypeVar, final
 
 from typing_extensions import disjoint_base
 
-from .type_aliases import Buffer, Kernel
+from .type_aliases import Buffer, Kernel, Untyped
 
 _Hits = TypeVar("_Hits", bound=HitValues)
 _Row = TypeVar("_Row")
@@ -364,6 +364,7 @@ def ranked_blocks(clusters: Buffer, most: int) -> list[tuple[bytes, int, tuple[i
 def clusters_up_to(clusters: Buffer, negative_weight: int, record: int, start: int) -> int: ...
 def cluster_text(clusters: Buffer, rank: int, motifs: Lines, is_bed: bool) -> memoryview: ...
 def cluster_values(clusters: Buffer, rank: int, motifs: Sequence[str]) -> list[tuple[object, ...]]: ...
+def unpadded(texts: Buffer, size: int) -> tuple[Untyped, Untyped]: ...
 def site_letters(batch: Buffer, widths: bytes) -> bytearray: ...
 
 @final

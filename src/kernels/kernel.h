@@ -91,16 +91,22 @@ typedef struct {
     /* sums[i] is the sum of shares[b] * masses[b][i] over the four bases, added in that order. */
     void (*mix)(const double *masses[4], const double shares[4], size_t count, double *sums);
 
+    void (*divide)(double *values, size_t count, double divisor);
+
     int lanes;      /* windows that one sweep instruction handles */
     int most_terms; /* that its sweep takes */
     double sweep_cycles, term_cycles; /* for the planner: a sweep's cost a window and strand, and what each term adds */
 } Kernel;
 
-/* Every kernel compiles this loop for its own vectors. */
+/* Every kernel compiles these loops for its own vectors. */
 static inline void mix(const double *masses[4], const double shares[4], size_t count, double *restrict sums) {
     const double *a = masses[0], *c = masses[1], *g = masses[2], *t = masses[3];
     double of_a = shares[0], of_c = shares[1], of_g = shares[2], of_t = shares[3];
     for (size_t i = 0; i < count; i++) sums[i] = of_a * a[i] + of_c * c[i] + of_g * g[i] + of_t * t[i];
+}
+
+static inline void divide(double *values, size_t count, double divisor) {
+    for (size_t i = 0; i < count; i++) values[i] /= divisor;
 }
 
 /* The kernels that this CPU can run, best first, then NULL. */

@@ -78,4 +78,4 @@ static size_t sweep(const Tile *tile, const Bound bounds[2], uint32_t *starts) {
 }
 
 /* One shift adds all the terms at once, so they cost nothing more. */
-const Kernel portable_kernel = {"portable", join_lines, pack, flag, spread, sweep, NULL, NULL, mix, 1, TERMS, 4, 0};
+const Kernel portable_kernel = {"portable", join_lines, pack, flag, spread, sweep, NULL, NULL, mix, divide, 1, TERMS, 4, 0};

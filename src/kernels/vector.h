@@ -85,4 +85,4 @@ static inline void copy_64(uint8_t *to, const uint8_t *from) {
 #include "sweep.h"
 
 #define VECTOR_KERNEL(name) \
-    {name, join_lines, pack, flag, spread, sweep, sift, test_flanks, mix, LANES, MAX_TERMS, 1.5 / LANES, 1.2 / LANES}
+    {name, join_lines, pack, flag, spread, sweep, sift, test_flanks, mix, divide, LANES, MAX_TERMS, 1.5 / LANES, 1.2 / LANES}

@@ -99,7 +99,7 @@ def test_hits_of_different_scanners_keep_their_names_and_motifs(hits):
             cp.Hits.concatenate(bad)
 
 
-@pytest.mark.parametrize("name", ["a.tsv", "a.tsv.gz", "a.gff3", "a.fimo", "a.bed", "a.parquet"])
+@pytest.mark.parametrize("name", ["a.tsv", "a.tsv.gz", "a.gff3", "a.fimo", "a.bed"])
 def test_saving_gives_the_bytes_of_the_command(run, genome, records, tmp_path, name):
     extra = name != "a.bed"
     models = [word for model in LIBRARY for word in ("-m", model)]
@@ -108,6 +108,18 @@ def test_saving_gives_the_bytes_of_the_command(run, genome, records, tmp_path, n
     (tmp_path / name).unlink()
     cp.Scanner(LIBRARY, specificity=0.01).scan_many(records, qvalues=extra).save(name, bits=extra)
     assert (tmp_path / name).read_bytes() == expected
+
+
+def test_parquet_has_the_values_and_types_of_the_arrow_table(run, genome, hits, tmp_path, monkeypatch):
+    from pyarrow import parquet
+
+    monkeypatch.setattr("condpwm_fast.io.hits.parquet.GROUP_ROWS", 100)
+    models = [word for model in LIBRARY for word in ("-m", model)]
+    run("scan", genome, *models, "--specificity", 0.01, "--qvalues", "-o", "a.parquet")
+    hits.save("b.parquet")
+    hits[:0].save("c.parquet")
+    for name, expected in ("a", hits), ("b", hits), ("c", hits[:0]):
+        assert parquet.read_table(tmp_path / f"{name}.parquet").equals(expected.to_arrow())
 
 
 def test_saving_keeps_any_order_and_refuses_a_name_that_breaks_a_row(hits, tmp_path):

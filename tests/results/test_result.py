@@ -3,7 +3,6 @@
 import pickle
 
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pyarrow.parquet
 import pytest
@@ -73,7 +72,8 @@ def test_one_schema_whether_full_partly_missing_or_empty(kind, locus, write, tmp
         assert pyarrow.parquet.read_table(tmp_path / "r.parquet").equals(result.to_arrow())
     assert pa.null() not in full.to_arrow().schema.types
     assert pd.concat([each.to_pandas() for each in results]).dtypes.to_dict() == full.to_pandas().dtypes.to_dict()
-    assert pl.concat([each.to_polars() for each in results]).height == sum(len(each.to_arrow()) for each in results)
+    polars = pytest.importorskip("polars")
+    assert polars.concat([each.to_polars() for each in results]).height == sum(len(each.to_arrow()) for each in results)
 
 
 @pytest.mark.parametrize("kind", KINDS)

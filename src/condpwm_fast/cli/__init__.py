@@ -10,11 +10,9 @@ from typing import NoReturn
 
 import click
 
-from .. import _scan
 from .._version import __version__
 from ..errors import CondpwmError, CondpwmWarning, OptionError
 from ..messages import listeners
-from ..runtime import choose_kernel
 from .console import notes, report, say, show_warning
 
 SECTIONS = {
@@ -56,6 +54,8 @@ class _Commands(click.Group):
 
 def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
+        from ..runtime import choose_kernel
+
         click.echo(f"condpwm {__version__} (kernel: {choose_kernel()})")
         ctx.exit()
 
@@ -88,6 +88,10 @@ def main() -> NoReturn:
     for number in STOP_SIGNALS:
         if signal.getsignal(number) == signal.SIG_DFL:  # what nohup ignores stays ignored
             signal.signal(number, _terminate)
+    # Free-threaded Python warns that our extension turns the GIL on, which is nothing to a command's user.
+    warnings.filterwarnings("ignore", "The global interpreter lock", RuntimeWarning)
+    from .. import _scan
+
     _scan.keep_freed_memory()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would spin as NumPy loads, and get no work
     gc.set_threshold(20_000)  # reading a library makes many objects and no garbage

@@ -6,7 +6,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _scan
 from ..array_types import Flags
+from ..errors import OutputError
 from ..type_aliases import Untyped
 from .columns import Column
 
@@ -48,25 +50,34 @@ def _arrow_array(pyarrow: Untyped, kind: Untyped, missing: Flags, *arrays: Untyp
     return pyarrow.Array.from_buffers(kind, len(missing), [present, *buffers])
 
 
-def _arrow_texts(pyarrow: Untyped, sizes: Untyped, letters: Untyped, missing: Flags) -> Untyped:
-    offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
-    return _arrow_array(pyarrow, pyarrow.large_string(), missing, offsets, letters).cast(pyarrow.string())
+def _arrow_texts(pyarrow: Untyped, offsets: Untyped, letters: Untyped, missing: Flags) -> Untyped:
+    if offsets[-1] < 2**31:
+        return _arrow_array(pyarrow, pyarrow.string(), missing, offsets.astype(np.int32), letters)
+    raise OutputError("a column holds over 2 GB of text, which is too much for Arrow; convert the result in parts")
 
 
-def arrow_values(pyarrow: Untyped, column: Column, values: Values) -> Untyped:
+def _arrow_dictionary(pyarrow: Untyped, values: Coded) -> Untyped:
+    missing = np.array([each is None or each != each for each in values.values], bool)
+    encoded = [b"" if lacks else str(each).encode() for each, lacks in zip(values.values, missing, strict=True)]
+    offsets, letters = np.cumsum([0, *map(len, encoded)]), np.frombuffer(b"".join(encoded), np.uint8)
+    texts = _arrow_texts(pyarrow, offsets, letters, np.zeros(len(missing), bool))
+    absent = missing[values.places] if missing.any() else np.zeros(len(values.places), bool)
+    places = _arrow_array(pyarrow, pyarrow.int32(), absent, values.places.astype(np.int32))
+    return pyarrow.DictionaryArray.from_arrays(places, texts, safe=False)
+
+
+def arrow_values(pyarrow: Untyped, column: Column, values: Values, keeps_codes: bool) -> Untyped:
+    """With `keeps_codes`, a Coded column stays a dictionary."""
     kind = pyarrow.type_for_alias({bool: "bool", int: "int64", float: "float64", str: "string"}[column.kind])
     if isinstance(values, Coded):
-        missing = np.array([each is None or each != each for each in values.values], bool)
-        encoded = [b"" if lacks else str(each).encode() for each, lacks in zip(values.values, missing, strict=True)]
-        texts = _arrow_texts(pyarrow, list(map(len, encoded)), np.frombuffer(b"".join(encoded), np.uint8), missing)
-        index_type = pyarrow.from_numpy_dtype(values.places.dtype)
-        return texts.take(_arrow_array(pyarrow, index_type, np.zeros(len(values.places), bool), values.places))
+        coded = _arrow_dictionary(pyarrow, values)
+        return coded if keeps_codes else coded.dictionary_decode()
     if not isinstance(values, np.ndarray) or values.dtype.kind not in "Sif":
         return pyarrow.array(values, kind, from_pandas=column.optional)
     if values.dtype.kind == "S":  # pyarrow would keep a shorter item's padding
-        letters = np.ascontiguousarray(values).view(np.uint8)
-        sizes = np.char.str_len(values.view(f"S{values.itemsize}"))
-        return _arrow_texts(pyarrow, sizes, letters[letters != 0], np.zeros(len(values), bool))
+        offsets, letters = _scan.unpadded(np.ascontiguousarray(values).view(np.uint8).data, values.itemsize)
+        missing = np.zeros(len(values), bool)
+        return _arrow_texts(pyarrow, np.frombuffer(offsets, np.int64), np.frombuffer(letters, np.uint8), missing)
     numbers: Untyped = np.asarray(values, column.kind)
     missing = np.isnan(numbers) if column.optional and column.kind is float else np.ma.getmaskarray(values)
     return _arrow_array(pyarrow, kind, missing, numbers)

@@ -106,8 +106,8 @@ class HitColumns(_scan.HitValues):
         return np.where(self._motifs.has_partner[self.motif_index], self.spacer < 0, 2)
 
     def _site_letters(self) -> NDArray[np.bytes_]:
-        parts = self._parts() or [np.arange(0)]
-        return np.concatenate([site_letters(self._structs(part)[0], self._motifs) for part in parts])
+        parts = [site_letters(self._structs(part)[0], self._motifs) for part in self._parts() or [np.arange(0)]]
+        return np.concatenate(parts) if parts[1:] else parts[0]
 
     def _compact(self, name: str) -> Values:
         """A column as frames take it: with missing values marked, and with no object made for each hit's text."""

@@ -98,14 +98,19 @@ class Result(Generic[Row]):
         Raises:
             CondpwmError: the arrow extra is not installed.
         """
-        return self._arrow_of(self._values(each.name for each in self._schema()))
+        return self._arrow(keeps_codes=False)
 
-    def _arrow_of(self, values: "dict[str, Values]") -> Untyped:
+    def _arrow(self, keeps_codes: bool = True, values: "dict[str, Values] | None" = None) -> Untyped:
+        """As the Parquet writer takes it."""
         from .frames import arrow_values
 
         with needs_extra("arrow", "Arrow or Parquet output"):
             import pyarrow
-        return pyarrow.table({each.name: arrow_values(pyarrow, each, values[each.name]) for each in self._schema()})
+        schema = self._schema()
+        values = values or self._values(each.name for each in schema)
+        return pyarrow.table(
+            {each.name: arrow_values(pyarrow, each, values[each.name], keeps_codes) for each in schema}
+        )
 
     def to_polars(self) -> "polars.DataFrame":
         """Converts to Polars.
@@ -151,7 +156,7 @@ def write_parts(
     if layout == "parquet":
         from ..io.hits.parquet import write_parquet
 
-        return write_parquet((part.to_arrow() for part in parts), file, workers)
+        return write_parquet((part._arrow() for part in parts), file)
     first = next(rest := iter(parts))
     lines = (text for part in chain([first], rest) for text in part._lines(layout, bits))
     return write_text(under_header(first._header(layout, bits), lines), path, file, workers)

@@ -97,9 +97,9 @@ class TableOutput(NamedTuple):
             from ..io.hits.parquet import write_parquet
 
             def to_arrow(part: Untyped) -> Untyped:
-                return part._arrow_of(part._filled_values(names) if self.nonzero else part._values(names))
+                return part._arrow(values=part._filled_values(names) if self.nonzero else None)
 
-            return write_parquet(workers.map(to_arrow, parts), file, workers)
+            return write_parquet(workers.map(to_arrow, parts), file)
         writer = _text_writer(first)
         texts = workers.map(lambda part: _place_lines(writer, part, part.region, self.nonzero), parts, _is_small)
         return write_text(under_header(header_line(names), texts), self.path, file, workers)

@@ -125,7 +125,7 @@ class FileScan:
 
                 batches = (batch for batch, _ in self._finished(workers, None, watch))
                 parts = named_hits(batches, Motifs(labels, pvalues))
-                return write_parquet(workers.map(lambda hits: hits.to_arrow(), parts), file, workers)
+                return write_parquet(workers.map(lambda hits: hits._arrow(), parts), file)
             writer = layouts.row_writer(request.layout, labels, request.bits)
 
             def rows(batch: PackedHits) -> memoryview:

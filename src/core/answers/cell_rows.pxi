@@ -2,18 +2,7 @@
 # Uses base: buffers number_format; answers: cells
 
 cdef enum:
-    PIECE = 32  # bytes copied at a time; a fixed size takes one or two instructions
     FIGURES_ROOM = 80  # for a cell's count, energy and weight
-
-
-cdef inline char* put_padded(char* out, const char* text, size_t size) noexcept nogil:
-    """Reads and writes up to PIECE bytes too many."""
-    cdef size_t done = PIECE
-    memcpy(out, text, PIECE)
-    while done < size:
-        memcpy(out + done, text + done, PIECE)
-        done += PIECE
-    return out + size
 
 
 cdef inline char* put_signed(char* out, int64_t number) noexcept nogil:

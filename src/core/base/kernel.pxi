@@ -45,6 +45,7 @@ cdef extern from "kernel.h" nogil:
         size_t (*sift)(const Tile*, const Sieve*, uint32_t*) noexcept nogil
         size_t (*test_flanks)(const Bucket*, uint32_t*) noexcept nogil
         void (*mix)(const double**, const double*, size_t, double*) noexcept nogil
+        void (*divide)(double*, size_t, double) noexcept nogil
         int lanes, most_terms
         double sweep_cycles, term_cycles
 
@@ -69,6 +70,8 @@ cdef enum:
     WIDTH_LIMIT = 64
     SPACER_LIMIT = 10000
     FEW_HITS = 256  # take less time to handle than the GIL to hand over
+
+cdef double UNITS_PER_BIT = <double>NAT * 0.6931471805599453
 
 UNITS_PER_NAT = NAT
 MAX_WIDTH = WIDTH_LIMIT

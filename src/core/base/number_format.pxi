@@ -1,10 +1,14 @@
 # Numbers as text, free of the locale and of printf's cost. Each function may write 8 bytes past its result.
 # Uses base: kernel
 
+cdef enum:
+    PIECE = 32  # bytes copied at a time; a fixed size takes one or two instructions
+
 cdef double powers_of_ten[304]
 for _power in range(304):
     powers_of_ten[_power] = float(f"1e{_power}")
 
+cdef int _step
 cdef double mantissa_logs[257]
 for _step in range(257):
     mantissa_logs[_step] = log10(1 + _step / 256.0)
@@ -12,6 +16,11 @@ for _step in range(257):
 cdef char digit_pairs[200]
 for _pair in range(100):
     digit_pairs[2 * _pair], digit_pairs[2 * _pair + 1] = 48 + _pair // 10, 48 + _pair % 10
+
+cdef char digit_fours[10000][4]
+for _step in range(10000):
+    memcpy(digit_fours[_step], digit_pairs + 2 * (_step // 100), 2)
+    memcpy(digit_fours[_step] + 2, digit_pairs + 2 * (_step % 100), 2)
 
 
 cdef inline char* put_bytes(char* out, const char* text, size_t size) noexcept nogil:
@@ -21,6 +30,16 @@ cdef inline char* put_bytes(char* out, const char* text, size_t size) noexcept n
 
 cdef inline char* put(char* out, const char* text) noexcept nogil:
     return put_bytes(out, text, strlen(text))
+
+
+cdef inline char* put_padded(char* out, const char* text, size_t size) noexcept nogil:
+    """Reads and writes up to PIECE bytes too many."""
+    cdef size_t done = PIECE
+    memcpy(out, text, PIECE)
+    while done < size:
+        memcpy(out + done, text + done, PIECE)
+        done += PIECE
+    return out + size
 
 
 cdef inline char* put_digits(char* out, uint64_t number, int digits) noexcept nogil:
@@ -34,29 +53,39 @@ cdef inline char* put_digits(char* out, uint64_t number, int digits) noexcept no
     return out + digits
 
 
+cdef inline char* put_unpadded(char* out, uint64_t digits, int count) noexcept nogil:
+    """So many digits, the first in the lowest byte, less their leading zeros. There is no branch on how many those are."""
+    # The bit that is set keeps the last digit of 0.
+    cdef int zeros = lowest_bit(digits & 0x0F0F0F0F0F0F0F0FULL | 1ULL << 8 * (count - 1)) // 8
+    store64(out, digits >> 8 * zeros)
+    return out + count - zeros
+
+
+cdef inline char* put_small(char* out, uint32_t number) noexcept nogil:
+    """Below 10,000."""
+    return put_unpadded(out, load32(<uint8_t*>digit_fours[number]), 4)
+
+
+cdef char* put_large(char* out, uint64_t number) noexcept nogil:
+    out = put_bytes(put_integer(out, number // 100000000), digit_fours[number % 100000000 // 10000], 4)
+    return put_bytes(out, digit_fours[number % 10000], 4)
+
+
 cdef inline char* put_integer(char* out, uint64_t number) noexcept nogil:
     if number >= 100000000:
-        return put_digits(put_integer(out, number // 100000000), number % 100000000, 8)
-    # Halving the number three times over leaves a digit in each byte, and no branch on how many there are.
-    cdef uint64_t digits = number // 10000 | number % 10000 << 32
-    # Multiplying and shifting divides each lane at once: by 100 below 10,000, and then by 10 below 100.
-    cdef uint64_t high = digits * 10486 >> 20 & 0x0000007F0000007FULL
-    digits = high | (digits - 100 * high) << 16
-    high = digits * 103 >> 10 & 0x000F000F000F000FULL
-    digits = high | (digits - 10 * high) << 8
-    # The first digit is in the lowest byte, so leading zeros are low zero bytes. The set bit keeps the last digit of 0.
-    cdef int zeros = lowest_bit(digits | 1ULL << 56) // 8
-    store64(out, (digits | 0x3030303030303030ULL) >> 8 * zeros)
-    return out + 8 - zeros
+        return put_large(out, number)
+    cdef uint32_t high = <uint32_t>number // 10000, low = <uint32_t>number % 10000
+    return put_unpadded(out, load32(<uint8_t*>digit_fours[high]) | <uint64_t>load32(<uint8_t*>digit_fours[low]) << 32, 8)
 
 
 cdef inline char* put_decimal(char* out, double value) noexcept nogil:
     """Like %.4f, but never -0.0000."""
-    cdef uint64_t scaled = <uint64_t>rint(fabs(value) * 10000)
+    cdef uint64_t scaled = llrint(fabs(value) * 10000)
     # The sign is always written, and kept by moving past it.
     out[0] = c"-"
     out += <int>(value < 0) & <int>(scaled != 0)
-    return put_digits(put(put_integer(out, scaled // 10000), b"."), scaled % 10000, 4)
+    out = put_small(out, scaled // 10000) if scaled < 100000000 else put_integer(out, scaled // 10000)
+    return put_bytes(put(out, b"."), digit_fours[scaled % 10000], 4)
 
 
 cdef inline double rough_log10(double value) noexcept nogil:
@@ -75,19 +104,16 @@ cdef inline int64_t bed_score(double pvalue) noexcept nogil:
     return score if fabs(raised - score - 0.5) < 0.499 else <int64_t>rint(fabs(100 * log10(pvalue)))
 
 
-cdef inline double bits_of(double log_odds) noexcept nogil:
-    """From the units of energies."""
-    return log_odds / NAT / 0.6931471805599453
-
-
 cdef inline char* put_probability(char* out, double value) noexcept nogil:
     """Like %.3e, for 1e-300 < value <= 1."""
     cdef int power = min(<int>(-1e-4 - rough_log10(value)), 299)  # never too high, and nearly always one too low
     power += value * powers_of_ten[power + 3] < 999.95
     while value * powers_of_ten[power + 3] < 999.95 and power < 300:
         power += 1
-    cdef uint32_t digits = <uint32_t>rint(value * powers_of_ten[power + 3])
-    out = put_digits(put(put_digits(out, digits // 1000, 1), b"."), digits % 1000, 3)
+    cdef uint32_t digits = llrint(value * powers_of_ten[power + 3])
+    memcpy(out + 1, digit_fours[digits], 4)
+    out[0], out[1] = digit_fours[digits][0], c"."
+    out += 5
     return put_digits(put(out, b"e-" if power else b"e+"), power, 2) if power < 100 else put_digits(put(out, b"e-"), power, 3)
 
 

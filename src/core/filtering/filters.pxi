@@ -7,6 +7,7 @@ cdef enum:
 
 cdef struct Direct:  # a model that is filtered on its own
     uint32_t model
+    Probe probes[2]  # a lone matrix has both its strands in the first
     Sieve sieve  # with no tables, the bounds are swept instead
     Bound bounds[2]  # if either has no terms, every window is scored
 
@@ -98,7 +99,11 @@ cdef class Filters:
             self.plan_without(targets, False, plans)
         self.cycles += plans[0].direct_cycles + plans[1].direct_cycles
         own.model, own.sieve = model, plans.sieve
-        (<Probe*>self.probes.data)[2 * model].strands = 2
+        memcpy(own.probes, <Probe*>self.probes.data + 2 * model, 2 * sizeof(Probe))
+        if len(matrices) == 1:
+            targets[0].matrices[1], targets[0].budgets[1] = targets[1].matrices[0], targets[1].budgets[0]
+            self.tables.append(build_probe(targets, own.probes))
+        own.probes[0].strands = 2
         own.bounds[0], own.bounds[1] = plans[0].bound, plans[1].bound
         self.direct.append(&own, sizeof(Direct))
 
@@ -161,6 +166,6 @@ cdef class Filters:
                 skipped += 1
             if matches.ranks != NULL:
                 matches.rank(starts + skipped, found - skipped)
-            else:
-                matches.queue_both(own.model, starts + skipped, found - skipped)
+            elif found > skipped:
+                matches.score(2 * own.model, own.probes, starts + skipped, found - skipped)
         return 0

@@ -39,7 +39,7 @@ cdef class PartnerFinder:
     def __cinit__(self, Gate gate not None, str kernel):
         self.partner = gate.partner
         self.filters = Filters([(self.partner.matrices, self.partner.cutoffs, 3)], kernel, False)
-        self.rule.matrix_count, self.rule.cutoffs[0] = 1, INT64_MAX
+        self.rule.matrix_count = 1
         self.before = gate.reach - gate.rule.width
         self.size = (self.before + gate.reach + 6) // 4
 
@@ -71,15 +71,13 @@ cdef class PartnerFinder:
         cdef size_t found = matches.found.size // sizeof(Site), listed = 1, site = 0, i
         cdef int width = self.partner.search.width
         cdef int64_t place, start
-        cdef const Site* partners = <Site*>matches.found.data
+        cdef Site* partners = <Site*>matches.found.room(matches.found.size)
+        put_in_order(matches, matches.memory, partners)
         work.size = (4 * (count + 1) + 7) & ~7
-        cdef const uint64_t* order = NULL
-        if not self.filters.in_order:
-            order = sorted_order(matches, matches.memory)
         cdef int64_t* starts = <int64_t*>work.room(8 * (found + 2))
         places = <uint32_t*>work.data
         for i in range(found):
-            place = partners[i].start if order == NULL else order[i] >> 32
+            place = partners[i].start
             while places[site + 1] <= place:
                 site += 1
             # Back from the joined sequence to the block. A neighbourhood starts at a whole byte in both.

@@ -5,8 +5,10 @@
 cdef enum:
     TASK_WINDOWS = 1 << 22
     TASK_CYCLES = 50000000  # keeps an interrupt prompt
+    TILE_HITS = 1 << 20
     SPAN_GAP = 256  # spans closer than this are filtered as one
     FEW_WINDOWS = 1 << 17  # leave buckets nearly empty
+    FILLING_TASK = 3 << 17  # windows. Where hits are so many that tasks are shorter, buckets lose to the word index
 
 cdef enum Masking:
     NO_MASKING
@@ -47,7 +49,8 @@ cdef class Engine:
         cdef double task_windows = TASK_CYCLES / max(self.filters.cycles, 0.5)
         self.match_budget = <size_t>max(2 * task_hits, 1 << 16)
         self.stride = <int64_t>max(64.0, min(task_hits / max(hit_rate, 1e-9), task_windows, <double>TASK_WINDOWS))
-        self.tile = min(<int64_t>TILE, max(64, self.stride // 16))
+        # A repeat may make a hit of every window in a tile, for every model.
+        self.tile = max(256, min(<int64_t>TILE, max(self.stride // 16, TILE_HITS // len(self.gates)) & ~255))
         partnered = [gate for gate in self.gates if gate.partner is not None]
         self.has_partners = len(partnered)
         if len(partnered) == 1 and (<Gate>partnered[0]).rule.partner.offset == OUTSIDE:
@@ -64,8 +67,9 @@ cdef class Engine:
         return Filters([(gate.matrices, gate.cutoffs, gate.rule.strands) for gate in self.gates], self.kernel, may_gather)
 
     cdef Filters filters_for(self, Chunk chunk, int64_t weight):
-        """Short chunks get filters of their own, once their weights add up to FEW_WINDOWS."""
-        if chunk.stop - chunk.start >= FEW_WINDOWS or not isinstance(self.filters.index, Buckets):
+        """Short chunks and short tasks get filters of their own, once their weights add up to FEW_WINDOWS."""
+        cdef bint fills_buckets = chunk.stop - chunk.start >= FEW_WINDOWS and self.stride >= FILLING_TASK
+        if fills_buckets or not isinstance(self.filters.index, Buckets):
             return self.filters
         if self.short_work < FEW_WINDOWS:
             self.short_work += weight
@@ -150,10 +154,10 @@ cdef class Engine:
         cdef int64_t stop = 2LL * BLOCK_LIMIT if masking == WHOLE else findings.stop
         if matches.ranks != NULL:
             count = ranked_sites(rules, findings.chunk.block, span, matches, origin, stop, sites)
-        elif matches.runs is None:
-            count = keep_inside(matches, NULL, self.lanes.lanes, findings.chunk.block, span, sites)
         else:
-            count = keep_inside(matches, sorted_order(matches, work), self.lanes.lanes, findings.chunk.block, span, sites)
+            count = matches.found.size // sizeof(Site)
+            put_in_order(matches, work, sites)
+            count = keep_inside(sites, count, matches.end, self.lanes.lanes, findings.chunk.block, span)
         if self.lanes.are_oriented and findings.chunk.on_plus is not None and count:
             count = keep_on_own_strand(findings.chunk, self.lanes.lanes, sites, count)
         findings.count = count

@@ -42,7 +42,7 @@ cdef void fill_column(HitList hits, Column column, void* out) noexcept nogil:
     cdef const uint8_t* widths = hits.catalog.widths.data
     cdef int64_t* integers = <int64_t*>out
     cdef double* floats = <double*>out
-    cdef size_t count = hits.count, records = 0, i
+    cdef size_t count = hits.count, records = 0, first, i
     if column == MODEL_COLUMN:
         for i in range(count):
             integers[i] = marks[i].kind >> MODEL_SHIFT
@@ -50,8 +50,11 @@ cdef void fill_column(HitList hits, Column column, void* out) noexcept nogil:
         for i in range(count):
             (<uint32_t*>out)[i] = c"+" + (c"-" - c"+") * (marks[i].kind & 1)
     elif column == BITS_COLUMN:
-        for i in range(count):
-            floats[i] = bits_of(neutrals[marks[i].kind >> MODEL_SHIFT] - marks[i].energy)
+        # One division at a time would take longer than the other columns together.
+        for first in range(0, count, 512):
+            for i in range(first, min(first + 512, count)):
+                floats[i] = neutrals[marks[i].kind >> MODEL_SHIFT] - marks[i].energy
+            best_kernel.divide(floats + first, min(count - first, 512), UNITS_PER_BIT)
     elif column == END_COLUMN:
         for i in range(count):
             integers[i] = (<int64_t*>hits.starts.data)[i] + widths[marks[i].kind >> MODEL_SHIFT]
@@ -133,7 +136,7 @@ cdef class HitValues:
         cdef HitList hits = self._list
         cdef Hit unpacked[UNPACKED]
         cdef double pvalues[UNPACKED]
-        cdef char site[WIDTH_LIMIT + 8]
+        cdef char site[2 * WIDTH_LIMIT]
         cdef size_t count = min(last, hits.count) - first, i, width
         cdef const Hit* hit
         cdef list rows = []
@@ -160,7 +163,7 @@ cdef class HitValues:
                 None if not label[2] else "distal" if hit.spacer < 0 else "proximal",
                 None if hit.spacer < 0 else <object>hit.spacer,
                 PyUnicode_DecodeASCII(site, width, NULL),
-                bits_of((<double*>hits.catalog.neutrals.data)[hit.model] - hit.energy),
+                ((<double*>hits.catalog.neutrals.data)[hit.model] - hit.energy) / UNITS_PER_BIT,
                 None if qvalues is None else qvalues[i],
                 None if regions is None else regions[i],
                 label[1],

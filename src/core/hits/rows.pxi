@@ -39,12 +39,13 @@ cdef inline char* put_bases(char* out, uint64_t bases, int count, bint reverse) 
     """1 to 32 of them. The strand is a coin toss, so it is applied by arithmetic and not by a branch."""
     cdef const char* letters = &four_reversed[0][0] if reverse else &four_letters[0][0]
     cdef int shift = 56 * reverse, step = 8 - 16 * reverse, i
-    # The reverse strand reads bytes from the top down, so its last base is moved there. Up to three letters too many
-    # are written, and then overwritten.
+    # The reverse strand reads bytes from the top down, so its last base is moved there. Letters are written 16 at a time,
+    # so that few widths branch, and those too many are overwritten.
     bases <<= (64 - 2 * count) * reverse
-    for i in range((count + 3) // 4):
-        memcpy(out + 4 * i, letters + 4 * (bases >> shift & 255), 4)
-        shift += step
+    for i in range(4):
+        memcpy(out + 4 * i, letters + 4 * (bases >> (shift + i * step) & 255), 4)
+    for i in range(4, 8 if count > 16 else 4):
+        memcpy(out + 4 * i, letters + 4 * (bases >> (shift + i * step) & 255), 4)
     return out + count
 
 
@@ -63,7 +64,7 @@ def site_letters(batch, bytes widths not None):
     cdef size_t count = hits.size // sizeof(Hit), models = len(widths), widest = max(widths), i
     cdef bytearray letters = blank_bytearray(count * widest)
     cdef char* out = PyByteArray_AsString(letters)
-    cdef char site[WIDTH_LIMIT + 8]
+    cdef char site[2 * WIDTH_LIMIT]
     cdef Hit hit
     if widest > WIDTH_LIMIT or not min(widths):
         raise ValueError("width out of range")
@@ -72,10 +73,31 @@ def site_letters(batch, bytes widths not None):
             memcpy(&hit, hits.data + i * sizeof(Hit), sizeof(Hit))
             if hit.model >= models:
                 raise ValueError("a hit has no model")
-            memset(site, 0, sizeof(site))
-            memset(put_site(site, &hit, width_of[hit.model]), 0, 4)
+            memset(put_site(site, &hit, width_of[hit.model]), 0, WIDTH_LIMIT)
             memcpy(out + i * widest, site, widest)
     return letters
+
+
+def unpadded(texts, size_t size):
+    """For texts that zeros pad to one size: an int64 for where each starts and one for their end, and their letters."""
+    cdef View view = View(texts)
+    cdef Buffer offsets = Buffer(), letters = Buffer()
+    cdef size_t count = view.size // max(size, 1), i, j
+    cdef int64_t* ends = <int64_t*>offsets.zeros(8 * (count + 1))
+    cdef uint8_t* out = letters.room(view.size)
+    cdef uint8_t length
+    if size > WIDTH_LIMIT:
+        raise ValueError("width out of range")
+    with nogil:
+        for i in range(count):
+            memcpy(out + ends[i], view.data + i * size, size)
+            length = 0
+            for j in range(i * size, (i + 1) * size):
+                length += view.data[j] != 0
+            ends[i + 1] = ends[i] + length
+    letters.size = ends[count]
+    letters.trim()
+    return offsets, letters
 
 
 cdef inline char* put_escaped(char* out, const char* text, size_t size, const uint8_t* is_plain) noexcept nogil:
@@ -103,7 +125,7 @@ cdef inline char* put_detector(char* out, const Hit* hit) noexcept nogil:
 
 
 cdef inline char* put_bits(char* out, const Hit* hit, const Label* label) noexcept nogil:
-    return put_decimal(out, bits_of(label.neutral - hit.energy))
+    return put_decimal(out, (label.neutral - hit.energy) / UNITS_PER_BIT)
 
 
 @cython.final
@@ -118,8 +140,10 @@ cdef class Labels:
         cdef bytes text, factor
         self.texts, self.listed = [], Buffer()
         for text, factor, label.width, label.has_partner, label.neutral in labels:
+            label.size = len(text)
+            text += bytes(PIECE)
             self.texts += [text, factor]
-            label.text, label.size, label.factor = text, len(text), factor
+            label.text, label.factor = text, factor
             self.listed.append(&label, sizeof(Label))
 
     cdef inline const Label* of(self, size_t model) except NULL nogil:
@@ -146,7 +170,8 @@ cdef class RowWriter:
         """
         cdef View hits = View(batch), chance_view = View(pvalues), extra = View(b"" if qvalues is None else qvalues)
         cdef size_t count = hits.size // sizeof(Hit), i
-        cdef const char* name = names
+        cdef bytes padded = names + bytes(PIECE)
+        cdef const char* name = padded
         cdef const char* names_end = name + len(names)
         cdef const char* name_end = <const char*>memchr(name, c"\n", names_end - name)
         cdef const char* region = regions
@@ -180,7 +205,7 @@ cdef class RowWriter:
                     out = put(put_bytes(out, label.text, label.size), b"\t")
                     out = self.fimo_row(put_bytes(out, name, name_end - name), hit, label, chances)
                 else:
-                    out = self.bed_row(put_bytes(out, name, name_end - name), hit, label, chances)
+                    out = self.bed_row(put_padded(out, name, name_end - name), hit, label, chances)
                 if region < regions_end:
                     region_end = <const char*>memchr(region, c"\n", regions_end - region)
                     if region_end == NULL:
@@ -198,8 +223,8 @@ cdef class RowWriter:
     cdef inline char* bed_row(self, char* out, const Hit* hit, const Label* label, Chances chances) noexcept nogil:
         out = put_integer(put(out, b"\t"), hit.start)
         out = put_integer(put(out, b"\t"), hit.start + label.width)
-        out = put_bytes(put(out, b"\t"), label.text, label.size)
-        out = put_strand(put_integer(put(out, b"\t"), bed_score(chances.pvalue)), hit)
+        out = put_padded(put(out, b"\t"), label.text, label.size)
+        out = put_strand(put_small(put(out, b"\t"), bed_score(chances.pvalue)), hit)
         if self.layout == BED:
             return out - 1
         out = put_probability(put(put_decimal(out, <double>hit.energy / NAT), b"\t"), chances.pvalue)
@@ -220,7 +245,7 @@ cdef class RowWriter:
     cdef char* gff3_row(self, char* out, const Hit* hit, const Label* label, Chances chances) noexcept nogil:
         out = put_integer(put(out, b"\tcondpwm\tTF_binding_site\t"), hit.start + 1)
         out = put_integer(put(out, b"\t"), hit.start + label.width)
-        out = put_strand(put_integer(put(out, b"\t"), bed_score(chances.pvalue)), hit)
+        out = put_strand(put_small(put(out, b"\t"), bed_score(chances.pvalue)), hit)
         out = put_bytes(put(out, b".\tName="), label.text, label.size)
         out = put_decimal(put(out, b";energy="), <double>hit.energy / NAT)
         out = put_probability(put(out, b";pvalue="), chances.pvalue)

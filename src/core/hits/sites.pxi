@@ -9,22 +9,20 @@ cdef inline bint lies_inside(Block block, const Span** span, int64_t start, int 
     return start >= span[0].first and start + width <= span[0].limit and block.is_known(start, width)
 
 
-cdef inline size_t keep_inside(
-    Matches matches, const uint64_t* order, const Lane* lanes, Block block, const Span* span, Site* out
-) noexcept nogil:
-    """Drops the sites over unknown bases or a span's edge. With no `order`, they are in order already."""
-    cdef const Site* sites = <Site*>matches.found.data
-    cdef const Site* site
-    cdef size_t count = matches.found.size // sizeof(Site), kept = 0, i
-    # An index may find sites past the task's end. They belong to the next task, and sort last.
-    while order != NULL and count and sites[<uint32_t>order[count - 1]].start >= matches.end:
+cdef size_t keep_inside(Site* sites, size_t count, int64_t end, const Lane* lanes, Block block, const Span* span) noexcept nogil:
+    """Drops the sites over unknown bases or a span's edge. They are in order."""
+    cdef size_t kept = 0, i
+    # An index may find sites past the task's end. They belong to the next task.
+    while count and sites[count - 1].start >= end:
         count -= 1
-    for i in range(count):
-        site = sites + (<uint32_t>order[i] if order != NULL else i)
-        if order != NULL and i + 24 < count:
-            prefetch(sites + <uint32_t>order[i + 24])
-        if lies_inside(block, &span, site.start, lanes[2 * site.model].width):
-            out[kept] = site[0]
+    # Within one span of known bases, only the last few can reach over its edge.
+    if count and sites.start >= span.first and end <= span.last and block.has_no_unknown(sites.start, min(span.limit, end + WIDTH_LIMIT)):
+        kept = count
+        while kept and sites[kept - 1].start + WIDTH_LIMIT > span.last:
+            kept -= 1
+    for i in range(kept, count):
+        if lies_inside(block, &span, sites[i].start, lanes[2 * sites[i].model].width):
+            sites[kept] = sites[i]
             kept += 1
     return kept
 

@@ -18,7 +18,6 @@ cdef struct Cdf:
     const uint32_t* directory  # for each bucket of energies, the last level at or below its start
     int64_t lowest, ceiling
     int shift
-    size_t first_step  # of a binary search that covers the fullest bucket
     # If there are heads, the levels are of the last columns alone, and each head is a word of the first ones.
     const Item* heads  # its energy over the best word's, and its probability
     size_t head_count
@@ -34,12 +33,14 @@ cdef inline const double* bin_of(const Cdf* cdf, int64_t energy) noexcept nogil:
 
 cdef inline size_t level_at(const Cdf* cdf, int64_t energy) noexcept nogil:
     """The last level at or below an energy that lies between the lowest level and the ceiling."""
-    # The directory leaves a few levels to search, and a fixed number of masked steps does that with no branch to
-    # mispredict. The levels must be padded with INT64_MAX as far as the first step reaches.
-    cdef size_t low = bucket_of(cdf, energy)[0], step = cdf.first_step
-    while step > 2:
-        low += step & -<size_t>(cdf.levels[low + step].energy <= energy)
-        step >>= 1
+    # The directory leaves a few levels to search. Masked steps do that with no branch to mispredict, and only a
+    # crowded bucket needs more than three. The levels are padded with INT64_MAX as far as those reach.
+    cdef const uint32_t* bucket = bucket_of(cdf, energy)
+    cdef size_t low = bucket[0], left = bucket[1] - bucket[0]
+    while left > 7:
+        low += left // 2 & -<size_t>(cdf.levels[low + left // 2].energy <= energy)
+        left -= left // 2
+    low += 4 * <size_t>(cdf.levels[low + 4].energy <= energy)
     low += 2 * <size_t>(cdf.levels[low + 2].energy <= energy)
     low += cdf.levels[low + 1].energy <= energy
     return low
@@ -252,7 +253,7 @@ cdef class Distribution:
         cdef int bits = bit_length(self.ceiling - self.lowest)
         cdef size_t count = items.size // sizeof(Item), i, buckets, level = 0
         cdef Item* ordered = sort_items(items, bits)
-        cdef Level* levels = <Level*>self.levels.room((count + 64) * sizeof(Level))
+        cdef Level* levels = <Level*>self.levels.room((count + 8) * sizeof(Level))
         cdef double total = 0
         for i in range(count):
             total += mass_of(ordered + i)
@@ -269,13 +270,7 @@ cdef class Distribution:
             while level + 1 < self.count and levels[level + 1].energy - self.lowest <= <int64_t>(i << self.cdf.shift):
                 level += 1
             directory[i] = level
-        self.cdf.first_step = 2
-        for i in range(buckets - 1):
-            while 2 * self.cdf.first_step <= directory[i + 1] - directory[i]:
-                self.cdf.first_step *= 2
-        self.levels.size = self.count * sizeof(Level)
-        levels = <Level*>self.levels.room(2 * self.cdf.first_step * sizeof(Level))
-        for i in range(2 * self.cdf.first_step):
-            levels[i].energy = INT64_MAX
-        self.cdf.levels, self.cdf.directory, self.cdf.lowest = <Level*>self.levels.data, directory, self.lowest
+        for i in range(8):
+            levels[self.count + i].energy = INT64_MAX
+        self.cdf.levels, self.cdf.directory, self.cdf.lowest = levels, directory, self.lowest
         return 0

@@ -11,6 +11,11 @@ cdef struct Queues:
     uint8_t* lengths
     size_t count
 
+cdef struct Candidates:
+    const uint8_t* codes
+    const uint32_t* starts
+    size_t count
+
 cdef struct Ranked:
     uint32_t start, rank
 
@@ -24,68 +29,81 @@ cdef inline bint enqueue(Queues queues, size_t number, uint32_t start, bint want
     return length == QUEUE
 
 
-cdef inline Item* keep_passing(
-    const Probe* probes, int pairs, const uint8_t* codes, const uint32_t* starts, size_t count, Item* out
-) noexcept nogil:
-    """An item's key is twice the start plus the probe; its value, the two excesses. Inlined, for constant counts."""
-    cdef Probe forward = probes[0], reverse = probes[forward.strands - 1]
-    cdef uint64_t key, excess, reverse_excess, bases
-    cdef uint32_t start
+cdef inline uint64_t excess_of(const uint64_t* costs, int pairs, const uint8_t* codes, uint32_t start) noexcept nogil:
+    """As `excess_at`, for a constant number of pairs."""
+    cdef uint64_t bases = bases_at(codes, start), excess = 0
     cdef int i
-    for start in starts[:count]:
-        key, bases, excess, reverse_excess = 2 * <uint64_t>start, bases_at(codes, start), 0, 0
-        # One load holds 29 bases or more, so 14 pairs come from a register. Each look-up adds two columns of both
-        # matrices.
-        for i in range(min(pairs, 14)):
-            excess += forward.pair_costs[16 * i + (bases >> 4 * i & 15)]
-        if pairs > 14:
-            excess += excess_at(forward.pair_costs + 16 * 14, pairs - 14, codes, start + 28)
-        # Always stored, and kept by moving on. `out` needs room for every candidate on each strand.
-        out.key, out.value = key, excess
-        out += passes(&forward, excess)
-        if forward.strands == 2:
-            for i in range(min(pairs, 14)):
-                reverse_excess += reverse.pair_costs[16 * i + (bases >> 4 * i & 15)]
-            if pairs > 14:
-                reverse_excess += excess_at(reverse.pair_costs + 16 * 14, pairs - 14, codes, start + 28)
-            out.key, out.value = key + 1, reverse_excess
-            out += passes(&reverse, reverse_excess)
+    # One load holds 29 bases or more, so 14 pairs come from a register.
+    for i in range(min(pairs, 14)):
+        excess += costs[16 * i + (bases >> 4 * i & 15)]
+    return excess if pairs <= 14 else excess + excess_at(costs + 16 * 14, pairs - 14, codes, start + 28)
+
+
+cdef inline Site* keep_passing(const Probe* probe, int pairs, Candidates listed, Site site, Site* out) noexcept nogil:
+    """For one matrix, on one strand or on both."""
+    cdef const uint64_t* costs = probe.pair_costs
+    cdef uint64_t bias = probe.bias, excess
+    cdef int32_t best = site.energy
+    cdef uint32_t start
+    cdef Site other = site
+    other.reverse = True
+    # Each is always stored, and kept by moving on.
+    for start in listed.starts[:listed.count]:
+        excess = excess_of(costs, pairs, listed.codes, start)
+        out[0] = site
+        out.start, out.energy = start, best + <uint32_t>excess
+        out += ~(excess + bias) >> 31 & 1
+        if probe.strands == 2:
+            out[0] = other
+            out.start, out.energy = start, best + (excess >> 32)
+            out += ~(excess + bias) >> 63
     return out
 
 
-cdef inline Item* keep_passing_unrolled(
-    const Probe* probe, const uint8_t* codes, const uint32_t* starts, size_t count, Item* out
+cdef inline Site* keep_better(
+    const Probe* probes, int pairs, Candidates listed, const Rule* rule, Site site, Site* out
 ) noexcept nogil:
+    """For a gate of two matrices. One that goes by context gets a site for each that passes, until the spacer is known."""
+    cdef uint64_t excess
+    cdef uint32_t start
+    cdef int strand, turn, chosen
+    cdef int64_t energy
+    for start in listed.starts[:listed.count]:
+        for strand in range(probes.strands):
+            excess = excess_of(probes[strand].pair_costs, pairs, listed.codes, start)
+            for turn in range(1 + rule.by_context):
+                chosen = turn if rule.by_context else lower_matrix(rule, excess)
+                energy = energy_of(rule, excess, chosen)
+                out[0] = site
+                out.start, out.energy, out.detector, out.reverse = start, energy, rule.detectors[chosen], site.reverse | strand
+                out += (energy <= rule.cutoffs[chosen]) & passes(probes + strand, excess)
+    return out
+
+
+cdef inline Site* keep_sites(
+    const Probe* probe, int pairs, Candidates listed, const Rule* rule, Site site, Site* out
+) noexcept nogil:
+    if rule.matrix_count == 1:
+        return keep_passing(probe, pairs, listed, site, out)
+    return keep_better(probe, pairs, listed, rule, site, out)
+
+
+cdef Site* scored(const Probe* probe, Candidates listed, const Rule* rule, Site site, Site* out) noexcept nogil:
+    """`site` has what all its sites share. `out` needs room for every candidate on each strand and matrix."""
     # A constant width lets the compiler unroll the sum, so the common ones get a copy each.
     if probe.pairs == 3:
-        return keep_passing(probe, 3, codes, starts, count, out)
+        return keep_sites(probe, 3, listed, rule, site, out)
     if probe.pairs == 4:
-        return keep_passing(probe, 4, codes, starts, count, out)
+        return keep_sites(probe, 4, listed, rule, site, out)
     if probe.pairs == 5:
-        return keep_passing(probe, 5, codes, starts, count, out)
+        return keep_sites(probe, 5, listed, rule, site, out)
     if probe.pairs == 6:
-        return keep_passing(probe, 6, codes, starts, count, out)
+        return keep_sites(probe, 6, listed, rule, site, out)
     if probe.pairs == 7:
-        return keep_passing(probe, 7, codes, starts, count, out)
+        return keep_sites(probe, 7, listed, rule, site, out)
     if probe.pairs == 8:
-        return keep_passing(probe, 8, codes, starts, count, out)
-    return keep_passing(probe, probe.pairs, codes, starts, count, out)
-
-
-cdef inline Site* judge(const Rule* rule, size_t number, const Item* item, const Item* end, Site* site) noexcept nogil:
-    """A gate that goes by context gets a site for each matrix that passes, until the spacer is known."""
-    cdef int64_t energy
-    cdef int chosen, turn
-    while item < end:
-        prefetch_far(site, 2048)
-        for turn in range(1 + rule.by_context):
-            chosen = turn if rule.by_context else lower_matrix(rule, item.value)
-            site.energy = energy = energy_of(rule, item.value, chosen)
-            site.model, site.spacer, site.detector = number >> 1, NO_SPACER, rule.detectors[chosen]
-            site.start, site.reverse = item.key >> 1, (number | item.key) & 1
-            site += energy <= rule.cutoffs[chosen]
-        item += 1
-    return site
+        return keep_sites(probe, 8, listed, rule, site, out)
+    return keep_sites(probe, probe.pairs, listed, rule, site, out)
 
 
 @cython.final
@@ -140,14 +158,6 @@ cdef class Matches:
                 self.verify(number)
         return 0
 
-    cdef inline int queue_both(self, size_t model, const uint32_t* starts, size_t count) except -1 nogil:
-        """The forward probe's queue holds the candidates for both strands, so those in order give matches in order."""
-        cdef uint32_t start
-        for start in starts[:count]:
-            if enqueue(self.queues, 2 * model, start, True):
-                self.verify(2 * model)
-        return 0
-
     cdef int rank(self, const uint32_t* starts, size_t count) except -1 nogil:
         """A tile has too few candidates to overlap their cache misses, so they wait with their k-mers for ranks."""
         cdef Ranked* out = <Ranked*>self.found.room((self.unranked + count) * sizeof(Ranked)) + self.unranked
@@ -174,24 +184,24 @@ cdef class Matches:
             out += match.rank != 0
         self.found.size, self.unranked = <uint8_t*>out - self.found.data, 0
 
-    cdef int verify(self, size_t number) except -1 nogil:
+    cdef inline int verify(self, size_t number) except -1 nogil:
         """Empties one probe's queue."""
-        cdef const Probe* probe = self.probes + number
-        cdef const uint32_t* starts = self.queues.starts + number * QUEUE
         cdef size_t count = self.queues.lengths[number]
-        cdef const Rule* rule = self.rules + number // 2
-        cdef Item passing[2 * QUEUE]
-        cdef Item* end
-        cdef Item run
         self.queues.lengths[number] = 0
-        end = keep_passing_unrolled(probe, self.codes, starts, count, passing)
-        if end == passing:
-            return 0
-        cdef Site* sites = <Site*>self.found.room(2 * (end - passing) * sizeof(Site))
-        count = judge(rule, number, passing, end, sites) - sites
-        if self.runs is not None:
+        return self.score(number, self.probes + number, self.queues.starts + number * QUEUE, count)
+
+    cdef int score(self, size_t number, const Probe* probe, const uint32_t* starts, size_t count) except -1 nogil:
+        """Candidates that are in order give sites in order."""
+        cdef const Rule* rule = self.rules + number // 2
+        cdef Site shared = Site(
+            energy=rule.best[0], start=0, model=number // 2, spacer=NO_SPACER, reverse=number % 2, detector=rule.detectors[0]
+        )
+        cdef Site* sites = <Site*>self.found.room((4 * count + 1) * sizeof(Site))
+        cdef Item run
+        count = scored(probe, Candidates(self.codes, starts, count), rule, shared, sites) - sites
+        if count and self.runs is not None:
             # Sites of one probe come in runs. order.pxi sorts the few runs by probe, and not the many sites.
-            run.key, run.value = number, self.found.size // sizeof(Site) << 32 | count
+            run = Item(number, self.found.size // sizeof(Site) << 32 | count)
             self.runs.append(&run, sizeof(Item))
         self.found.size += count * sizeof(Site)
         return 0

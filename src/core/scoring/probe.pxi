@@ -9,7 +9,7 @@ cdef struct Probe:
     const uint64_t* pair_costs  # 16 for each pair of columns
     uint64_t bias
     int pairs
-    int strands  # that its queue's candidates are scored on: its own, or with 2, the next probe's too
+    int strands  # that its candidates are scored on: its own, or with 2, the other too
 
 cdef struct Target:
     # What a probe is built from. A lone matrix stands twice, the second time with no budget.

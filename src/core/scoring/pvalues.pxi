@@ -4,6 +4,11 @@
 cdef enum:
     LOOKED_UP = 128  # at a time
 
+cdef struct Lookup:
+    const Cdf* cdf
+    int64_t energy
+    double* pvalue
+
 
 @cython.final
 cdef class PValues:
@@ -21,26 +26,36 @@ cdef class PValues:
 
     cdef void find(self, const void* first, size_t stride, size_t count, double* out) noexcept nogil:
         """For Sites that lie `stride` bytes apart, such as the ends of Hits."""
-        cdef const Cdf* cdfs[LOOKED_UP]
-        cdef int32_t energies[LOOKED_UP]
+        cdef Lookup lookups[2][LOOKED_UP]  # among levels, and by bin
+        cdef size_t counts[2]
         cdef const Site* site
-        cdef size_t done = 0, size, i
-        # A library's tables do not fit the cache, so each step is begun for many sites before the next.
+        cdef Lookup* lookup
+        cdef size_t done = 0, i
+        cdef const Cdf* cdf
+        cdef int is_binned
+        # The kind of table is a coin toss, so the two are listed apart. A library's tables do not fit the cache, so
+        # each step is begun for many sites before the next.
         while done < count:
-            size = min(count - done, <size_t>LOOKED_UP)
-            for i in range(size):
-                site = <const Site*>(<const uint8_t*>first + (done + i) * stride)
-                cdfs[i], energies[i] = <Cdf*>self.cdfs.data + 2 * site.model + (site.detector & 1), site.energy
-                if cdfs[i].by_bin != NULL:
-                    prefetch(bin_of(cdfs[i], energies[i]))
-                else:
-                    prefetch(bucket_of(cdfs[i], energies[i]))
-            for i in range(size):
-                if cdfs[i].by_bin == NULL:
-                    prefetch(cdfs[i].levels + bucket_of(cdfs[i], energies[i])[0] + 1)
-            for i in range(size):
-                out[done + i] = cumulative_at(cdfs[i], energies[i])
-            done += size
+            counts[0] = counts[1] = 0
+            for i in range(done, min(count, done + LOOKED_UP)):
+                site = <const Site*>(<const uint8_t*>first + i * stride)
+                cdf = <Cdf*>self.cdfs.data + 2 * site.model + (site.detector & 1)
+                is_binned = cdf.by_bin != NULL
+                lookups[is_binned][counts[is_binned]] = Lookup(cdf, site.energy, out + i)
+                counts[is_binned] += 1
+            for i in range(counts[0]):
+                prefetch(bucket_of(lookups[0][i].cdf, lookups[0][i].energy))
+            for i in range(counts[1]):
+                lookup = &lookups[1][i]
+                lookup.pvalue[0] = bin_of(lookup.cdf, lookup.energy)[0]
+            for i in range(counts[0]):
+                lookup = &lookups[0][i]
+                prefetch(lookup.cdf.levels + bucket_of(lookup.cdf, lookup.energy)[0] + 1)
+                prefetch(lookup.cdf.levels + bucket_of(lookup.cdf, lookup.energy)[0] + 4)
+            for i in range(counts[0]):
+                lookup = &lookups[0][i]
+                lookup.pvalue[0] = cumulative_at(lookup.cdf, lookup.energy)
+            done += LOOKED_UP
 
     def of(self, batch):
         """A double for each of a scan's Hit structs."""

@@ -174,6 +174,13 @@ cdef class Block:
         # last shift drops the flags past the window, so width must be 1 to 64.
         return (flags[0] >> shift | flags[1] << 1 << (63 - shift)) << (64 - width) == 0
 
+    cdef inline bint has_no_unknown(self, int64_t first, int64_t last) noexcept nogil:
+        """It may deny that for an unknown base a little outside."""
+        cdef int64_t group = first >> 6
+        while self.has_unknown and group << 6 < last and not self.unknown[group]:
+            group += 1
+        return not self.has_unknown or group << 6 >= last
+
     cdef inline bint is_all_unknown(self, int64_t first, int64_t last) noexcept nogil:
         cdef int64_t group = first >> 6
         while self.has_unknown and group << 6 < last and not ~self.unknown[group]:

@@ -106,4 +106,4 @@ cdef class EffectWriter:
         out = put(put(out, label.factor), b"\t")
         if change.ref_state == NO_WINDOW or change.alt_state == NO_WINDOW:
             return put(out, b".")
-        return put_decimal(out, bits_of(<double>change.ref.energy - change.alt.energy))
+        return put_decimal(out, (<double>change.ref.energy - change.alt.energy) / UNITS_PER_BIT)

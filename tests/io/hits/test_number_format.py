@@ -1,10 +1,13 @@
 """The extension's own spelling of numbers and bases, held equal to Python's."""
 
+import math
+
 import numpy as np
 import pytest
 from helpers import SITE, planted_letters, random_model
 
 import condpwm_fast as cp
+from condpwm_fast import _scan
 
 
 def saved_rows(hits, path):
@@ -37,3 +40,19 @@ def test_sites_of_every_width_and_their_scores(tmp_path):
     for row, (score, strand, energy, pvalue, site) in zip(rows, zip(*columns, strict=True), strict=True):
         assert [*row[4:7], row[11]] == [str(score), strand, f"{energy:z.4f}", site]
         assert float(row[7]) == pytest.approx(pvalue, rel=5.1e-4, abs=0)
+
+
+def test_scores_and_pvalues_at_every_rounding_edge():
+    """Both start from a rough logarithm."""
+    ties = 10 ** (-(np.arange(1100) + 0.5) / 100)
+    nudges = 1 + np.array([-1e-4, -3e-6, -1e-9, 1e-9, 3e-6, 1e-4])
+    edges = np.concatenate([ties, 10.0 ** -np.arange(299), 0.99995 * 10.0 ** -np.arange(299)])
+    pvalues = np.concatenate(
+        [[1], np.outer(edges, nudges).ravel(), 10 ** np.random.default_rng(0).uniform(-40, 0, 9000)]
+    )
+    pvalues = pvalues[pvalues <= 1]
+    writer = _scan.RowWriter("tsv", [(b"m", b"", 9, False, 0)], False)
+    text = bytes(writer.rows(bytes(_scan.HIT_SIZE * len(pvalues)), pvalues, b"c\n", 0, None, b"")).decode()
+    assert [line.split("\t")[4:8:3] for line in text.splitlines()] == [
+        [str(min(1000, round(-100 * math.log10(each)))), f"{each:.3e}"] for each in pvalues.tolist()
+    ]

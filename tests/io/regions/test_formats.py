@@ -5,7 +5,6 @@ import warnings
 
 import numpy as np
 import pandas
-import polars
 import pyarrow
 import pytest
 from helpers import within_a_gigabyte
@@ -209,6 +208,7 @@ def test_one_peak_set_in_every_format(write, kind):
 def test_one_peak_set_in_every_frame():
     peaks = list(peak_set(0))
     frame = pandas.DataFrame(peaks, columns=["chrom", "start", "end", "name", "strand", "peak"])
+    polars = pytest.importorskip("polars")
     for source in (frame, polars.from_pandas(frame), polars.from_pandas(frame).lazy(), pyarrow.table(frame)):
         check_read(source, peaks, "nsp")
     check_read(frame.rename(columns={"peak": "relSummit"}), peaks, "nsp")
