@@ -61,8 +61,8 @@ def race(benchmark):
 def alternate():
     """Returns the median seconds of each of several jobs, taken in turn after a round to warm up."""
 
-    def run(jobs, rounds):
-        times = [{name: seconds(work) for name, work in jobs.items()} for _ in range(1 + rounds)][1:]
+    def run(jobs, rounds, warm=True):
+        times = [{name: seconds(work) for name, work in jobs.items()} for _ in range(warm + rounds)][warm:]
         return {name: statistics.median(each[name] for each in times) for name in jobs}
 
     return run

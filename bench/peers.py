@@ -142,6 +142,28 @@ def lightmotif_scores(sequence, work):
     return [_lightmotif_matrix(query).calculate(striped) for query in work]
 
 
+def _both_strands(models):
+    scores = [np.log2(4 * probabilities(model)) for model in models]
+    return [[_lightmotif_matrix(Query(each, 0, 0, False)) for each in (own, own[::-1, ::-1])] for own in scores]
+
+
+def lightmotif_best_of_each(models, peaks):
+    pairs, best = _both_strands(models), np.empty((len(peaks), len(models)), np.float32)
+    for row, peak in zip(best, peaks, strict=True):
+        striped = lightmotif.stripe(peak)
+        row[:] = [max(forward.calculate(striped).max(), reverse.calculate(striped).max()) for forward, reverse in pairs]
+    return best
+
+
+def lightmotif_joined(models, peaks):
+    """Every window's score, with nothing reduced by peak. So it does less than we do."""
+    pairs = _both_strands(models)
+    for first in range(0, len(peaks), 256):  # few enough for the scores to stay in cache
+        striped = lightmotif.stripe("N".join(peaks[first : first + 256]))
+        for forward, reverse in pairs:
+            forward.calculate(striped), reverse.calculate(striped)
+
+
 def keys(starts, motifs, reverse):
     return (np.asarray(motifs, np.int64) * 2 + reverse) << 32 | np.asarray(starts, np.int64)
 

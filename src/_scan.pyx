@@ -66,7 +66,6 @@ include "core/hits/hit_values.pxi"
 include "core/hits/masker.pxi"
 include "core/hits/engine.pxi"
 include "core/hits/short_calls.pxi"
-include "core/hits/track.pxi"
 
 # Hits to answers
 include "core/answers/places.pxi"
@@ -80,6 +79,12 @@ include "core/answers/cell_rows.pxi"
 include "core/answers/peak_counts.pxi"
 include "core/answers/clusters.pxi"
 include "core/answers/cluster_rows.pxi"
+
+# Every window's score, with no threshold
+include "core/windows/track.pxi"
+include "core/windows/bands.pxi"
+include "core/windows/scorer.pxi"
+include "core/windows/score_rows.pxi"
 
 # Alleles, and the sites that they change
 include "core/variants/vcf.pxi"

@@ -1,4 +1,5 @@
 import gc
+import os
 import signal
 import sys
 import sysconfig
@@ -13,6 +14,7 @@ import condpwm_fast as cp
 from condpwm_fast.cli import STOP_SIGNALS, main
 
 if sysconfig.get_config_var("Py_GIL_DISABLED"):
+    os.environ["PYTHON_GIL"] = "1"  # or each of Dask's workers would warn that we turn it on
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call():

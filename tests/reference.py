@@ -202,3 +202,28 @@ def parse_fasta(data):
                 return None
             records[-1][1].append(re.sub(rb"[ \t]", b"", line).upper().replace(b"U", b"T"))
     return [(name, re.sub(b"[^ACGT]", b"N", b"".join(lines))) for name, lines in records] or None
+
+
+def scores(models, letters, span=None, gate="or", gc=0.5, skip_masked=False, strands="+-", last_wins=False):
+    """For each model: the best window's energy in nats, its bits, its start and strand; and the affinity."""
+    letters = re.sub("[a-z]", "N", letters) if skip_masked else letters.upper()
+    first, last = span or (0, len(letters))
+    found = []
+    for model in models:
+        energies = gate_energies(model, letters.replace("U", "T"), gate, gc)[0]
+        windows = [
+            (energy, start, strand)
+            for start in range(first, min(last, len(letters)) - model.width + 1)
+            for strand, energy in zip("+-", energies[start].tolist(), strict=True)
+            if strand in strands and energy < NEVER
+        ]
+        if not windows:
+            found.append((np.nan, np.nan, -1, ".", np.nan))
+            continue
+        energy, start, strand = min(windows, key=lambda each: (each[0], -each[1] if last_wins else each[1], each[2]))
+        shares = np.array(model.matrix()) + model.pseudocount
+        odds = shares / shares.sum(axis=1, keepdims=True) / np.array([1 - gc, gc, gc, 1 - gc]) * 2
+        top = np.log2(odds.max(axis=1)).sum()
+        bits = top - np.array([each[0] for each in windows]) / UNIT / np.log(2)
+        found.append((energy / UNIT, bits.max(), start, strand, np.logaddexp2.reduce(bits)))
+    return found

@@ -84,13 +84,13 @@ def command(*words):
     ],
 )
 def test_a_missing_package_names_its_extra(tmp_path, missing, extra, code):
+    if missing == "pyarrow" and extra == "polars":
+        pytest.importorskip("polars")
     script = (
         f"import sys; sys.modules[{missing!r}] = None\nimport condpwm_fast as cp\n"
         f"try:\n    {code}\nexcept cp.CondpwmError as error:\n    sys.exit(str(error))"
     )
-    result = subprocess.run(
-        [sys.executable, "-Wignore:The global interpreter", "-c", script], cwd=tmp_path, capture_output=True, text=True
-    )
+    result = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
     (line,) = result.stderr.splitlines()
     assert f"needs {missing}," in line
     assert f"'.[{extra}]'" in line

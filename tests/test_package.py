@@ -19,7 +19,7 @@ from condpwm_fast.cli import COMMANDS
 PACKAGE = ROOT / "src" / "condpwm_fast"
 LAYERS = [
     "_version", "type_aliases", "array_types", "structs", "_scan", "errors", "messages", "arguments",
-    "cpu_quota", "runtime", "model", "io", "results", "scanning", "peaks variant_effects loci batch",
+    "limits", "runtime", "model", "io", "results", "scanning", "peaks variant_effects loci batch scoring",
     "training", "plotting", "analyses evaluation", "cli", "__main__", "__init__",
 ]  # fmt: skip
 LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names.split()}

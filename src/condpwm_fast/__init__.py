@@ -35,9 +35,11 @@ if TYPE_CHECKING:
     from .plotting.loci import plot
     from .results.hit_row import Hit
     from .results.hits import Hits
+    from .results.scores import Scores
     from .results.table import Table, TableRow
     from .scanning.encoded import Encoded, encode, encode_file
     from .scanning.scanner import Scanner
+    from .scoring.run import scores
     from .training import train
     from .type_aliases import (
         Background,
@@ -84,6 +86,8 @@ _HOMES = {
     "results.hits": ("Hits",),
     "scanning.scanner": ("Scanner",),
     "results.table": ("Table", "TableRow"),
+    "results.scores": ("Scores",),
+    "scoring.run": ("scores",),
     "training": ("train",),
 }  # fmt: skip
 
@@ -124,6 +128,7 @@ __all__ = [
     "PeakTraining",
     "Regions",
     "Scanner",
+    "Scores",
     "SequenceFiles",
     "SequenceLike",
     "Sequences",
@@ -148,6 +153,7 @@ __all__ = [
     "read_motifs",
     "save_model",
     "scan_genomes",
+    "scores",
     "train",
     "variants",
 ]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Self, TypeVar
 
 from . import _scan
 from .arguments import whole_number
-from .cpu_quota import quota_in_cores
 from .errors import OptionError
+from .limits import quota_in_cores
 from .type_aliases import Kernel
 
 if TYPE_CHECKING:

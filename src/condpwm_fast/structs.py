@@ -19,3 +19,4 @@ CHANGE = _struct(
     "ref:Hit alt:Hit ref_pvalue:f8 alt_pvalue:f8 allele:i8 start:i8 end:i8 ref_text:i8 alt_text:i8 "
     "ref_size:u4 alt_size:u4 chrom:u4 kind:u1 reverse:u1 ref_state:u1 alt_state:u1"
 )
+PIECE = _struct("first:i8 last:i8 limit:i8 floor:i8 ceiling:i8 start:i8 side:i8")

@@ -19,6 +19,8 @@ Kernel: TypeAlias = Literal["portable", "avx2", "avx512", "neon"]
 HitFormat: TypeAlias = Literal["tsv", "bed", "gff3", "fimo", "parquet"]
 TableFormat: TypeAlias = Literal["tsv", "parquet", "mtx", "h5ad"]
 TableValue: TypeAlias = Literal["count", "best_energy", "weight"]
+ScoreValue: TypeAlias = Literal["bits", "energy", "affinity"]
+ScoreFormat: TypeAlias = Literal["tsv", "parquet", "npy", "h5ad"]
 Status: TypeAlias = Literal["done", "skipped", "failed"]
 Method: TypeAlias = Literal["bottom-up", "top-down"]
 # Told a stage of long work, how many of its steps are done, and how many there are.

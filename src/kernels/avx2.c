@@ -15,6 +15,7 @@ enum { LANES = 32, MASK_BITS = 1 };
 #define interleave_low _mm256_unpacklo_epi8
 #define interleave_high _mm256_unpackhi_epi8
 #define either _mm256_or_si256
+#define lower(a, b) _mm256_min_epi32((Vector)(a), (Vector)(b))
 #define both _mm256_and_si256
 #define nonzero(v) ((uint64_t)~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(v, splat(0))))
 #define in_register(v) __asm__("" : "+x"(v))

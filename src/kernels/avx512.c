@@ -16,6 +16,7 @@ enum { LANES = 64, MASK_BITS = 1 };
 #define interleave_low _mm512_unpacklo_epi8
 #define interleave_high _mm512_unpackhi_epi8
 #define either _mm512_or_si512
+#define lower(a, b) _mm512_min_epi32((Vector)(a), (Vector)(b))
 #define both _mm512_and_si512
 #define nonzero(v) _mm512_test_epi8_mask(v, v)
 #define in_register(v) __asm__("" : "+v"(v))

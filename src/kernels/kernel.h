@@ -15,6 +15,7 @@ enum {
     REJECT = 255,            /* a sweep sum that saturates here cannot be a hit */
     BUCKET = 128,            /* the most places of one word that are tested at a time */
     BUCKET_WORD = 6,         /* bases in that word */
+    BAND = 32,               /* matrix strands that are scored side by side */
     FLANK = 12               /* bases that are tested on each side of it, and so pairs in all */
 };
 
@@ -59,6 +60,23 @@ typedef struct {
     uint32_t *firsts;
 } Bucket;
 
+/* Matrix strands of about one width. For each term of three columns and each word of three bases, the table has a row
+ * with four bytes for each lane: its cost as an int32, or its weight as a float. */
+typedef struct {
+    const void *table;
+    int terms, lanes, narrowest, widest, has_ties;
+    int step; /* from one window to the next. lowest() alone takes more than 1, for lanes that are shifted copies */
+    int32_t widths[BAND];
+    int32_t ties[BAND]; /* 1 where the later of two equal windows wins */
+} Band;
+
+/* Known bases. words[i] is the offset in bytes of the row for the three from i on. Windows start at the first `starts`. */
+typedef struct {
+    const uint16_t *words;
+    int32_t starts, length;
+    int32_t origin; /* the place of the first */
+} Stretch;
+
 typedef struct {
     const char *name;
 
@@ -87,6 +105,12 @@ typedef struct {
     /* Writes row * BUCKET + the place's number for each entry and place that survive, and up to four more.
      * Returns their number. A kernel may leave this and sift NULL. */
     size_t (*test_flanks)(const Bucket *bucket, uint32_t *survivors);
+
+    /* Lowers each lane's `best` to its cheapest window's cost. Unless `places` is NULL, it gets where that lies. */
+    void (*lowest)(const Band *band, const Stretch *stretch, int32_t *best, int32_t *places);
+
+    /* Adds to each lane's sum its windows' weights. A lane's arithmetic is the same in every kernel. */
+    void (*total)(const Band *band, const Stretch *stretch, double *sums);
 
     /* sums[i] is the sum of shares[b] * masses[b][i] over the four bases, added in that order. */
     void (*mix)(const double *masses[4], const double shares[4], size_t count, double *sums);

@@ -15,6 +15,7 @@ enum { LANES = 16, MASK_BITS = 4 };
 #define interleave_low vzip1q_u8
 #define interleave_high vzip2q_u8
 #define either vorrq_u8
+#define lower(a, b) vminq_s32((int32x4_t)(a), (int32x4_t)(b))
 #define both vandq_u8
 #define bits_up(v, n, keep) vandq_u8(vshlq_u8(v, vdupq_n_s8(n)), splat(keep))
 #define bits_down(v, n, keep) bits_up(v, -(n), keep)

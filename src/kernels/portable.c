@@ -1,8 +1,11 @@
-/* Plain C99. It has no byte shuffle, so it has neither a sieve nor buckets. */
+/* C99 with the compiler's own vectors. It has no byte shuffle, so it has neither a sieve nor buckets. */
 #include "kernel.h"
 
 #define copy_64(to, from) memcpy(to, from, 64)
+#define lower(a, b) ((b) ^ (((a) ^ (b)) & ((a) < (b))))
+enum { LANES = 16 };
 
+#include "bands.h"
 #include "lines.h"
 
 /* The loops over letters are branch-free, so that compilers vectorise them with what the target has. */
@@ -78,4 +81,6 @@ static size_t sweep(const Tile *tile, const Bound bounds[2], uint32_t *starts) {
 }
 
 /* One shift adds all the terms at once, so they cost nothing more. */
-const Kernel portable_kernel = {"portable", join_lines, pack, flag, spread, sweep, NULL, NULL, mix, divide, 1, TERMS, 4, 0};
+const Kernel portable_kernel = {
+    "portable", join_lines, pack, flag, spread, sweep, NULL, NULL, lowest, total, mix, divide, 1, TERMS, 4, 0
+};

@@ -4,6 +4,7 @@
  * splat, load, store, load_table, look_up, add_saturating, subtract_saturating, either, both, bits_down and
  * bits_up; interleave_low and interleave_high, within each 16 bytes; nonzero, which gives a mask with one bit
  * set for each lane that is not zero; and in_register, which keeps the compiler from loading a vector twice.
+ * bands.h needs one more.
  *
  * Survivors are too irregular to branch on, so every list is built by always storing an item and
  * then counting it only if it is wanted. */
@@ -79,10 +80,12 @@ static inline void copy_64(uint8_t *to, const uint8_t *from) {
     for (int i = 0; i < 64; i += LANES) store(to + i, load(from + i));
 }
 
+#include "bands.h"
 #include "flanks.h"
 #include "lines.h"
 #include "sift.h"
 #include "sweep.h"
 
 #define VECTOR_KERNEL(name) \
-    {name, join_lines, pack, flag, spread, sweep, sift, test_flanks, mix, divide, LANES, MAX_TERMS, 1.5 / LANES, 1.2 / LANES}
+    {name, join_lines, pack, flag, spread, sweep, sift, test_flanks, lowest, total, mix, divide, \
+     LANES, MAX_TERMS, 1.5 / LANES, 1.2 / LANES}

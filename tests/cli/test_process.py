@@ -66,6 +66,7 @@ def test_a_long_scan_shows_a_bar_on_a_terminal(quiet):
         ("table g.fa", b"b/s"),
         ("clusters g.fa", b"b/s"),
         ("variants g.fa --variants v.vcf", b"alleles: "),
+        ("scores g.fa", b"scoring: "),
         ("enrich g.fa -m dorsal", b"scanning peaks: "),
         ("partners g.fa -m ATGCAAATC --library CATTGTC", b"scanning flanks: "),
     ],
@@ -73,7 +74,7 @@ def test_a_long_scan_shows_a_bar_on_a_terminal(quiet):
 def test_the_analyses_show_bars_too(write, tmp_path, words, bar):
     sequences = peak_data.peaks(0, 200)
     write("g.fa", peak_data.as_fasta(sequences)), write("v.vcf", f"peak0\t1\t.\t{sequences[0][0]}\tACG\n")
-    at_once = "from condpwm_fast.cli import console, main; console.BAR_DELAY = 0; main()"
+    at_once = "import condpwm_fast.cli as cli; cli.shared.console.BAR_DELAY = 0; cli.main()"
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
     subprocess.run(

@@ -13,10 +13,10 @@ import click
 from .._version import __version__
 from ..errors import CondpwmError, CondpwmWarning, OptionError
 from ..messages import listeners
-from .console import notes, report, say, show_warning
+from .shared.console import notes, report, say, show_warning
 
 SECTIONS = {
-    "Find sites": ("scan", "table", "batch"),
+    "Find sites": ("scan", "table", "scores", "batch"),
     "Explore a genome": ("clusters", "variants", "plot"),
     "Learn from peaks or known sites": ("enrich", "partners", "train", "evaluate"),
     "Inspect a model": ("show", "threshold"),

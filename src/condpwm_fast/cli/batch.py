@@ -14,9 +14,9 @@ from ..io.output import protect_inputs
 from ..messages import counted
 from ..runtime import usable_cores
 from ..type_aliases import Untyped
-from .console import report, say, show_warning, stage_progress
-from .options import GroupedCommand, HitOptions, column_options, scan_options
-from .prepare import hit_request, inputs_of, pipeline_of, request_of
+from .shared.console import report, say, show_warning, stage_progress
+from .shared.options import GroupedCommand, HitOptions, column_options, scan_options
+from .shared.prepare import hit_request, inputs_of, pipeline_of, request_of
 
 CONNECT_SECONDS = 10
 

@@ -8,9 +8,9 @@ from ..messages import counted
 from ..results.result import under_header, write_parts
 from ..runtime import Workers
 from ..scanning.file_scan import Request
-from .console import report
-from .options import ClusterOptions, GroupedCommand, cluster_options, output_option
-from .prepare import as_scan_options, file_scan
+from .shared.console import report
+from .shared.options import ClusterOptions, GroupedCommand, cluster_options, output_option
+from .shared.prepare import as_scan_options, file_scan
 
 
 @click.command("clusters", cls=GroupedCommand)

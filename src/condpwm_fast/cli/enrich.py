@@ -6,8 +6,8 @@ import click
 from ..io.hits.layouts import FORMATS
 from ..messages import counted
 from ..type_aliases import HitFormat, Untyped
-from .console import late_progress, report
-from .options import (
+from .shared.console import late_progress, report
+from .shared.options import (
     LIBRARY_KEYS,
     GroupedCommand,
     LibraryOptions,
@@ -17,7 +17,7 @@ from .options import (
     output_option,
     peak_options,
 )
-from .prepare import arguments_of, models_of, prepare_peaks, rows_output
+from .shared.prepare import arguments_of, models_of, prepare_peaks, rows_output
 
 
 class EnrichOptions(PeakOptions, LibraryOptions):

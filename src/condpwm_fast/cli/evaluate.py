@@ -4,8 +4,8 @@ from typing import TypedDict, Unpack
 import click
 
 from ..io.output import write_file
-from .console import report, stage_progress
-from .options import quiet_option
+from .shared.console import report, stage_progress
+from .shared.options import quiet_option
 
 
 class EvaluateOptions(TypedDict):

@@ -4,8 +4,8 @@ import click
 
 from ..io.motifs.sources import load_model
 from ..messages import counted
-from .console import late_progress, report, show_warning
-from .options import (
+from .shared.console import late_progress, report, show_warning
+from .shared.options import (
     LIBRARY_KEYS,
     GroupedCommand,
     LibraryOptions,
@@ -14,7 +14,7 @@ from .options import (
     output_option,
     peak_options,
 )
-from .prepare import arguments_of, models_of, prepare_peaks, rows_output
+from .shared.prepare import arguments_of, models_of, prepare_peaks, rows_output
 
 
 class PartnerOptions(PeakOptions, LibraryOptions):

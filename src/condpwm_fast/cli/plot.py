@@ -2,8 +2,8 @@ from typing import Unpack
 
 import click
 
-from .options import ClusterOptions, GroupedCommand, cluster_options
-from .prepare import as_scan_options, prepared_pipeline, regions_of
+from .shared.options import ClusterOptions, GroupedCommand, cluster_options
+from .shared.prepare import as_scan_options, prepared_pipeline, regions_of
 
 
 @click.command("plot", cls=GroupedCommand)

@@ -3,8 +3,8 @@ from typing import Unpack
 import click
 
 from ..io.output import open_output
-from .options import GroupedCommand, HitOptions, column_options, output_option, scan_options
-from .prepare import file_scan, hit_request
+from .shared.options import GroupedCommand, HitOptions, column_options, output_option, scan_options
+from .shared.prepare import file_scan, hit_request
 
 
 @click.command("scan", cls=GroupedCommand)

@@ -10,8 +10,8 @@ from ..model.counts import BASES, consensus, information
 from ..model.document import to_json
 from ..model.energy import NAT, Energies
 from ..model.model import Model
-from .options import LibraryOptions, library_options, quiet_option
-from .prepare import models_of
+from .shared.options import LibraryOptions, library_options, quiet_option
+from .shared.prepare import models_of
 
 _CLASSES = {"DC": "sites near the partner", "DU": "the other sites", "CB": "all sites"}
 

@@ -7,9 +7,9 @@ from ..results.table_files import TableOutput
 from ..runtime import Workers
 from ..scanning.file_scan import Request
 from ..type_aliases import Order, TableFormat, TableValue
-from .console import show_warning
-from .options import GroupedCommand, ScanOptions, output_option, scan_options
-from .prepare import file_scan
+from .shared.console import show_warning
+from .shared.options import GroupedCommand, ScanOptions, output_option, scan_options
+from .shared.prepare import file_scan
 
 
 @click.command("table", cls=GroupedCommand)

@@ -10,9 +10,9 @@ from ..model.energy import NAT, Energies
 from ..model.threshold import Calibration
 from ..scanning.pipeline import check_reachable
 from ..type_aliases import Gate
-from .console import show_warning
-from .options import ThresholdOptions, quiet_option, threshold_options
-from .prepare import models_of, threshold_of
+from .shared.console import show_warning
+from .shared.options import ThresholdOptions, quiet_option, threshold_options
+from .shared.prepare import models_of, threshold_of
 
 _COLUMNS = ("motif", "gate", "energy", "pvalue", "kmers", "exact_energy", "error_bound")
 

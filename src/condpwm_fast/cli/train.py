@@ -12,9 +12,9 @@ from ..model.model import Model
 from ..model.threshold import Calibration, Threshold
 from ..model.training_record import CandidateRecord, PeakTraining
 from ..type_aliases import MatrixKind, Method
-from .console import report, say, show_warning, stage_progress
-from .options import GroupedCommand, PeakOptions, control_options, matrix_kind_option, peak_options
-from .prepare import arguments_of, check_words, prepare_peaks
+from .shared.console import report, say, show_warning, stage_progress
+from .shared.options import GroupedCommand, PeakOptions, control_options, matrix_kind_option, peak_options
+from .shared.prepare import arguments_of, check_words, prepare_peaks
 
 
 class TrainOptions(PeakOptions):

@@ -9,9 +9,9 @@ from ..messages import counted
 from ..results.result import under_header, write_parts
 from ..runtime import Workers
 from ..type_aliases import Untyped
-from .console import late_progress, report
-from .options import GroupedCommand, RegionOptions, SiteOptions, output_option, region_options, site_options
-from .prepare import as_scan_options, prepared_pipeline, read_once, regions_of
+from .shared.console import late_progress, report
+from .shared.options import GroupedCommand, RegionOptions, SiteOptions, output_option, region_options, site_options
+from .shared.prepare import as_scan_options, prepared_pipeline, read_once, regions_of
 
 
 class VariantOptions(SiteOptions, RegionOptions): ...

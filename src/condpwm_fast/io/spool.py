@@ -18,7 +18,7 @@ HELD_BYTES = 1 << 25
 
 
 @contextmanager
-def _temporary_space() -> Iterator[None]:
+def temporary_space() -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -31,7 +31,7 @@ def spool(pieces: Iterable[Buffer]) -> IO[bytes]:
     """A nameless file that holds the pieces, open at its start."""
     import tempfile
 
-    with _temporary_space():
+    with temporary_space():
         file = tempfile.TemporaryFile()  # noqa: SIM115 - the caller closes it
         try:
             file.writelines(pieces)
@@ -45,7 +45,7 @@ def spool(pieces: Iterable[Buffer]) -> IO[bytes]:
 def temporary_folder() -> AbstractContextManager[str]:
     import tempfile
 
-    with _temporary_space():
+    with temporary_space():
         return tempfile.TemporaryDirectory(prefix="condpwm-")
 
 
@@ -78,7 +78,7 @@ def when_ready(
             else:
                 file = file or stack.enter_context(spool([]))
                 waiting.append((label, range(file.tell(), file.tell() + len(data))))
-                with _temporary_space():
+                with temporary_space():
                     file.write(data)
                     file.flush()
             while waiting and is_ready(waiting[0][0]):
@@ -99,7 +99,7 @@ def rereadable(paths: Iterable[Source]) -> Iterator[list[Source | Spooled]]:
         for path in paths:
             if isinstance(path, str | os.PathLike) and (path == "-" or not os.path.isfile(path)):
                 copy = Spooled(os.path.join(folder, str(len(copies))), display_name(path))
-                with _temporary_space(), open_raw(path) as pipe, open(copy, "wb") as file:
+                with temporary_space(), open_raw(path) as pipe, open(copy, "wb") as file:
                     file.writelines(raw_pieces(pipe, copy.name))
                 copies.append(copy)
             else:

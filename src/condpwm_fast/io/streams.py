@@ -16,7 +16,7 @@ from ..runtime import Workers
 from ..type_aliases import Path
 from . import compression
 
-_BUFFER_SIZE = 1 << 13  # Python 3.14 would read 16 times as much around each region
+BUFFER_SIZE = 8192  # Python 3.14 would read 16 times as much around each region
 PIECE_SIZE = 1 << 20
 HEAD_SIZE = 1 << 16
 ZIP_MAGIC = b"PK\x03\x04"
@@ -73,7 +73,7 @@ def reading(name: str) -> Iterator[None]:
 
 def open_raw(path: Path) -> io.BufferedReader:
     with reading(display_name(path)):
-        return open(0, "rb", closefd=False) if path == "-" else open(path, "rb", _BUFFER_SIZE)
+        return open(0, "rb", closefd=False) if path == "-" else io.BufferedReader(io.FileIO(path), BUFFER_SIZE)
 
 
 def raw_pieces(file: io.BufferedReader, name: str) -> Iterator[bytes]:

@@ -10,7 +10,7 @@ from ..messages import counted, examples
 from ..type_aliases import PerMotif
 from .energy import NAT, UNIFORM_GC
 from .model import KnownCounts, Model
-from .threshold import EXACT_MATCHES, KINDS, Threshold, is_iupac
+from .threshold import EXACT_MATCHES, KINDS, NO_THRESHOLD, Threshold, is_iupac
 
 # Which motifs have a threshold of their own: those whose file states one, or IUPAC words, for their exact matches.
 OwnThresholds: TypeAlias = Literal["stated", "words"] | None
@@ -33,9 +33,11 @@ def _as_homer_scores_it(model: Model) -> tuple[Model, Threshold | None]:
 
 
 def choose_thresholds(
-    models: Sequence[Model], values: Mapping[str, PerMotif | None], own: OwnThresholds, gc: float, warn: Warn
+    models: Sequence[Model], values: Mapping[str, PerMotif | None] | None, own: OwnThresholds, gc: float, warn: Warn
 ) -> Thresholds:
-    """`values` are by kind of threshold."""
+    """`values` are by kind of threshold. None asks for no threshold at all."""
+    if values is None:
+        return Thresholds(tuple(models), NO_THRESHOLD)
     mappings = {kind: dict(each) for kind, each in values.items() if hasattr(each, "keys")}  # type: ignore[arg-type]
     shared = Threshold.choose(**{kind: each for kind, each in values.items() if kind not in mappings})  # type: ignore[arg-type]
     if own == "words":

@@ -63,6 +63,7 @@ def _rounded_up(value: float) -> str:
     return f"{min(1.0, math.ceil(value / step * (1 - 1e-13)) * step):.3g}"
 
 
+NO_THRESHOLD = Threshold("none", 0.0)  # for scores of every window, which need no distribution
 EXACT_MATCHES = Threshold("energy", 0.0)  # of an IUPAC word
 _WORD_ROWS = frozenset(from_word("".join(IUPAC)))
 
@@ -101,7 +102,8 @@ class Calibration:
         self.obstacle = ""
         self.nearest = threshold.value  # that the model can reach
         try:
-            self._calibrate()
+            if threshold != NO_THRESHOLD:
+                self._calibrate()
         except ThresholdError as error:
             self.cutoffs, self.distributions = [], []
             self.obstacle = (

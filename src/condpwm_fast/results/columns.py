@@ -11,7 +11,7 @@ Probability: TypeAlias = Annotated[float, ".3e"]
 
 class Column(NamedTuple):
     name: str
-    kind: type  # bool, int, float or str. A mapping or a tuple is written as text
+    kind: type  # bool, int, float, float32 or str. A mapping or a tuple is written as text
     optional: bool
     style: str
 

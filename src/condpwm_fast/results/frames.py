@@ -68,7 +68,7 @@ def _arrow_dictionary(pyarrow: Untyped, values: Coded) -> Untyped:
 
 def arrow_values(pyarrow: Untyped, column: Column, values: Values, keeps_codes: bool) -> Untyped:
     """With `keeps_codes`, a Coded column stays a dictionary."""
-    kind = pyarrow.type_for_alias({bool: "bool", int: "int64", float: "float64", str: "string"}[column.kind])
+    kind = pyarrow.string() if column.kind is str else pyarrow.from_numpy_dtype(np.dtype(column.kind))
     if isinstance(values, Coded):
         coded = _arrow_dictionary(pyarrow, values)
         return coded if keeps_codes else coded.dictionary_decode()

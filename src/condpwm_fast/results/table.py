@@ -15,6 +15,7 @@ from .columns import Column, Energy
 from .frames import Coded, Values
 from .hit_arrays import joined_if_all, read_only
 from .result import Result
+from .row_labels import RowLabels, import_anndata
 from .table_files import TableOutput, checked_value
 
 _ROW_LABELS = ("chrom", "start", "end", "region")
@@ -157,8 +158,7 @@ class Table(Result[TableRow]):
 
     def _as_regions(self) -> dict[str, list[object]]:
         """Each row once, and not once for each motif."""
-        places = {"chrom": self.chrom, "start": self.start, "end": self.end, "name": self.region}
-        return {name: values.tolist() for name, values in places.items() if values is not None}
+        return self._row_labels().as_regions()
 
     def _parts(self, size: int) -> Iterator["Table"]:
         """At least one, each of at most so many rows."""
@@ -167,10 +167,11 @@ class Table(Result[TableRow]):
             own = {name: labels[name][first : first + size] for name in _ROW_LABELS if labels[name] is not None}
             yield Table._of(cells.between(first, first + size), labels | own)
 
-    def _row_names(self) -> list[str]:
-        if self.region is not None:
-            return list(self.region.tolist())
-        return [f"{chrom}:{start + 1}-{end}" for chrom, start, end in zip(*self._as_regions().values(), strict=True)]
+    def _row_labels(self) -> RowLabels:
+        scanned = (
+            (np.asarray(self.count)[:, :1] != NOT_SCANNED).all(axis=1) if self._is_dense else self._sparse().scanned
+        )
+        return RowLabels(self.chrom, self.start, self.end, self.region, scanned)
 
     def to_scipy(self, value: TableValue = "count") -> Untyped:
         """Gives one figure as a sparse matrix.
@@ -208,18 +209,12 @@ class Table(Result[TableRow]):
             CondpwmError: the anndata extra is not installed.
         """
         value = checked_value(value)
-        with needs_extra("anndata", "AnnData or .h5ad output"):
-            import anndata
-            import pandas
-            from scipy.sparse import csr_matrix
+        import_anndata()
+        from scipy.sparse import csr_matrix
+
         layers = {name: csr_matrix(self.to_scipy(name)) for name in FIGURES}
-        places = {"chrom": pandas.Categorical(self.chrom), "start": self.start, "end": self.end}
-        obs = pandas.DataFrame(
-            places | {"scanned": self._sparse().scanned}, pandas.Index(self._row_names(), dtype=object)
-        )
         known = {name: labels for name in ("motif_name", "reachable") if (labels := getattr(self, name)) is not None}
-        var = pandas.DataFrame(known, pandas.Index(self.motif, dtype=object))
-        return anndata.AnnData(layers[value].copy(), obs, var, layers=layers)
+        return self._row_labels().anndata(layers[value].copy(), self.motif, known, layers=layers)
 
     def rows(self) -> Iterator[TableRow]:
         """Iterates over the long form as plain values.

@@ -1,21 +1,20 @@
 """A table in a file: its long form as TSV or Parquet, or a matrix as Matrix Market or .h5ad."""
 
-import os
-import re
 from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import chain
 from typing import IO, NamedTuple, get_args
 
 from .. import _scan
-from ..errors import OptionError, needs_extra, warn
+from ..errors import OptionError, warn
 from ..io.hits.layouts import as_lines, choose_table_format
-from ..io.output import is_stream, open_output, write_text
-from ..io.spool import held_back, temporary_folder
+from ..io.output import open_output, write_text
+from ..io.spool import held_back
 from ..runtime import Workers
 from ..type_aliases import Buffer, Path, TableFormat, TableValue, Untyped
 from .columns import header_line
 from .result import PART_ROWS, under_header
+from .row_labels import NO_LABELS, ROW_HEADER, h5ad_draft, import_anndata, label_paths
 
 _MATRICES = ("mtx", "h5ad")
 
@@ -56,8 +55,7 @@ class TableOutput(NamedTuple):
                 "a TSV or Parquet table has all three values; --value is for a matrix, such as -o counts.mtx"
             )
         if output.layout == "h5ad":
-            with needs_extra("anndata", "AnnData or .h5ad output"):
-                import anndata  # noqa: F401 - so that its lack is found before the scan
+            import_anndata()  # so that its lack is found before the scan
         return output
 
     @property
@@ -70,11 +68,7 @@ class TableOutput(NamedTuple):
 
     @property
     def label_paths(self) -> list[str]:
-        """Of the files that name a Matrix Market file's rows and columns."""
-        stem = re.sub(r"(?i)(\.(mtx|mm))?(\.b?gz)?$", "", os.fspath(self.path), count=1)
-        return [
-            f"{stem}.{axis}.tsv" for axis in ("rows", "columns") if self.layout == "mtx" and not is_stream(self.path)
-        ]
+        return label_paths(self.path) if self.layout == "mtx" else []
 
     def write(self, tables: Iterator[Untyped], workers: Workers) -> None:
         """One or more parts of one table. Every file is opened first, so that a bad name costs no scan."""
@@ -83,7 +77,8 @@ class TableOutput(NamedTuple):
             first = next(tables)
             tables = chain([first], tables)
             if self.layout == "h5ad":
-                self._write_h5ad(first.concatenate(tables), file)
+                with h5ad_draft(file) as draft:
+                    first.concatenate(tables).to_anndata(self.value).write_h5ad(draft)
             elif self.layout == "mtx":
                 write_text(self._matrix_market(first, tables, labels, workers), self.path, file, workers)
             else:
@@ -120,7 +115,7 @@ class TableOutput(NamedTuple):
             before, table = task
             cells = table._sparse()
             text = _scan.matrix_entries(cells.bounds.data, cells.items.data, len(table.motif), before, self.value)
-            return text, _row_lines(table) if labels else b""
+            return text, table._row_labels().lines() if labels else b""
 
         def body() -> Iterator[Buffer]:
             for text, names in workers.map(lines, numbered(), lambda task: _is_small(task[1])):
@@ -129,10 +124,10 @@ class TableOutput(NamedTuple):
                     file.write(names)
 
         if labels:
-            labels[0].write(header_line(("chrom", "start", "end", "region", "scanned")))
+            labels[0].write(ROW_HEADER)
             labels[1].write(header_line(("motif", "motif_name", "reachable")) + _column_lines(first))
         else:
-            warn("the names of the rows and columns are not written, as there is no file to put them beside")
+            warn(NO_LABELS)
         start = next(text := held_back(body()), b"")
         yield (
             f"%%MatrixMarket matrix coordinate {'integer' if self.value == 'count' else 'real'} general\n"
@@ -140,24 +135,9 @@ class TableOutput(NamedTuple):
         ).encode()
         yield from chain([start], text)
 
-    def _write_h5ad(self, table: Untyped, file: IO[bytes]) -> None:
-        import shutil
-
-        with temporary_folder() as folder:  # HDF5 needs a file that it can read back
-            table.to_anndata(self.value).write_h5ad(draft := os.path.join(folder, "table.h5ad"))
-            with open(draft, "rb") as written:
-                shutil.copyfileobj(written, file)
-
 
 def _is_small(table: Untyped) -> bool:
     return bool(table._row_count() < 1024)
-
-
-def _row_lines(table: Untyped) -> bytes:
-    starts, ends = (each.astype("i8").data for each in (table.start, table.end))
-    return _scan.row_labels(
-        as_lines(table.chrom), starts, ends, as_lines(table._row_names()), table._sparse().scanned.data
-    )
 
 
 def _column_lines(table: Untyped) -> bytes:

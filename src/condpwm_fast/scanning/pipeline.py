@@ -161,6 +161,7 @@ class Pipeline:
         _check_words(settings, self.calibrations, warn)
         self.hit_rate = 2 * sum(each.pass_rate for each in self.calibrations)
         self.engine = self._engine(self.strands, bytes(len(self.strands)))
+        self._scorers: dict[tuple[_scan.Engine, bool], _scan.Scorer] = {}
 
     def _engine(self, strands: Sequence[Strand], orientations: bytes) -> _scan.Engine:
         gates = list(map(Calibration.compile, self.calibrations, strands))
@@ -170,7 +171,7 @@ class Pipeline:
     def of(
         cls,
         models: Sequence[Model],
-        thresholds: Mapping[str, PerMotif | None],
+        thresholds: Mapping[str, PerMotif | None] | None,
         warn: Warn,
         *,
         own: OwnThresholds = None,
@@ -193,6 +194,12 @@ class Pipeline:
         strands: list[Strand] = ["both" if each in ORIENTATIONS else each for each in self.strands]
         other.engine = self._engine(strands, bytes(ORIENTATIONS.get(each, 0) for each in self.strands))
         return other
+
+    def scorer(self, weighs: bool) -> _scan.Scorer:
+        """For every window, whatever the threshold. Its tables are built once."""
+        if (key := (self.engine, weighs)) not in self._scorers:
+            self._scorers[key] = _scan.Scorer(self.engine, [label.neutral for label in self.labels], weighs)
+        return self._scorers[key]
 
     def cutoffs(self) -> dict[str, dict[Detector, float]]:
         """E_c in nats, by motif and detector."""

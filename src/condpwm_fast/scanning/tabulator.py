@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .. import _scan
 from ..array_types import Integers
 from ..errors import InputError
-from ..messages import excerpt
+from ..messages import excerpt, note
 from ..results.cells import Cells
 from ..results.hit_arrays import Motifs
 from ..results.packed_hits import PackedHits, name_list
@@ -45,6 +45,8 @@ class Tabulator:
         self._pipeline, self._selection, self._names, self._weighs = pipeline, selection, names, weighs
         self._with_names, self._moves, self._has_begun = with_names, genomic_coordinates, False
         motifs = Motifs(pipeline.labels)
+        if pipeline.hit_rate > len(pipeline.labels):
+            note("most windows pass this threshold; `scores` gives each motif's best score or affinity, far faster")
         self._columns = {"motif": motifs.names, "motif_name": motifs.factors, "reachable": motifs.reachable}
         self._listed: tuple[bytes, NDArray[np.object_]] = b"", _objects([])  # the last chunk's names
         self.rows_as_given = 0  # how many of the first rows have kept their place in the input

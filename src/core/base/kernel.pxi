@@ -10,6 +10,7 @@ cdef extern from "kernel.h" nogil:
         BUCKET
         BUCKET_WORD
         FLANK
+        BAND
 
     ctypedef struct Bound:
         uint8_t costs[MAX_TERMS][16]
@@ -35,6 +36,16 @@ cdef extern from "kernel.h" nogil:
         uint64_t* masks
         uint32_t* firsts
 
+    ctypedef struct Band:
+        const void* table
+        int terms, lanes, narrowest, widest, has_ties, step
+        int32_t widths[BAND]
+        int32_t ties[BAND]
+
+    ctypedef struct Stretch:
+        const uint16_t* words
+        int32_t starts, length, origin
+
     ctypedef struct Kernel:
         const char* name
         size_t (*join_lines)(const uint8_t*, size_t, size_t, size_t, uint8_t*) noexcept nogil
@@ -44,6 +55,8 @@ cdef extern from "kernel.h" nogil:
         size_t (*sweep)(const Tile*, const Bound*, uint32_t*) noexcept nogil
         size_t (*sift)(const Tile*, const Sieve*, uint32_t*) noexcept nogil
         size_t (*test_flanks)(const Bucket*, uint32_t*) noexcept nogil
+        void (*lowest)(const Band*, const Stretch*, int32_t*, int32_t*) noexcept nogil
+        void (*total)(const Band*, const Stretch*, double*) noexcept nogil
         void (*mix)(const double**, const double*, size_t, double*) noexcept nogil
         void (*divide)(double*, size_t, double) noexcept nogil
         int lanes, most_terms

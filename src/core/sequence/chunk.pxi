@@ -62,13 +62,19 @@ cdef class Chunk:
             (<int64_t*>lengths.data)[span.record - self.first_record] = span.ceiling + span.shift
         return lengths.to_bytes()
 
-    def stretches(self):
-        """For each span, its record's place in `names`, and the coordinate and letters of its window starts."""
+    def stretches(self, int64_t flank=0):
+        """For each span, its record's place in `names`, and the coordinate and letters of its window starts.
+
+        `flank` adds bases on both sides, up to the chunk's reach.
+        """
         cdef Span span
-        return [
-            (span.record - self.first_record, span.first + span.shift, self.block.spelled(span.first, span.last))
-            for span in (<Span*>self.spans.data)[:self.spans.size // sizeof(Span)]
-        ]
+        cdef int64_t first
+        cdef list found = []
+        for span in (<Span*>self.spans.data)[:self.spans.size // sizeof(Span)]:
+            first = max(span.floor, span.first - flank)
+            letters = self.block.spelled(first, min(span.ceiling, span.last + flank))
+            found.append((span.record - self.first_record, first + span.shift, letters))
+        return found
 
     def restrict(self, RegionIndex regions not None, bytes chroms not None):
         """Keeps only windows inside the regions, and tells those how long its records are."""

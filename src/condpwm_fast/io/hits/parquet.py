@@ -8,6 +8,7 @@ from ...errors import needs_extra
 from ...type_aliases import Untyped
 
 GROUP_ROWS = 1 << 17
+GROUP_CELLS = 1 << 22  # for a wide table
 _PLACE = ("chrom", "start", "end", "pos")  # have statistics, so that a reader can skip to a locus
 
 
@@ -29,7 +30,7 @@ def write_parquet(tables: Iterable[Untyped], file: IO[bytes]) -> None:
         waiting = first.slice(0, 0)
         for table in chain([first], rest):
             waiting = pyarrow.concat_tables([waiting, table]) if len(waiting) else table
-            if len(waiting) >= GROUP_ROWS:
+            if len(waiting) >= min(GROUP_ROWS, GROUP_CELLS // len(types)):
                 writer.write_table(waiting)
                 waiting = waiting.slice(0, 0)
         if len(waiting):

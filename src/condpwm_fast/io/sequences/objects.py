@@ -129,10 +129,10 @@ class InMemory:
     """One or more sequences, read as a file's records would be. A nameless one is called by its index."""
 
     def __init__(self, source: Untyped) -> None:
-        self._letters, self._starts, self._names = flatten([source] if is_one_sequence(source) else source, None)
+        self.letters, self.starts, self.names = flatten([source] if is_one_sequence(source) else source, None)
 
     def blocks(self, reader: Reader) -> Iterator[_scan.Block]:
-        names = (" ".join(str(name).split()) for name in self._names or range(len(self._starts)))
-        for block in blocks_from_letters(self._letters, self._starts, reader.kernel, reader.skip_masked):
+        names = (" ".join(str(name).split()) for name in self.names or range(len(self.starts)))
+        for block in blocks_from_letters(self.letters, self.starts, reader.kernel, reader.skip_masked):
             block.names = "".join(next(names) + "\n" for _ in block.record_starts()).encode(errors="replace")
             yield block

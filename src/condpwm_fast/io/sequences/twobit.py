@@ -14,7 +14,7 @@ from typing import IO, NamedTuple
 
 from ... import _scan
 from ...errors import InputError
-from ..streams import Input, reading
+from ..streams import BUFFER_SIZE, Input, reading
 from ..text import decode
 from .blocks import blocks_from_pieces
 from .reader import BLOCK_BASES, Piece, Reader, wanted_pieces
@@ -115,6 +115,6 @@ def twobit_blocks(source: Input, reader: Reader) -> Iterator[_scan.Block]:
 
             file = spool(source.pieces)
         else:
-            file = open(source.descriptor, "rb", closefd=False)  # noqa: SIM115 - closed just below
+            file = open(source.descriptor, "rb", BUFFER_SIZE, closefd=False)  # noqa: SIM115 - closed just below
         with file:
             yield from blocks_from_pieces(_TwoBit(file, source.name).pieces(reader), source.name, reader)

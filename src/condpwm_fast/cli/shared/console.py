@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import TYPE_CHECKING, Never
 
-from ..type_aliases import Path, Progress, Untyped
+from ...type_aliases import Path, Progress, Untyped
 
 if TYPE_CHECKING:
     from tqdm import tqdm

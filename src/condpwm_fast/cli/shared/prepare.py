@@ -6,28 +6,37 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, cast
 
-from ..errors import OptionError
-from ..io.background import gc_share, read_background
-from ..io.hits.layouts import choose_format
-from ..io.motifs.sources import read_motifs
-from ..io.output import open_output, protect_inputs
-from ..io.regions.options import RegionChoice
-from ..io.sequences.files import as_sources
-from ..messages import counted, note
-from ..model.counts import is_word
-from ..model.model import Model
-from ..model.naming import may_be_a_factor
-from ..model.threshold import KINDS, Threshold
-from ..results.result import Row, write_parts
-from ..runtime import Workers
-from ..scanning.file_scan import FileScan, Request
-from ..scanning.pipeline import Pipeline
-from ..type_aliases import Path, Untyped
+from ...errors import OptionError
+from ...io.background import gc_share, read_background
+from ...io.hits.layouts import choose_format
+from ...io.motifs.sources import read_motifs
+from ...io.output import open_output, protect_inputs
+from ...io.regions.options import RegionChoice
+from ...io.sequences.files import as_sources
+from ...messages import counted, note
+from ...model.counts import is_word
+from ...model.model import Model
+from ...model.naming import may_be_a_factor
+from ...model.threshold import KINDS, Threshold
+from ...results.result import Row, write_parts
+from ...runtime import Workers
+from ...scanning.file_scan import FileScan, Request
+from ...scanning.pipeline import Pipeline
+from ...type_aliases import Path, Untyped
 from .console import hold_note, progress_bar, report, show_warning
-from .options import HitOptions, LibraryOptions, PeakOptions, RegionOptions, ScanOptions, SiteOptions, ThresholdOptions
+from .options import (
+    HitOptions,
+    LibraryOptions,
+    PeakOptions,
+    RegionOptions,
+    ScanOptions,
+    ScoreOptions,
+    SiteOptions,
+    ThresholdOptions,
+)
 
 if TYPE_CHECKING:
-    from ..results.rows import Rows
+    from ...results.rows import Rows
 
 
 def threshold_of(options: ThresholdOptions) -> Threshold:
@@ -36,9 +45,11 @@ def threshold_of(options: ThresholdOptions) -> Threshold:
     )
 
 
-def as_scan_options(options: SiteOptions, files: Sequence[str], pvalue: float | None = None) -> ScanOptions:
+def as_scan_options(
+    options: SiteOptions | ScoreOptions, files: Sequence[str], pvalue: float | None = None
+) -> ScanOptions:
     """Fills in what a command has no option for. `pvalue` is its default threshold."""
-    unset = dict.fromkeys(("strand", "names", "genomic_coordinates", "skip_masked", "own_thresholds"))
+    unset = dict.fromkeys(("strand", "names", "genomic_coordinates", "skip_masked", "own_thresholds", "relax", *KINDS))
     filled = {**unset, "files": tuple(files), "gate": "or", "overlaps": "mask", **options}
     if all(filled[kind] is None for kind in KINDS):
         filled["pvalue"] = pvalue
@@ -75,7 +86,7 @@ def hit_request(options: HitOptions, output: str, best: bool = False) -> Request
 
 
 def build_indexes(files: Sequence[str], threads: int | None) -> None:
-    from ..io.sequences.indexing import index_fasta
+    from ...io.sequences.indexing import index_fasta
 
     for path in files:
         index_fasta(path, threads=threads)
@@ -125,7 +136,7 @@ def models_of(sources: Sequence[str], options: LibraryOptions, whole: bool = Fal
     )
 
 
-def pipeline_of(options: ScanOptions, files: Sequence[Path]) -> Pipeline:
+def pipeline_of(options: ScanOptions, files: Sequence[Path], has_threshold: bool = True) -> Pipeline:
     models = models_of(options["model"], options)
     if options["background"] == "auto":
         gc = gc_share(files, skip_masked=options["skip_masked"], threads=options["threads"])
@@ -134,7 +145,7 @@ def pipeline_of(options: ScanOptions, files: Sequence[Path]) -> Pipeline:
         gc = read_background(options["background"])
     pipeline = Pipeline.of(
         models,
-        {kind: options[kind] for kind in KINDS},  # type: ignore[literal-required]
+        {kind: options[kind] for kind in KINDS} if has_threshold else None,  # type: ignore[literal-required]
         show_warning,
         own="stated" if options["own_thresholds"] else None,
         gc=gc,
@@ -161,7 +172,9 @@ def _describe_cutoffs(pipeline: Pipeline) -> str:
 
 
 @contextmanager
-def prepared_pipeline(options: ScanOptions, outputs: Sequence[str | None]) -> Iterator[tuple[Pipeline, Sequence[Path]]]:
+def prepared_pipeline(
+    options: ScanOptions, outputs: Sequence[str | None], has_threshold: bool = True
+) -> Iterator[tuple[Pipeline, Sequence[Path]]]:
     """With the files to scan, which are copies where a pipe had to be read for its background."""
     threshold_of(options)
     protect_inputs(outputs, inputs_of(options))
@@ -169,10 +182,10 @@ def prepared_pipeline(options: ScanOptions, outputs: Sequence[str | None]) -> It
     as_sources(files)
     with ExitStack() as stack:
         if options["background"] == "auto":
-            from ..io.spool import rereadable
+            from ...io.spool import rereadable
 
             files = stack.enter_context(rereadable(files))
-        yield pipeline_of(options, files), files
+        yield pipeline_of(options, files, has_threshold), files
 
 
 @contextmanager

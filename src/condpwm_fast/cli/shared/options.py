@@ -5,12 +5,12 @@ from typing import Literal, Protocol, TypedDict, TypeVar, get_args
 
 import click
 
-from ..io.hits.layouts import FORMATS
-from ..messages import listeners
-from ..model.threshold import GATES, STRANDS
-from ..runtime import MAX_THREADS
-from ..scanning.pipeline import OVERLAPS
-from ..type_aliases import Gate, HitFormat, MatrixKind, Overlaps, Strand
+from ...io.hits.layouts import FORMATS
+from ...messages import listeners
+from ...model.threshold import GATES, STRANDS
+from ...runtime import MAX_THREADS
+from ...scanning.pipeline import OVERLAPS
+from ...type_aliases import Gate, HitFormat, MatrixKind, Overlaps, Strand
 from .console import hold_note
 
 Command = TypeVar("Command", bound=Callable[..., object])
@@ -26,14 +26,17 @@ class LibraryOptions(TypedDict):
 LIBRARY_KEYS = tuple(LibraryOptions.__annotations__)
 
 
-class ThresholdOptions(LibraryOptions):
+class ModelOptions(LibraryOptions):
     model: tuple[str, ...]
+    background: str | None
+
+
+class ThresholdOptions(ModelOptions):
     specificity: float | None
     pvalue: float | None
     energy: float | None
     min_bits: float | None
     relative_score: float | None
-    background: str | None
 
 
 class RunOptions(TypedDict):
@@ -58,15 +61,18 @@ class ClusterOptions(SiteOptions, RegionOptions):
     span: int
 
 
-class ScanOptions(SiteOptions, RegionOptions):
+class ScoreOptions(ModelOptions, RegionOptions):
     files: tuple[str, ...]
-    own_thresholds: bool
     gate: Gate
-    overlaps: Overlaps
     strand: Strand | None
     names: bool
     genomic_coordinates: bool
     skip_masked: bool
+
+
+class ScanOptions(SiteOptions, ScoreOptions):
+    own_thresholds: bool
+    overlaps: Overlaps
 
 
 class PeakOptions(RegionOptions):
@@ -81,8 +87,8 @@ class HitOptions(ScanOptions):
 
 
 _HEADINGS = {
-    "Motifs": "model motif nsites strict matrix_kind",
-    "Threshold": "specificity pvalue energy min_bits relative_score own_thresholds relax background",
+    "Motifs": "model motif nsites strict matrix_kind background",
+    "Threshold": "specificity pvalue energy min_bits relative_score own_thresholds relax",
     "Which sites count": "gate overlaps strand skip_masked keep_repeats best",
     "Regions": "regions around regions_from aliases index genomic_coordinates",
     "Output": "output layout names bits qvalues summary order value nonzero compress",
@@ -157,7 +163,7 @@ relax_option = click.option(
 )  # fmt: skip
 
 
-def _threshold_options(model: str, threshold: str) -> _Decorator:
+def _model_options(model: str) -> _Decorator:
     return _together(
         click.option(
             "-m", "--model", multiple=True, default=[model], metavar="MODEL",
@@ -167,6 +173,17 @@ def _threshold_options(model: str, threshold: str) -> _Decorator:
             f"Repeatable. [default: {model}]",
         ),
         library_options,
+        click.option(
+            "--background", metavar="B",
+            help="The base composition of random DNA. Give a GC share (0.43), A,C,G,T frequencies or a MEME background "
+            "file. 'auto' measures the whole input. [default: uniform]",
+        ),
+    )  # fmt: skip
+
+
+def _threshold_options(model: str, threshold: str) -> _Decorator:
+    return _together(
+        _model_options(model),
         click.option(
             "--specificity", type=float, metavar="V",
             help="The share of random windows that pass the model's pooled matrix. For a plain PWM, it is the p-value. "
@@ -181,11 +198,6 @@ def _threshold_options(model: str, threshold: str) -> _Decorator:
         click.option(
             "--relative-score", type=float, metavar="R",
             help="Set it as a share of each motif's score range, from 0 for the worst site to 1 for the best.",
-        ),
-        click.option(
-            "--background", metavar="B",
-            help="The base composition of random DNA. Give a GC share (0.43), A,C,G,T frequencies or a MEME background "
-            "file. 'auto' measures the whole input. [default: uniform]",
         ),
     )  # fmt: skip
 
@@ -220,20 +232,13 @@ region_options = _together(
     ),
 )  # fmt: skip
 skip_masked_option = click.option("--skip-masked", is_flag=True, help="Treat lower-case (soft-masked) bases as N.")
-scan_options = _together(
+_window_options = _together(
     click.argument("files", nargs=-1, required=True, metavar="FILE..."),
-    threshold_options,
-    relax_option,
-    click.option("--own-thresholds", is_flag=True, help="Use the threshold that a HOMER file gives each motif."),
     click.option(
         "--gate", type=click.Choice(list(GATES), case_sensitive=False), default="or",
         help="Which matrix of a conditional model scores a site. DC is for sites near the partner, DU for the rest, "
         "and CB pools both. 'or' (the default) takes the better of DC and DU. 'context' takes DC only where the "
         "partner is near.",
-    ),
-    click.option(
-        "--overlaps", type=click.Choice(OVERLAPS), default="mask",
-        help="'mask' (the default) keeps the best of a motif's overlapping hits; 'keep' keeps all.",
     ),
     click.option(
         "--strand", type=click.Choice(list(STRANDS), case_sensitive=False),
@@ -249,6 +254,17 @@ scan_options = _together(
     skip_masked_option,
     threads_option,
     quiet_option,
+)  # fmt: skip
+score_options = _together(_model_options("dorsal"), _window_options)
+scan_options = _together(
+    threshold_options,
+    relax_option,
+    click.option("--own-thresholds", is_flag=True, help="Use the threshold that a HOMER file gives each motif."),
+    click.option(
+        "--overlaps", type=click.Choice(OVERLAPS), default="mask",
+        help="'mask' (the default) keeps the best of a motif's overlapping hits; 'keep' keeps all.",
+    ),
+    _window_options,
 )  # fmt: skip
 cluster_options = _together(
     region_options,

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from condpwm_fast import runtime
-from condpwm_fast.cpu_quota import quota_in_cores
+from condpwm_fast.limits import available_bytes, quota_in_cores
 
 V1 = "30 25 0:26 {root} {mount} rw s:9 - cgroup cgroup rw,cpu,cpuacct\n31 25 0:27 / /x rw - cgroup cgroup rw,cpuset\n"
 V2 = "25 1 8:1 / / rw - ext4 /dev/sda rw\n30 25 0:26 {root} {mount} rw - cgroup2 cgroup2 rw\n"
@@ -39,3 +39,13 @@ def test_the_quota_caps_the_threads(monkeypatch, quota, threads):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.setattr(runtime, "quota_in_cores", lambda: quota)
     assert runtime.Workers(None).threads == threads
+
+
+def test_memory_is_the_least_of_the_machines_and_the_groups(tmp_path):
+    (process := tmp_path / "self").mkdir()
+    (tmp_path / "meminfo").write_text("MemTotal: 9000 kB\nMemAvailable:    2000 kB\n")
+    (process / "cgroup").write_text("0::/\n")
+    (process / "mountinfo").write_text(f"1 1 0:1 / {tmp_path} rw - cgroup2 cgroup2 rw\n")
+    for limit, expected in ("max", 2_048_000), ("4096", 4096):
+        (tmp_path / "memory.max").write_text(limit + "\n")
+        assert available_bytes(str(process)) == expected

@@ -1,0 +1,1 @@
+"""Every window's score, reduced to one for each region and motif."""
