@@ -16,7 +16,7 @@ CONDPWM_CHR20 ?= $(wildcard $(CURDIR)/build/chr20.fa)
 export CONDPWM_CHR2R CONDPWM_CHR20
 RELEASE := 125fe5b
 
-.PHONY: demo test dev lint docs bench sanitize check-dist test-lowest test-emulated clean
+.PHONY: demo test dev lint docs bench sanitize check-dist test-clients test-lowest test-emulated clean
 
 demo: $(VENV)/$(BUILD_TYPE)
 	$(BIN)/condpwm scan examples/twist.fa
@@ -46,6 +46,9 @@ sanitize: $(VENV)/with-test
 
 check-dist:
 	tools/check-dist.sh $(PYTHON)
+
+test-clients: $(or $(CONDPWM_CHR20),build/chr20.fa)
+	CONDPWM_CHR20=$(abspath $<) tools/test-clients.sh $(PYTHON)
 
 test-lowest:
 	tools/test-lowest.sh $(PYTHON)

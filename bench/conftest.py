@@ -79,6 +79,11 @@ def report():
 
 
 @pytest.fixture
+def map_cells():
+    return MAP
+
+
+@pytest.fixture
 def note():
     return NOTES.append
 

@@ -155,6 +155,11 @@ def lightmotif_best_of_each(models, peaks):
     return best
 
 
+def lightmotif_true_best(models, peaks):
+    pairs = _both_strands(models)
+    return [[max(max(each.calculate(lightmotif.stripe(peak))) for each in pair) for pair in pairs] for peak in peaks]
+
+
 def lightmotif_joined(models, peaks):
     """Every window's score, with nothing reduced by peak. So it does less than we do."""
     pairs = _both_strands(models)

@@ -34,7 +34,10 @@ def ours(kernel, monkeypatch, *arguments, **options):
 
 def check_agreement(models, peaks):
     some = [*peaks[:200], peaks[0][:250] + "N" + peaks[0][251:]]
-    np.testing.assert_allclose(cp.scores(some, models), peers.lightmotif_best_of_each(models, some), rtol=0, atol=1e-4)
+    best = np.asarray(cp.scores(some, models))
+    # lightmotif's own maximum is never below 0, so for a few peaks we also take it in Python.
+    np.testing.assert_allclose(best.clip(0), peers.lightmotif_best_of_each(models, some).clip(0), rtol=0, atol=1e-4)
+    np.testing.assert_allclose(best[-8:], peers.lightmotif_true_best(models, some[-8:]), rtol=0, atol=1e-4)
 
 
 def test_a_library(alternate, report, monkeypatch, jaspar, peaks):

@@ -8,7 +8,6 @@ from functools import partial
 
 import peers
 import pytest
-from conftest import MAP
 from processes import command, scan, scan_afresh
 
 import condpwm_fast as cp
@@ -66,14 +65,16 @@ def timed(alternate, ours, ready, sequences, rounds):
 
 @pytest.mark.parametrize("pvalue", PVALUES)
 @pytest.mark.parametrize("count", MOTIF_COUNTS)
-def test_the_map(alternate, chr20, jaspar, count, pvalue):
+def test_the_map(alternate, map_cells, chr20, jaspar, count, pvalue):
     ours = scanners(spread(jaspar["vertebrates"], count), pvalue=pvalue)
     ready = peers.ready_scanners(peers.queries(ours[VECTOR_KERNELS[0]]))
     for length in LENGTHS:
         sequences = calls(chr20, length, min(4_000_000, 24_000_000 // count))
         mine, theirs = timed(alternate, ours, ready, sequences, 5)
         cell = {"motifs": count, "pvalue": pvalue, "length": length, "peer": min(theirs, key=theirs.get)}
-        MAP.extend(cell | {"kernel": kernel, "ratio": min(theirs.values()) / time} for kernel, time in mine.items())
+        map_cells.extend(
+            cell | {"kernel": kernel, "ratio": min(theirs.values()) / time} for kernel, time in mine.items()
+        )
 
 
 @pytest.mark.quick

@@ -205,13 +205,14 @@ def test_building_a_scanner(race, report):
     report("Building the Dorsal scanner", ours, {"import numpy": times["numpy"] - times["python"]}, at_most=True)
 
 
-@pytest.mark.parametrize("name", ["scan", "table", "clusters", "variants", "enrich", "partners"])
+@pytest.mark.parametrize("name", ["scan", "table", "scores", "clusters", "variants", "enrich", "partners"])
 def test_an_interrupt(note, genome, folder, chr2r, name):
     rows = [(f"chr{index % 48}", 2000 * (index // 48) + 1000) for index in range(480_000)]
     (bed := folder / "stop.bed").write_text("".join(f"{chrom}\t{at}\t{at + 500}\n" for chrom, at in rows))
     (vcf := folder / "stop.vcf").write_text("".join(f"{chrom}\t{at}\t.\t{chr2r[at - 1]}\tACGT\n" for chrom, at in rows))
     options = {
         "variants": ("--variants", vcf, *LIBRARY),
+        "scores": ("--regions", bed, *LIBRARY),
         "enrich": ("--regions", bed, *LIBRARY),
         "partners": ("--regions", bed, "-m", "dorsal", "--library", "jaspar:vertebrates"),
     }

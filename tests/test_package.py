@@ -20,7 +20,7 @@ PACKAGE = ROOT / "src" / "condpwm_fast"
 LAYERS = [
     "_version", "type_aliases", "array_types", "structs", "_scan", "errors", "messages", "arguments",
     "limits", "runtime", "model", "io", "results", "scanning", "peaks variant_effects loci batch scoring",
-    "training", "plotting", "analyses evaluation", "cli", "__main__", "__init__",
+    "training", "plotting", "analyses evaluation compat", "cli", "__main__", "__init__",
 ]  # fmt: skip
 LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
 

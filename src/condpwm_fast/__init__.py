@@ -1,6 +1,6 @@
 """A fast, exact transcription-factor site scanner that can model a site by its partner.
 
-The names listed in `__all__` are the public interface; submodules are not.
+The names listed in `__all__` and `compat.fimo` are the public interface; other submodules are not.
 """
 
 from importlib import import_module
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from .peaks.families import EnrichedFamilies, EnrichedFamily
     from .peaks.partners import PartnerMotif, Partners, partners
     from .plotting.loci import plot
-    from .results.hit_row import Hit
+    from .results.hit_row import Hit, Match
     from .results.hits import Hits
     from .results.scores import Scores
     from .results.table import Table, TableRow
@@ -82,7 +82,7 @@ _HOMES = {
     "plotting.loci": ("plot",),
     "scanning.encoded": ("Encoded", "encode", "encode_file"),
     "batch.genomes": ("GenomeResult", "scan_genomes"),
-    "results.hit_row": ("Hit",),
+    "results.hit_row": ("Hit", "Match"),
     "results.hits": ("Hits",),
     "scanning.scanner": ("Scanner",),
     "results.table": ("Table", "TableRow"),
@@ -111,6 +111,7 @@ __all__ = [
     "InputError",
     "Kernel",
     "Layout",
+    "Match",
     "MatrixKind",
     "MatrixPartner",
     "Model",

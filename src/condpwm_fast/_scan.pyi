@@ -167,6 +167,7 @@ class Gate:
         partner: Partner | None,
         by_context: bool,
         strands: int,
+        given: tuple[bytes, float, int] | None = None,
     ) -> Gate: ...
 
 @final
@@ -206,6 +207,7 @@ class HitList:
 class HitValues:
     _list: HitList
     def __len__(self) -> int: ...
+    def _matches(self, match_type: type[_Row]) -> list[tuple[_Row, ...]]: ...
     def _tuples(
         self, first: int, last: int, row_type: type[_Row], chroms: object, qvalues: object, regions: object
     ) -> list[_Row]: ...

@@ -16,7 +16,7 @@ import condpwm_fast as cp
         ({"rna": True}, "unknown field"),
         ({"format": 2, "rna": 1}, "true or false"),
         ({"name": "a\tb"}, "one line"),
-        ({"pseudocount": 0}, "above 0"),
+        ({"pseudocount": -1}, "from 0 up"),
         ({"psuedocount": 1}, "unknown field"),
         ({"partner": "CAZ"}, "IUPAC"),
         ({"partner": None}, "partner"),

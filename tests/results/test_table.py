@@ -126,3 +126,17 @@ def test_saving(run, genome, table, tmp_path):
     assert pandas.read_parquet("t.parquet").equals(table.to_pandas())
     with pytest.raises(cp.OptionError, match="cannot be written as bed"):
         table.save("t.bed")
+
+
+@pytest.mark.parametrize("order", ["input", "genome"])
+def test_a_region_keeps_the_name_that_it_was_given(genome, tmp_path, order):
+    words = ["chr1:100-601", "chr2-0-500"]
+    table = cp.Scanner().table_file(genome, regions=words, regions_from=0, order=order)
+    scores = cp.scores(genome, regions=words, regions_from=0)
+    assert table.region is None
+    assert table.count.shape == (2, 1)
+    for result, name in (table, "t.mtx"), (pickle.loads(pickle.dumps(table)), "t.mtx"), (scores, "t.npy"):
+        result.save(tmp_path / name)
+        assert [line.split("\t")[3] for line in (tmp_path / "t.rows.tsv").read_text().splitlines()[1:]] == words
+    pytest.importorskip("anndata")
+    assert list(table.to_anndata().obs_names) == list(scores.to_anndata().obs_names) == words

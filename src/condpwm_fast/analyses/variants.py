@@ -144,6 +144,11 @@ def variants(
     if (path := variants if vcf is None else vcf) is None or not (vcf is None or variants is None):
         raise OptionError("give the variants' file once, as the second argument or as variants=")
     pipeline = pipeline_from(models, pvalue, None, threads)
+    if pipeline.settings.score_matrices:
+        raise OptionError(
+            "variants compares alleles by their rounded energies, so it cannot keep to the thresholds of "
+            "Scanner.from_scores; give counts or probabilities, or scan each allele's sequence"
+        )
     choice = RegionChoice(regions, around, regions_from, aliases)
     figures = None if figure is None else Figures(figure, figure_format, top)
     with (

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import math
 from array import array
 from collections.abc import Mapping, Sequence
 from itertools import compress
@@ -59,17 +60,19 @@ class Summary:
         return totals
 
     def to_json(self, inputs: Sequence[str], bases: int, extra: Mapping[str, object]) -> str:
-        settings, cutoffs = self._pipeline.settings, self._pipeline.cutoffs()
+        settings, calibrations = self._pipeline.settings, self._pipeline.calibrations
         weak, strong = (1 - settings.gc) / 2, settings.gc / 2
         by_motif, proximal = self._tally.by_model(), self._tally.proximal
         distal = sum(compress(by_motif, (label.has_partner for label in self._pipeline.labels))) - proximal
         pairs = zip(settings.models, settings.own_thresholds, strict=False)
         own = {model.name: {each.kind: each.value} for model, each in pairs if each}
+        # JSON has no infinity.
+        given = [each.threshold if math.isfinite(each.threshold) else None for each in settings.score_matrices]
         fields = {
             "version": __version__,
             "kernel": self._pipeline.kernel,
             "inputs": list(inputs),
-            "threshold": {settings.threshold.kind: settings.threshold.value},
+            "threshold": {"matrix_score": given} if given else {settings.threshold.kind: settings.threshold.value},
             **({"own_thresholds": own} if own else {}),
             **({"relax": True} if settings.relax else {}),
             "gate": settings.gate,
@@ -83,10 +86,10 @@ class Summary:
                     "width": model.width,
                     "partner": partner_to_json(model.partner),
                     "window": model.window,
-                    "thresholds": cutoffs[model.name],
+                    "thresholds": calibration.cutoffs_in_nats,
                     "hits": count,
                 }
-                for model, count in zip(settings.models, by_motif, strict=True)
+                for model, calibration, count in zip(settings.models, calibrations, by_motif, strict=True)
             ],
             "bases": bases,
             "hits": sum(by_motif),

@@ -49,9 +49,14 @@ def checked_counts(rows: MatrixLike, label: str) -> Counts:
 
 
 def checked_pseudocount(value: object, label: str) -> float:
-    if not is_number(value) or not 0 < value <= MAX_COUNT:
-        raise ModelError(f"{label}: the pseudocount must be a number above 0, such as 0.1, not {value!r}")
+    if not is_number(value) or not 0 <= value <= MAX_COUNT:
+        raise ModelError(f"{label}: the pseudocount must be a number from 0 up, such as 0.1, not {value!r}")
     return float(value)
+
+
+def pseudocount_for(counts: Counts, pseudocount: float) -> float:
+    """In place of 0, one so small that an unseen base costs as much as the engine can hold: 26 to 100 nats."""
+    return pseudocount or max(map(sum, counts)) * math.exp(-min(100, 1700 / len(counts)))
 
 
 def is_word(text: str) -> bool:
@@ -69,6 +74,7 @@ def from_word(word: str) -> Counts:
 
 
 def probabilities(counts: Counts, pseudocount: float) -> Counts:
+    pseudocount = pseudocount_for(counts, pseudocount)
     # fsum makes the total independent of the order, so that permuted columns tie exactly.
     totals = [math.fsum(row) + 4 * pseudocount for row in counts]
     return tuple(

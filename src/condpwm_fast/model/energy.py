@@ -5,14 +5,16 @@ from collections.abc import Iterable
 
 from .. import _scan
 from ..arguments import is_number
-from ..errors import ModelError, OptionError
+from ..errors import ModelError, OptionError, warn
 from ..messages import excerpt
-from .counts import BASES, IUPAC
+from ..type_aliases import Detector
+from .counts import BASES, IUPAC, pseudocount_for
 from .model import Layout, Model, Partner, Window
 
 NAT = _scan.UNITS_PER_NAT
 UNIFORM_GC = 0.5
 GC_RANGE = (0.01, 0.99)
+_ASYMMETRY = 0.01 + 1e-9  # how far a background frequency may move unremarked
 
 
 def to_units(nats: float) -> int:
@@ -34,6 +36,12 @@ def gc_of(background: float | Iterable[object]) -> float:
         if abs(math.fsum(shares) - 1) > 0.02:
             raise OptionError(f"the background frequencies sum to {math.fsum(shares):g}; they must sum to 1")
         gc = float(shares[1] + shares[2]) / math.fsum(shares)
+        moved = max(abs(shares[0] - shares[3]), abs(shares[1] - shares[2])) / 2
+        if moved > _ASYMMETRY:
+            warn(
+                f"the background is averaged with its complement, which moves a frequency by {moved:.3f}: A and T "
+                f"become {(1 - gc) / 2:.3f}, and C and G {gc / 2:.3f}; Scanner.from_scores keeps log-odds as they are"
+            )
     if not GC_RANGE[0] <= gc <= GC_RANGE[1]:
         raise OptionError(
             f"the background's GC share is {gc:g}; it must lie from {GC_RANGE[0]} to {GC_RANGE[1]}, as in 0.43"
@@ -44,13 +52,14 @@ def gc_of(background: float | Iterable[object]) -> float:
 class Energies:
     """A model's energy matrices under one background."""
 
+    entries = b""  # of a caller's own score matrix
+    is_whole = True  # whether even the windows that cannot be hits have their true energy
+
     def __init__(self, model: Model, gc: float = UNIFORM_GC) -> None:
         self.model = model
         self.gc = gc
         try:
-            self.matrices = {
-                each: _scan.Matrix.from_counts(model.matrix(each), model.pseudocount, gc) for each in model.detectors
-            }
+            self.matrices = {each: self._matrix(each) for each in model.detectors}
             constant = -self.matrices["CB"].best
             for matrix in self.matrices.values():
                 matrix.shift(constant)
@@ -60,6 +69,24 @@ class Energies:
             ) from None
         # The energy of a k-mer whose log-odds score is zero.
         self.neutral = constant + round(model.width * math.log(4) * NAT)
+
+    def _matrix(self, detector: Detector) -> _scan.Matrix:
+        counts = self.model.matrix(detector)
+        return _scan.Matrix.from_counts(counts, pseudocount_for(counts, self.model.pseudocount), self.gc)
+
+    def highest(self, detectors: Iterable[Detector]) -> int:
+        """The energy of the worst k-mer. With no pseudocount, a k-mer with a base that was never seen lies above it."""
+        if self.model.pseudocount:
+            return max(self.matrices[each].worst for each in detectors)
+        worst, ruled_out = [], []
+        for detector in detectors:
+            matrix, span = self.matrices[detector], 0
+            for counts, costs in zip(self.model.matrix(detector), matrix.excess, strict=True):
+                seen = [cost for count, cost in zip(counts, costs, strict=True) if count] or costs
+                span += max(seen)
+                ruled_out += [matrix.best + cost - 1 for cost in costs if cost > max(seen)]
+            worst.append(matrix.best + span)
+        return min([max(worst), *ruled_out])
 
 
 def partner_search(partner: Partner, window: Window, layout: Layout | None = None) -> _scan.Partner:

@@ -120,7 +120,10 @@ def _checked_layout(layout: object, width: int, partner: Partner | None, window:
 
 
 class Stated(NamedTuple):
-    """What a motif file says of a motif, apart from its matrix. A model file does not keep it."""
+    """What a motif file says of a motif, apart from its matrix. A model file does not keep it.
+
+    It is empty if the file states a threshold that cannot be used.
+    """
 
     threshold: float | None = None  # HOMER's: the least sum of ln(p / 0.25), for p scaled to sum to 1
     weight: float | None = None  # Cluster-Buster's
@@ -147,7 +150,7 @@ class Model:
         window: the least and the most bases between the site and its partner.
         layout: for matrices that span both the site and the partner, where each lies. The partner is then
             sought only there, on the hit's strand.
-        pseudocount: added to each count.
+        pseudocount: added to each count. With 0, a base that has no count is in no hit.
         alt_name: a second name, such as the factor's.
         factor: the factor's name, where neither of those gives it.
         rna: scan the forward strand alone, unless a scanner is told otherwise.

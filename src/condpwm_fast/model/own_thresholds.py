@@ -1,21 +1,25 @@
-"""A threshold for each motif: from a mapping, or as its file states it."""
+"""A threshold for each motif: from a list or mapping, or as its file states it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple, TypeAlias
 
 from ..errors import ThresholdError, Warn
 from ..messages import counted, examples
-from ..type_aliases import PerMotif
+from ..type_aliases import PerMotif, Untyped
 from .energy import NAT, UNIFORM_GC
-from .model import KnownCounts, Model
+from .model import KnownCounts, Model, Stated
 from .threshold import EXACT_MATCHES, KINDS, NO_THRESHOLD, Threshold, is_iupac
 
 # Which motifs have a threshold of their own: those whose file states one, or IUPAC words, for their exact matches.
 OwnThresholds: TypeAlias = Literal["stated", "words"] | None
 
 NO_PSEUDOCOUNT = 1e-12  # a base that the file rules out costs about 30 nats
+_UNUSED = (
+    "; a header's threshold is for probabilities, and is not used with counts or scores, since it depends on "
+    "how those are smoothed"
+)
 
 
 class Thresholds(NamedTuple):
@@ -32,13 +36,30 @@ def _as_homer_scores_it(model: Model) -> tuple[Model, Threshold | None]:
     return bare, Threshold("min_bits", (model.stated.threshold - slack) / math.log(2))
 
 
+def _is_several(values: object) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str | bytes) and getattr(values, "ndim", 1) > 0
+
+
+def _by_name(values: Untyped, models: Sequence[Model], kind: str) -> dict[str, float]:
+    # A pandas Series has keys, which are names unless they are the default numbers.
+    if hasattr(values, "keys") and type(values.keys()).__name__ != "RangeIndex":
+        return dict(values)
+    listed = list(values)
+    if len(listed) != len(models):
+        raise ThresholdError(
+            f"{kind} lists {counted(len(listed), 'value')} for {counted(len(models), 'motif')}; give one for each, "
+            "or a mapping by name"
+        )
+    return {model.name: value for model, value in zip(models, listed, strict=True)}
+
+
 def choose_thresholds(
     models: Sequence[Model], values: Mapping[str, PerMotif | None] | None, own: OwnThresholds, gc: float, warn: Warn
 ) -> Thresholds:
     """`values` are by kind of threshold. None asks for no threshold at all."""
     if values is None:
         return Thresholds(tuple(models), NO_THRESHOLD)
-    mappings = {kind: dict(each) for kind, each in values.items() if hasattr(each, "keys")}  # type: ignore[arg-type]
+    mappings = {kind: _by_name(each, models, kind) for kind, each in values.items() if _is_several(each)}
     shared = Threshold.choose(**{kind: each for kind, each in values.items() if kind not in mappings})  # type: ignore[arg-type]
     if own == "words":
         return Thresholds(tuple(models), shared, tuple(EXACT_MATCHES if is_iupac(each) else None for each in models))
@@ -54,6 +75,8 @@ def choose_thresholds(
         warn(
             f"{len(lacking):,} of {counted(len(models), 'motif')} have no threshold of their own, and are scanned at "
             f"{shared}: {examples(lacking)}"
+            + _UNUSED
+            * (use_stated and any(model.stated == Stated() for model in models))
         )
     return Thresholds(tuple(model for model, _ in pairs), shared, tuple(each for _, each in pairs))
 

@@ -100,6 +100,7 @@ class Calibration:
         self.cutoffs: list[int] = []
         self.distributions: list[_scan.Distribution] = []
         self.obstacle = ""
+        self.given: tuple[bytes, float, int] | None = None  # a caller's own entries, threshold and sure energy
         self.nearest = threshold.value  # that the model can reach
         try:
             if threshold != NO_THRESHOLD:
@@ -129,7 +130,8 @@ class Calibration:
     def _shared_cutoff(self) -> int:
         (kind, value), neutral = self.threshold, self.energies.neutral
         matrices = [self.energies.matrices[detector] for detector in self.detectors]
-        best, worst = min(matrix.best for matrix in matrices), max(matrix.worst for matrix in matrices)
+        best = min(matrix.best for matrix in matrices)
+        worst = self.energies.highest(self.detectors)
         if kind == "relative_score":
             return best + math.floor((1 - value) * (worst - best))
         if kind == "min_bits":
@@ -154,8 +156,13 @@ class Calibration:
             cutoff = self._shared_cutoff()
             results = [self._by_energy(group, cutoff) for group in groups]
         for group, (cutoff, distribution) in zip(groups, results, strict=True):
-            self.cutoffs += [cutoff] * len(group)
+            has_limit = not self.energies.model.pseudocount
+            self.cutoffs += [min(cutoff, self.energies.highest(group)) if has_limit else cutoff] * len(group)
             self.distributions += [distribution] * len(group)
+
+    @property
+    def cutoffs_in_nats(self) -> dict[Detector, float]:
+        return {detector: cutoff / NAT for detector, cutoff in zip(self.detectors, self.cutoffs, strict=False)}
 
     @property
     def pass_rate(self) -> float:
@@ -187,4 +194,5 @@ class Calibration:
             partner_search(model.partner, model.window, model.layout) if model.partner and model.window else None,
             self.by_context,
             STRANDS[strand],
+            self.given,
         )

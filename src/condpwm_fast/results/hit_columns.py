@@ -132,6 +132,7 @@ class HitColumns(_scan.HitValues):
     pvalue = ReadOnlyColumn[np.float64]("pvalue", "The chance that one background k-mer, on one strand, does as well.")
     spacer = ReadOnlyColumn[np.int64]("spacer", "The bases between the site and its partner; -1 if there is none.")
     bits = ReadOnlyColumn[np.float64]("bits", "The log-odds score: log2 of P(site | detector) / P(site | background).")
+    matrix_score = ReadOnlyColumn[np.float64]("matrix_score", "From `Scanner.from_scores`, your own sum; else `bits`.")
     sequence_index = ReadOnlyColumn[np.int64]("sequence_index", "The record's place in the input.")
     motif_index = ReadOnlyColumn[np.int64]("motif_index", "The model's place in `Scanner.models`.")
 

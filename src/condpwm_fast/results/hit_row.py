@@ -28,6 +28,15 @@ class Hit(NamedTuple):
     motif_name: str = ""
 
 
+class Match(NamedTuple):
+    """One hit of `Hits.by_motif`, with MOODS's names: `pos` is its `start`, and `score` its `matrix_score`."""
+
+    pos: int
+    score: float
+    strand: Literal["+", "-"]
+    sequence_index: int
+
+
 def hit_schema(bits: bool, qvalues: bool, names: bool) -> list[Column]:
     wanted = {"bits": bits, "qvalue": qvalues, "region": names, "motif_name": names}
     return [column for name, column in columns_of(Hit).items() if wanted.get(name, True)]

@@ -17,7 +17,7 @@ from .columns import Column
 from .frames import Values
 from .hit_arrays import HitRows, Motifs, joined_if_all
 from .hit_columns import HitColumns
-from .hit_row import Hit, hit_header, hit_schema
+from .hit_row import Hit, Match, hit_header, hit_schema
 from .packed_hits import PackedHits, name_list
 from .result import Result
 
@@ -97,6 +97,14 @@ class Hits(HitColumns, Result[Hit]):
             run = slice(part[first], part[first] + _TUPLES)
             extras = (None if each is None else each[run].tolist() for each in (self._qvalues, self._regions))
             yield from self._tuples(run.start, run.stop, Hit, chroms[first : first + _TUPLES].tolist(), *extras)
+
+    def by_motif(self) -> list[tuple[Match, ...]]:
+        """Groups the hits as MOODS does.
+
+        Returns:
+            For each motif, by its `motif_index`, its hits in order. A motif with none has an empty tuple.
+        """
+        return self._matches(Match)
 
     def shifted(self, offset: int) -> "Hits":
         """Moves every hit, as when the sequence was cut from a longer one.

@@ -28,6 +28,7 @@ class RowLabels(NamedTuple):
     end: Integers
     region: NDArray[np.object_] | None
     scanned: Flags  # whether it lies on a record
+    word: NDArray[np.object_] | None = None  # as written, for regions that were given as chr1:100-601
 
     def between(self, first: int, last: int) -> "RowLabels":
         return RowLabels._make(None if column is None else column[first:last] for column in self)
@@ -37,8 +38,8 @@ class RowLabels(NamedTuple):
         return {name: values.tolist() for name, values in places.items() if values is not None}
 
     def names(self) -> list[str]:
-        if self.region is not None:
-            return list(self.region.tolist())
+        if (given := self.word if self.region is None else self.region) is not None:
+            return list(given.tolist())
         places = zip(self.chrom.tolist(), self.start.tolist(), self.end.tolist(), strict=True)
         return [f"{chrom}:{start + 1}-{end}" for chrom, start, end in places]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ from .result import Result
 from .row_labels import RowLabels, import_anndata
 from .table_files import TableOutput, checked_value
 
-_ROW_LABELS = ("chrom", "start", "end", "region")
+_ROW_LABELS = ("chrom", "start", "end", "region", "_word")
 _LABELS = (*_ROW_LABELS, "motif", "motif_name", "reachable")
 
 
@@ -56,6 +56,7 @@ class Table(Result[TableRow]):
 
     _row_type = TableRow
     _may_lack_counts = False  # true if it has a row for every region given, whether or not that lies on a record
+    _word: ClassVar[NDArray[np.object_] | None] = None  # as RowLabels has it; `_of` sets a table's own
 
     chrom: NDArray[np.object_]
     start: NDArray[np.int64]
@@ -101,9 +102,9 @@ class Table(Result[TableRow]):
     def __len__(self) -> int:
         return len(self.chrom)
 
-    def __reduce__(self) -> tuple[object, tuple[object, ...]]:
+    def __reduce__(self) -> tuple[object, ...]:
         if self._is_dense:
-            return Table, tuple(getattr(self, field.name) for field in fields(self))
+            return Table, tuple(getattr(self, field.name) for field in fields(self)), {"_word": self._word}
         return Table._of, (Cells.concatenate([self._sparse()]), self._labels())
 
     def __repr__(self) -> str:
@@ -171,7 +172,7 @@ class Table(Result[TableRow]):
         scanned = (
             (np.asarray(self.count)[:, :1] != NOT_SCANNED).all(axis=1) if self._is_dense else self._sparse().scanned
         )
-        return RowLabels(self.chrom, self.start, self.end, self.region, scanned)
+        return RowLabels(self.chrom, self.start, self.end, self.region, scanned, self._word)
 
     def to_scipy(self, value: TableValue = "count") -> Untyped:
         """Gives one figure as a sparse matrix.
@@ -243,8 +244,10 @@ class Table(Result[TableRow]):
         if not all(np.array_equal(table.motif, tables[0].motif) for table in tables):
             raise OptionError("the tables have different motifs; make them with the same scanner")
         labels: dict[str, Untyped] = {
-            name: joined_if_all([getattr(each, name) for each in tables], "region names") for name in _ROW_LABELS
+            name: joined_if_all([getattr(each, name) for each in tables], "region names") for name in _ROW_LABELS[:-1]
         }
+        words = [each._word for each in tables if each._word is not None]
+        labels["_word"] = np.concatenate(words) if len(words) == len(tables) else None
         labels["_may_lack_counts"] = any(table._lacks_counts() for table in tables)
         return Table._of(Cells.concatenate([table._sparse() for table in tables]), tables[0]._labels() | labels)
 

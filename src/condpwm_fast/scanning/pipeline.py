@@ -19,6 +19,7 @@ from ..model.counts import is_word
 from ..model.energy import NAT, UNIFORM_GC, Energies
 from ..model.model import Model
 from ..model.own_thresholds import OwnThresholds, choose_thresholds
+from ..model.score_matrix import ScoreCalibration, ScoreMatrix
 from ..model.threshold import EXACT_MATCHES, ORIENTATIONS, STRANDS, Calibration, Threshold
 from ..results.packed_hits import PackedHits
 from ..runtime import MAX_THREADS, Workers, choose_kernel
@@ -62,6 +63,7 @@ class Settings:
     threshold: Threshold
     own_thresholds: Sequence[Threshold | None]  # empty, or one for each model; None leaves it the shared one
     gc: float
+    score_matrices: Sequence[ScoreMatrix] = ()  # if given, each decides the hits of its model
     gate: Gate = "or"
     overlaps: Overlaps = "mask"
     strand: Strand | None = None
@@ -82,7 +84,7 @@ class Settings:
             whole_number("chunk_size", self.chunk_size, 1, MAX_CHUNK_SIZE)
 
     def describe_threshold(self) -> str:
-        return "their own thresholds" if any(self.own_thresholds) else str(self.threshold)
+        return "their own thresholds" if self.score_matrices or any(self.own_thresholds) else str(self.threshold)
 
 
 def check_reachable(calibrations: Sequence[Calibration], warn: Warn) -> None:
@@ -126,6 +128,16 @@ def _check_words(settings: Settings, calibrations: Sequence[Calibration], warn: 
             warn(f"with --background, some exact matches of {examples(words)} fail; leave it out to find them all")
 
 
+def _calibrations(settings: Settings, warn: Warn) -> list[Calibration]:
+    if settings.score_matrices:
+        return list(map(ScoreCalibration, settings.models, settings.score_matrices))
+    pairs = zip(settings.models, settings.own_thresholds or [None] * len(settings.models), strict=True)
+    calibrations = [_calibrated(Energies(model, settings.gc), own, settings) for model, own in pairs]
+    check_reachable(calibrations, warn)
+    _check_words(settings, calibrations, warn)
+    return calibrations
+
+
 def stitched(blocks: Iterable[_scan.Block], reach: int) -> Iterator[_scan.Chunk]:
     stitcher = _scan.Stitcher(reach)
     for block in blocks:
@@ -150,15 +162,11 @@ class Pipeline:
     def __init__(self, settings: Settings, warn: Warn) -> None:
         self.settings = settings
         self.kernel = choose_kernel(settings.kernel)
-        self.energies = [Energies(model, settings.gc) for model in settings.models]
-        own = settings.own_thresholds or [None] * len(self.energies)
-        self.calibrations = [_calibrated(*pair, settings) for pair in zip(self.energies, own, strict=True)]
+        self.calibrations = _calibrations(settings, warn)
         self.labels = [MotifLabel.of(each) for each in self.calibrations]
         self.strands: list[Strand] = [
             settings.strand or ("sense" if model.rna else "both") for model in settings.models
         ]
-        check_reachable(self.calibrations, warn)
-        _check_words(settings, self.calibrations, warn)
         self.hit_rate = 2 * sum(each.pass_rate for each in self.calibrations)
         self.engine = self._engine(self.strands, bytes(len(self.strands)))
         self._scorers: dict[tuple[_scan.Engine, bool], _scan.Scorer] = {}
@@ -176,11 +184,19 @@ class Pipeline:
         *,
         own: OwnThresholds = None,
         gc: float = UNIFORM_GC,
+        score_matrices: Sequence[ScoreMatrix] = (),
         **choices: Unpack[Choices],
     ) -> "Pipeline":
         """Where every scan's settings are made. `thresholds` are by their kinds, such as "pvalue"."""
         chosen = choose_thresholds(models, thresholds, own, gc, warn)
-        settings = Settings(models=chosen.models, threshold=chosen.shared, own_thresholds=chosen.own, gc=gc, **choices)
+        settings = Settings(
+            models=chosen.models,
+            threshold=chosen.shared,
+            own_thresholds=chosen.own,
+            gc=gc,
+            score_matrices=score_matrices,
+            **choices,
+        )
         return cls(settings, warn)
 
     @property
@@ -195,20 +211,25 @@ class Pipeline:
         other.engine = self._engine(strands, bytes(ORIENTATIONS.get(each, 0) for each in self.strands))
         return other
 
+    def check_whole(self, motifs: Iterable[int]) -> None:
+        """Before the windows that are no hits are scored."""
+        for index in motifs:
+            if not self.calibrations[index].energies.is_whole:
+                raise OptionError(
+                    f"matrix {index} has minus infinity, or a penalty so large that only its hits can be scored; "
+                    "to score every window, raise those entries"
+                )
+
     def scorer(self, weighs: bool) -> _scan.Scorer:
         """For every window, whatever the threshold. Its tables are built once."""
         if (key := (self.engine, weighs)) not in self._scorers:
+            self.check_whole(range(len(self.labels)))
             self._scorers[key] = _scan.Scorer(self.engine, [label.neutral for label in self.labels], weighs)
         return self._scorers[key]
 
     def cutoffs(self) -> dict[str, dict[Detector, float]]:
         """E_c in nats, by motif and detector."""
-        return {
-            each.energies.model.name: {
-                detector: cutoff / NAT for detector, cutoff in zip(each.detectors, each.cutoffs, strict=False)
-            }
-            for each in self.calibrations
-        }
+        return {each.energies.model.name: each.cutoffs_in_nats for each in self.calibrations}
 
     def reader(self, workers: Workers, warn: Warn) -> Reader:
         return Reader(self.kernel, workers, self.settings.skip_masked, self.settings.chunk_size, warn=warn)

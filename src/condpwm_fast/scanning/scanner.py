@@ -3,12 +3,13 @@
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .. import _scan
+from ..arguments import as_list
 from ..errors import InputError, OptionError, warn
 from ..io.background import read_background
 from ..io.motifs.sources import MotifSource, read_motifs
@@ -18,6 +19,7 @@ from ..io.sequences.files import as_sources
 from ..io.sequences.objects import as_letters, checked_names, flatten, name_of
 from ..io.sequences.reader import Letters
 from ..model.model import Model
+from ..model.score_matrix import score_matrices, stand_in
 from ..model.threshold import KINDS
 from ..results.hit_arrays import Motifs
 from ..results.hit_columns import Names
@@ -31,6 +33,7 @@ from ..type_aliases import (
     Gate,
     Kernel,
     MatrixKind,
+    MatrixLike,
     Order,
     Overlaps,
     PerMotif,
@@ -67,7 +70,7 @@ class Scanner:
         energy: instead, E_c itself, in nats.
         min_bits: instead, the least log-odds score, in bits.
         relative_score: instead, the least score as a share of the way from the worst k-mer's to the best's.
-            Each of these five may be a mapping from a motif's name to its own threshold.
+            Each of these five may be a list with one for each motif, or a mapping from a motif's name to its own.
         own_thresholds: use the threshold that a HOMER file gives each motif. Those without keep the shared one.
         relax: a motif too short to reach the threshold reports its best-scoring sites. By default it reports none.
         strand: "both", "forward" or "reverse"; or "sense" or "antisense", by each region's own strand. The default is
@@ -76,7 +79,7 @@ class Scanner:
         overlaps: "mask" keeps the best of each model's overlapping hits; "keep" keeps all.
         background: a GC share, four frequencies or a MEME background file. The default is uniform.
         skip_masked: treat lower-case bases as unknown.
-        nsites, strict, matrix_kind: as `read_motifs` takes them.
+        pseudocount, nsites, strict, matrix_kind: as `read_motifs` takes them.
         threads: the default is every core that the process may use.
         kernel: "portable", "avx2", "avx512" or "neon". The default is CONDPWM_KERNEL, or else the best.
         chunk_size: bases or bytes in a unit of work. Like the last two, it never changes a result.
@@ -104,6 +107,7 @@ class Scanner:
         overlaps: Overlaps = "mask",
         background: Background | None = None,
         skip_masked: bool = False,
+        pseudocount: float | None = None,
         nsites: float | None = None,
         strict: bool = False,
         matrix_kind: MatrixKind | None = None,
@@ -113,7 +117,7 @@ class Scanner:
     ) -> None:
         gc = read_background(background)
         pipeline = Pipeline.of(
-            read_motifs(models, nsites=nsites, strict=strict, matrix_kind=matrix_kind),
+            read_motifs(models, pseudocount=pseudocount, nsites=nsites, strict=strict, matrix_kind=matrix_kind),
             dict(zip(KINDS, (specificity, pvalue, energy, min_bits, relative_score), strict=True)),
             warn,
             own="stated" if own_thresholds else None,
@@ -128,6 +132,64 @@ class Scanner:
             chunk_size=chunk_size,
         )
         self._adopt(pipeline)
+
+    @classmethod
+    def from_scores(
+        cls,
+        matrices: Iterable[MatrixLike],
+        thresholds: float | Iterable[float],
+        *,
+        bases: Literal["rows", "columns"] = "rows",
+        strand: Strand = "both",
+        overlaps: Overlaps = "keep",
+        names: Iterable[object] | None = None,
+        skip_masked: bool = False,
+        threads: int | None = None,
+        kernel: Kernel | None = None,
+        chunk_size: int | None = None,
+    ) -> Self:
+        """Scans with your own score matrices, just as they are.
+
+        A window is a hit exactly when its score reaches its matrix's threshold. The score is the float64 sum of your
+        entries, from the matrix's first position on. `Hits.matrix_score` gives it.
+
+        Args:
+            matrices: additive scores in any unit, where higher is better. Minus infinity rules a base out.
+            thresholds: one for each matrix, or one for all. One that is out of reach gives no hits.
+            bases: "rows" is 4 by width, as in MOODS and memelite; "columns" is width by 4. The order is A, C, G, T.
+            strand, overlaps, skip_masked, threads, kernel, chunk_size: as `Scanner` takes them.
+            names: one for each matrix. The default is its position.
+
+        Returns:
+            A scanner whose `motif_index` is the position in `matrices`.
+
+        Raises:
+            ModelError: a matrix or a name cannot be used. The message gives its position.
+            OptionError: the thresholds or names are too few or too many, or another argument is out of range.
+        """
+        given = score_matrices(matrices, thresholds, bases)
+        labels = list(map(str, range(len(given)) if names is None else as_list(names)))
+        if len(labels) != len(given):
+            raise OptionError(f"there are {len(given):,} matrices and {len(labels):,} names; give one for each")
+        pipeline = Pipeline.of(
+            list(map(stand_in, given, labels, range(len(given)))),
+            None,
+            warn,
+            score_matrices=given,
+            strand=strand,
+            overlaps=overlaps,
+            skip_masked=bool(skip_masked),
+            threads=threads,
+            kernel=kernel,
+            chunk_size=chunk_size,
+        )
+        return cls._of(pipeline)
+
+    @classmethod
+    def _of(cls, pipeline: Pipeline) -> Self:
+        scanner = cls.__new__(cls)
+        scanner._adopt(pipeline)
+        return scanner
 
     def _adopt(self, pipeline: Pipeline) -> None:
         self._pipeline, self._motifs = pipeline, Motifs(pipeline.labels, pipeline.engine.pvalues)
@@ -153,7 +215,10 @@ class Scanner:
     @property
     def thresholds(self) -> dict[str, dict[Detector, float]]:
         """E_c in nats, by motif name and detector. A motif that cannot reach the threshold has none."""
-        return self._pipeline.cutoffs()
+        cutoffs = self._pipeline.cutoffs()
+        if len(cutoffs) < len(self.models):
+            raise OptionError("thresholds go by name, but some matrices share one; give each its own name")
+        return cutoffs
 
     @property
     def kernel(self) -> Kernel:
@@ -359,6 +424,7 @@ class Scanner:
             OptionError: `motif` does not pick one model, or `dtype` or `out` does not fit.
         """
         index = self._motif_index(motif)
+        self._pipeline.check_whole([index])
         if isinstance(sequence, Encoded) and len(sequence) != 1:
             raise InputError(f"energies takes one sequence, but {len(sequence):,} were encoded together")
         source, fill = self._one(sequence, None), _scan.Track(self._pipeline.engine.gates[index]).fill

@@ -64,6 +64,10 @@ class Tabulator:
             return None
         return _objects(name_list(self._selection.index.name_lines(numbers.astype(np.int64).data)))
 
+    def _words(self, numbers: Integers) -> NDArray[np.object_] | None:
+        words = self._selection.regions.words if self._selection else None
+        return None if words is None else _objects([words[number] for number in numbers.tolist()])
+
     def _table(self, group: _scan.Group, items: memoryview, batch: PackedHits) -> tuple[Table, Integers] | None:
         """With each row's place in the input. Of the groups with no row, only the first gives one."""
         if not len(group) and self._has_begun:
@@ -82,6 +86,7 @@ class Tabulator:
             chroms = self._record_names(batch, records)
             regions = self._region_names(rows["number"]) if self._selection else chroms if self._with_names else None
         labels = {"chrom": chroms, "start": start, "end": end, "region": regions}
+        labels["_word"] = self._words(rows["number"])
         return Table._of(cells, labels | self._columns), rows["number"].astype(np.int64)
 
     def _tables(self, batches: Iterable[PackedHits], workers: Workers) -> Iterator[tuple[Table, Integers]]:
@@ -123,8 +128,9 @@ class Tabulator:
 
         def part(first: int) -> Table:
             chosen = slice(first, first + step)
-            names = self._region_names(np.arange(first, min(first + step, len(rows))))
-            labels = {"chrom": chroms[chosen], "start": starts[chosen], "end": ends[chosen], "region": names}
+            numbers = np.arange(first, min(first + step, len(rows)))
+            labels: dict[str, object] = {"chrom": chroms[chosen], "start": starts[chosen], "end": ends[chosen]}
+            labels |= {"region": self._region_names(numbers), "_word": self._words(numbers)}
             return Table._of(cells.taken(rows[chosen]), labels | self._columns | {"_may_lack_counts": True})
 
         self.rows_as_given = len(rows)

@@ -91,6 +91,7 @@ def scores(
     strand: Strand | None = None,
     gate: Gate | None = None,
     background: Background | None = None,
+    pseudocount: float | None = None,
     skip_masked: bool = False,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -105,7 +106,7 @@ def scores(
         value: the best window's "bits" or "energy"; or "affinity", which is log2 of the sum of 2^bits over all windows.
         sites: also find where each best window lies.
         names: True gives each row its `region`. Or give a name for each sequence, as `scan_many` takes them.
-        strand, gate, background, skip_masked: as `Scanner` takes them. A Scanner has its own.
+        strand, gate, background, pseudocount, skip_masked: as `Scanner` takes them. A Scanner has its own.
         threads: the default is the Scanner's, or else every core that the process may use.
         progress: called with a stage's name, its bases done, and its bases in all or 0.
 
@@ -121,12 +122,20 @@ def scores(
     if not isinstance(models, Scanner):
         gc = read_background(background)
         pipeline = Pipeline.of(
-            read_motifs(models), None, warn, gc=gc, gate=gate or "or", strand=strand, skip_masked=bool(skip_masked)
+            read_motifs(models, pseudocount=pseudocount),
+            None,
+            warn,
+            gc=gc,
+            gate=gate or "or",
+            strand=strand,
+            skip_masked=bool(skip_masked),
         )
-    elif all(each is None for each in (strand, gate, background)) and not skip_masked:
+    elif all(each is None for each in (strand, gate, background, pseudocount)) and not skip_masked:
         pipeline = models._pipeline
     else:
-        raise OptionError("a Scanner has its own strand, gate, background and skip_masked; set them in Scanner(...)")
+        raise OptionError(
+            "a Scanner has its own strand, gate, background, pseudocount and skip_masked; set them in Scanner(...)"
+        )
     given_names = names if isinstance(names, Iterable) else None
     if given_names is not None and regions is not None:
         raise OptionError("regions have their own names; give names=True for those")

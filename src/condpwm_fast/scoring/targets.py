@@ -163,6 +163,7 @@ def regions_of(
     names = [spelled.get(number, name) for number, name in zip(selection.chroms.numbers, regions.chroms, strict=True)]
     titles = None if regions.names is None else np.array(name_list(regions.names), object)
     scanned = np.array(selection.index.lengths_met())[chroms] >= 0
-    labels = RowLabels(np.array(names, object)[given], starts, ends, titles, scanned)
+    words = None if regions.words is None else np.array(regions.words, object)
+    labels = RowLabels(np.array(names, object)[given], starts, ends, titles, scanned, words)
     sides = np.where(np.frombuffer(regions.strands, np.uint8) == MINUS, MINUS, PLUS).astype(np.uint8)
     return Targets(store.finish(), first, np.minimum(first + ends - starts, ceiling), floor, ceiling, sides, labels)

@@ -163,6 +163,8 @@ def train_from_sites(
         raise OptionError(f"the method must be 'bottom-up' or 'top-down', not {method!r}")
     try:
         pseudocount = checked_pseudocount(pseudocount, "training")
+        if not pseudocount:
+            raise ModelError("training: the pseudocount must be a number above 0, such as 0.1, not 0")
     except ModelError as error:
         raise OptionError(str(error)) from None
     width = None if width is None else whole_number("width", width, 1, _scan.MAX_WIDTH)

@@ -23,7 +23,7 @@ def count_bases(sites: Sequence[Site], flank: int = 0) -> Floats:
 
 
 def smoothed(counts: ArrayLike, pseudocount: float) -> Floats:
-    padded = np.asarray(counts, np.float64) + pseudocount
+    padded = np.asarray(counts, np.float64) + (pseudocount or 1e-300)  # a position may have no count
     return np.asarray(padded / padded.sum(axis=-1, keepdims=True))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..array_types import Codes, Floats
-from ..model.counts import Counts, probabilities
+from ..model.counts import PSEUDOCOUNT, Counts, probabilities
 from ..model.energy import NAT, Energies
 from ..model.model import Layout, MatrixPartner, Model
 from ..model.threshold import Calibration, Threshold
@@ -107,7 +107,7 @@ def fit_span(site: Model, partner: PartnerRecord, peaks: PeakSet) -> Span:
             partner=beside,
             window=(layout.spacer, layout.spacer),
             layout=layout,
-            pseudocount=site.pseudocount,
+            pseudocount=site.pseudocount or PSEUDOCOUNT,
             rna=site.rna,
         )
 

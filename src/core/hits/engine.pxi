@@ -25,7 +25,7 @@ cdef class Engine:
     cdef readonly PValues pvalues
     cdef Buffer rules, ranks
     cdef PartnerFinder finder
-    cdef bint has_partners, by_context
+    cdef bint has_partners, by_context, has_given_scores
     cdef int64_t tile
     cdef size_t match_budget  # a scan stops early past this many, so that memory stays bounded
     cdef readonly Filters filters, short_filters
@@ -41,6 +41,7 @@ cdef class Engine:
             self.rules.append(&gate.rule, sizeof(Rule))
             self.reach = max(self.reach, gate.reach)
             self.by_context |= gate.rule.by_context
+            self.has_given_scores |= gate.rule.given.entries != NULL
         self.lanes = Lanes(bytes([gate.rule.width for gate in self.gates]), orientations)
         self.kernel, self.pvalues = kernel, PValues(self.gates)
         self.filters = self.new_filters(True)
@@ -55,7 +56,7 @@ cdef class Engine:
         self.has_partners = len(partnered)
         if len(partnered) == 1 and (<Gate>partnered[0]).rule.partner.offset == OUTSIDE:
             self.finder = PartnerFinder(partnered[0], kernel)
-        if len(self.gates) == 1 and self.filters.in_order and not self.lanes.are_oriented:
+        if len(self.gates) == 1 and self.filters.in_order and not self.lanes.are_oriented and not self.has_given_scores:
             self.ranks = rank_table(self.gates[0], <Probe*>self.filters.probes.data)
 
     @property
@@ -158,6 +159,8 @@ cdef class Engine:
             count = matches.found.size // sizeof(Site)
             put_in_order(matches, work, sites)
             count = keep_inside(sites, count, matches.end, self.lanes.lanes, findings.chunk.block, span)
+        if self.has_given_scores:
+            count = keep_reaching(rules, findings.chunk.block.codes, sites, count)
         if self.lanes.are_oriented and findings.chunk.on_plus is not None and count:
             count = keep_on_own_strand(findings.chunk, self.lanes.lanes, sites, count)
         findings.count = count

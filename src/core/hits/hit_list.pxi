@@ -1,5 +1,5 @@
 # A result's hits, in 16 bytes each and a byte for every four bases. Any number of threads may read a finished list.
-# Uses base: kernel buffers; sequence: block chunk; scoring: partner gate pvalues; hits: findings
+# Uses base: kernel buffers; sequence: block chunk; scoring: partner given gate pvalues; hits: findings
 
 cdef enum:
     # A hit's kind is its model, a bit for a change of record, its detector, and a bit for the reverse strand.
@@ -21,6 +21,7 @@ cdef class Catalog:
     """What hits need to know of their models. With no `pvalues`, each list holds its own."""
 
     cdef Buffer widths, neutrals
+    cdef Buffer entries  # for each model, a pointer into its label's, or NULL
     cdef list labels
     cdef size_t models, widest
     cdef bint has_partners
@@ -29,12 +30,16 @@ cdef class Catalog:
     def __cinit__(self, labels, PValues pvalues):
         cdef uint8_t width
         cdef double neutral
-        self.labels = [(each.name, each.factor, each.has_partner) for each in labels]
+        cdef const double* entries
+        self.labels = [(each.name, each.factor, each.has_partner, each.entries) for each in labels]
+        self.entries = Buffer()
         self.widths, self.neutrals, self.models, self.pvalues = Buffer(), Buffer(), len(labels), pvalues
         for each in labels:
             width, neutral = each.width, each.neutral
             if not 0 < width <= WIDTH_LIMIT:
                 raise ValueError("width out of range")
+            entries = entries_of(each.entries, width)
+            self.entries.append(&entries, sizeof(entries))
             self.widths.append(&width, 1)
             self.neutrals.append(&neutral, 8)
             self.widest = max(self.widest, width)

@@ -1,5 +1,5 @@
 # A HitList's columns and rows as Python's values, each made when it is first read.
-# Uses base: kernel buffers number_format; scoring: partner gate; hits: rows hit_list
+# Uses base: kernel buffers number_format; scoring: partner given gate; hits: rows hit_list
 
 cdef extern from "arrays.h":
     int load_numpy() except -1
@@ -17,11 +17,14 @@ cdef enum Column:  # as `column_names` lists them
     RECORD_COLUMN
     PVALUE_COLUMN
     SCORE_COLUMN
+    MATRIX_SCORE_COLUMN
     COLUMN_COUNT
 
 cdef object new_tuple = tuple.__new__
 cdef list column_types = None, empty_columns
-cdef list column_names = "start motif_index strand bits end energy detector spacer sequence_index pvalue score".split()
+cdef list column_names = (
+    "start motif_index strand bits end energy detector spacer sequence_index pvalue score matrix_score".split()
+)
 cdef tuple detector_names = ("DC", "DU", "CB")
 
 
@@ -30,9 +33,17 @@ cdef prepare_columns():
     global column_types, empty_columns
     import numpy
     load_numpy()
-    types = [numpy.dtype(each) for each in "i8 i8 U1 f8 i8 f8 u1 i8 i8 f8 i8".split()]
+    types = [numpy.dtype(each) for each in "i8 i8 U1 f8 i8 f8 u1 i8 i8 f8 i8 f8".split()]
     empty_columns = [numpy.frombuffer(b"", each) for each in types]
     column_types = types
+
+
+cdef inline double matrix_score_of(Catalog catalog, Mark mark, const uint8_t* bases) noexcept nogil:
+    cdef size_t model = mark.kind >> MODEL_SHIFT
+    cdef const double* entries = (<const double**>catalog.entries.data)[model]
+    if entries == NULL:
+        return ((<double*>catalog.neutrals.data)[model] - mark.energy) / UNITS_PER_BIT
+    return given_score(entries, catalog.widths.data[model], bases, 0, mark.kind & 1)
 
 
 cdef void fill_column(HitList hits, Column column, void* out) noexcept nogil:
@@ -40,6 +51,7 @@ cdef void fill_column(HitList hits, Column column, void* out) noexcept nogil:
     cdef const Mark* marks = <Mark*>hits.marks.data
     cdef const double* neutrals = <double*>hits.catalog.neutrals.data
     cdef const uint8_t* widths = hits.catalog.widths.data
+    cdef const uint8_t* bases = hits.bases.data
     cdef int64_t* integers = <int64_t*>out
     cdef double* floats = <double*>out
     cdef size_t count = hits.count, records = 0, first, i
@@ -71,6 +83,10 @@ cdef void fill_column(HitList hits, Column column, void* out) noexcept nogil:
         for i in range(count):
             records += marks[i].kind & OPENS_RECORD != 0
             integers[i] = hits.record_after(records)
+    elif column == MATRIX_SCORE_COLUMN:
+        for i in range(count):
+            floats[i] = matrix_score_of(hits.catalog, marks[i], bases)
+            bases += (widths[marks[i].kind >> MODEL_SHIFT] + 3) // 4
 
 
 cdef void fill_pvalues(HitList hits, double* out) noexcept nogil:
@@ -130,6 +146,32 @@ cdef class HitValues:
 
     def __len__(self):
         return self._list.count
+
+    def _matches(self, match_type):
+        """For each model, a tuple of its hits. Most of a library has none in a short call, and shares the empty tuple."""
+        cdef HitList hits = self._list
+        cdef list groups = [()] * hits.catalog.models, met = []
+        cdef size_t records = 0, offset = 0, model, i
+        cdef tuple fields
+        cdef Mark mark
+        for i in range(hits.count):
+            mark = (<Mark*>hits.marks.data)[i]
+            model = mark.kind >> MODEL_SHIFT
+            records += mark.kind & OPENS_RECORD != 0
+            fields = (
+                (<int64_t*>hits.starts.data)[i],
+                matrix_score_of(hits.catalog, mark, hits.bases.data + offset),
+                "-" if mark.kind & 1 else "+",
+                hits.record_after(records),
+            )
+            offset += (hits.catalog.widths.data[model] + 3) // 4
+            if not groups[model]:
+                groups[model] = []
+                met.append(model)
+            (<list>groups[model]).append(new_tuple(match_type, fields))
+        for model in met:
+            groups[model] = tuple(groups[model])
+        return groups
 
     def _tuples(self, size_t first, size_t last, row_type, chroms, qvalues, regions):
         """`chroms` is one name for all. Or, like the last two if they are not None, it is a list with one for each."""

@@ -1,6 +1,6 @@
 # Which sites stand, and their spacers.
-# Uses base: kernel; regions: columns; sequence: block chunk; scoring: cdf partner gate matches; filtering: nearby;
-#   hits: mask
+# Uses base: kernel; regions: columns; sequence: block chunk; scoring: cdf partner given gate matches;
+#   filtering: nearby; hits: mask
 
 cdef inline bint lies_inside(Block block, const Span** span, int64_t start, int width) noexcept nogil:
     """Whether a window is in a span and all known. Moves the span on, for starts that come in order."""
@@ -24,6 +24,21 @@ cdef size_t keep_inside(Site* sites, size_t count, int64_t end, const Lane* lane
         if lies_inside(block, &span, sites[i].start, lanes[2 * sites[i].model].width):
             sites[kept] = sites[i]
             kept += 1
+    return kept
+
+
+cdef size_t keep_reaching(const Rule* rules, const uint8_t* codes, Site* sites, size_t count) noexcept nogil:
+    """Drops the sites that passed only by rounding, and whose score in the caller's own matrix is below its threshold."""
+    cdef const Rule* rule
+    cdef size_t kept = 0
+    cdef Site site
+    for site in sites[:count]:
+        rule = rules + site.model
+        sites[kept] = site
+        if rule.given.entries == NULL or site.energy <= rule.given.sure:
+            kept += 1
+        else:
+            kept += given_score(rule.given.entries, rule.width, codes, site.start, site.reverse) >= rule.given.threshold
     return kept
 
 

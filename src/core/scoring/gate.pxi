@@ -1,5 +1,5 @@
 # One model's decision on a window, and the record of a hit.
-# Uses sequence: block chunk; scoring: matrix cdf partner
+# Uses sequence: block chunk; scoring: matrix cdf partner given
 
 cdef struct Hit:
     int64_t start
@@ -30,6 +30,7 @@ cdef struct Rule:
     uint8_t detectors[2]
     Cdf cdfs[2]
     const PartnerSearch* partner
+    GivenScores given
 
 
 @cython.final
@@ -37,14 +38,17 @@ cdef class Gate:
     """One or two matrices, each with a cutoff and a distribution. With no cutoffs it never fires.
 
     Of two, the lower energy wins and a tie goes to the first; `by_context` instead takes the first
-    where the partner is near and the second elsewhere.
+    where the partner is near and the second elsewhere. `given` is a caller's packed entries, threshold and sure energy.
     """
 
     cdef Rule rule
     cdef object matrices, cutoffs, distributions
+    cdef bytes entries
     cdef Partner partner
 
-    def __cinit__(self, matrices, detectors, cutoffs, distributions, Partner partner, bint by_context, int strands):
+    def __cinit__(
+        self, matrices, detectors, cutoffs, distributions, Partner partner, bint by_context, int strands, given=None
+    ):
         cdef Matrix matrix
         cdef Distribution distribution
         cdef int i
@@ -63,6 +67,9 @@ cdef class Gate:
             if cutoffs:
                 distribution = distributions[i]
                 self.rule.cutoffs[i], self.rule.cdfs[i] = min(cutoffs[i], distribution.ceiling), distribution.cdf
+        if given is not None:
+            self.entries, self.rule.given.threshold, self.rule.given.sure = given
+            self.rule.given.entries = entries_of(self.entries, self.rule.width)
 
     @property
     def reach(self):

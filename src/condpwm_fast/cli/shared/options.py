@@ -18,6 +18,7 @@ Command = TypeVar("Command", bound=Callable[..., object])
 
 class LibraryOptions(TypedDict):
     motif: tuple[str, ...]
+    pseudocount: float | None
     nsites: float | None
     strict: bool
     matrix_kind: MatrixKind | None
@@ -87,7 +88,7 @@ class HitOptions(ScanOptions):
 
 
 _HEADINGS = {
-    "Motifs": "model motif nsites strict matrix_kind background",
+    "Motifs": "model motif pseudocount nsites strict matrix_kind background",
     "Threshold": "specificity pvalue energy min_bits relative_score own_thresholds relax",
     "Which sites count": "gate overlaps strand skip_masked keep_repeats best",
     "Regions": "regions around regions_from aliases index genomic_coordinates",
@@ -147,6 +148,11 @@ library_options = _together(
     click.option(
         "--motif", multiple=True, metavar="NAME",
         help="Use only the motifs with this ID or factor name. Repeatable.",
+    ),
+    click.option(
+        "--pseudocount", type=float, metavar="B",
+        help="Added to each count of a base. With 0, a base that has no count is in no hit. [default: 0.1, or a "
+        "model file's own]",
     ),
     click.option(
         "--nsites", type=float, metavar="N",

@@ -130,6 +130,7 @@ def models_of(sources: Sequence[str], options: LibraryOptions, whole: bool = Fal
     return read_motifs(
         list(sources),
         select=None if whole else options["motif"],
+        pseudocount=options["pseudocount"],
         nsites=options["nsites"],
         strict=options["strict"],
         matrix_kind=options["matrix_kind"],

@@ -65,6 +65,7 @@ class MotifLabel(NamedTuple):
     neutral: int
     factor: str
     reachable: bool
+    entries: bytes = b""  # of a caller's own score matrix, as doubles
 
     @classmethod
     def of(cls, calibration: Calibration) -> "MotifLabel":
@@ -78,6 +79,7 @@ class MotifLabel(NamedTuple):
             neutral,
             factor,
             not calibration.obstacle,
+            calibration.energies.entries,
         )
 
 

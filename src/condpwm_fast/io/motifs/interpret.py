@@ -117,7 +117,7 @@ def to_model(draft: Draft, sites: float | None) -> tuple[Model, dict[str, ModelE
     counts = rows if kind == "counts" else from_probabilities(rows, sites or draft.sites or ASSUMED_SITES)
     if draft.threshold is not None and kind == "probabilities":
         stated = Stated(threshold=draft.threshold - sum(math.log(math.fsum(row)) for row in rows))
-    elif draft.weight is not None:
+    elif draft.weight is not None or draft.threshold is not None:
         stated = Stated(weight=draft.weight)
     try:
         pseudocount = SCORES_PSEUDOCOUNT if scale else PSEUDOCOUNT

@@ -17,6 +17,7 @@ Entry: TypeAlias = "Model | Draft"
 Strays: TypeAlias = list[tuple[str, ModelError]]  # the files of a folder or archive that hold no motif
 
 _LISTED = 20  # names in the warning, for each kind of oddity
+_SAME_SCORE = 0.25  # bits; scores with one decimal can move a site by nearly this
 
 
 def _unique_names(entries: Sequence[Entry]) -> list[str]:
@@ -104,6 +105,23 @@ def _say_readings(drafts: Sequence["Draft"]) -> None:
         warn(f"{origin}: {doubt}" + f"; to be sure, {SETTLE}" * (not doubt.startswith("--")))
 
 
+def _say_rescoring(drafts: Sequence["Draft"]) -> None:
+    """Log-odds stand for probabilities, and `bits` is worked out from those."""
+    from .scores import best_site
+
+    sites = [best_site(draft) for draft in drafts if draft.reading and (draft.reading.scale or 0) > 0]
+    differing = [each for each in sites if abs(each.given - each.bits) > _SAME_SCORE]
+    # A file's reader expects a conversion, and anyone expects a change of unit. Those get a note.
+    moved = [each for each in differing if each.is_array and abs(each.given_bits - each.bits) > _SAME_SCORE]
+    if differing:
+        site = (moved or differing)[0]
+        (warn if moved else note)(
+            f"scores were turned back into probabilities, so bits is not the sum of your entries: the best site of "
+            f"{excerpt(site.motif)} sums to {site.given:.4g}, and has {site.bits:.2f} bits; in Python, "
+            "Scanner.from_scores keeps scores as they are"
+        )
+
+
 def assemble(
     entries: Sequence[Entry], strays: Strays, wanted: Sequence[str], sites: float | None, strict: bool
 ) -> list[Model]:
@@ -137,4 +155,5 @@ def assemble(
     _check_sites(drafts, sites)
     if drafts:
         _say_readings(drafts)
+        _say_rescoring(drafts)
     return models

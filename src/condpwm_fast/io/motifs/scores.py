@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .draft import Rows
+from .draft import Draft, Rows
 
 BITS = math.log(2)
 CENTIBITS = BITS / 100  # MEME's and PWMScan's unit
@@ -82,3 +82,20 @@ def to_shares(rows: Rows, scale: float, background: Sequence[float]) -> Rows:
     best = max if scale > 0 else min
     relative = [[score - best(row) for score in row] for row in rows]
     return [[odds * share for odds, share in zip(row, background, strict=True)] for row in _odds(relative, scale)]
+
+
+class BestSite(NamedTuple):
+    motif: str
+    is_array: bool
+    given: float  # the sum of its entries
+    given_bits: float
+    bits: float  # once the scores are probabilities, on the background that they were made against
+
+
+def best_site(draft: Draft) -> BestSite:
+    """Of a draft of log-odds that has become a model."""
+    assert draft.reading and draft.reading.scale and draft.background
+    scale = draft.reading.scale
+    given = sum(map(max, draft.rows))
+    bits = -sum(math.log2(sum(row)) for row in to_shares(draft.rows, scale, draft.background))
+    return BestSite(draft.name, not draft.origin, given, given * scale / BITS, bits)

@@ -10,7 +10,7 @@ from ...arguments import as_list, is_number
 from ...errors import ModelError, OptionError, warn
 from ...model.counts import MAX_COUNT, from_word, is_word
 from ...model.dorsal import dorsal
-from ...model.model import Model
+from ...model.model import KnownCounts, Model
 from ...type_aliases import Array, BioMotif, MatrixKind, MatrixLike, Path
 from ..output import open_json
 from ..streams import display_name
@@ -103,6 +103,7 @@ def read_motifs(
     source: MotifSource,
     *,
     select: str | Iterable[str] | None = None,
+    pseudocount: float | None = None,
     nsites: float | None = None,
     strict: bool = False,
     matrix_kind: MatrixKind | None = None,
@@ -115,6 +116,8 @@ def read_motifs(
             to matrix.
         select: keeps the motifs with these names, alternative names, or names less a ".version"; failing
             that, those of these factors, in any case.
+        pseudocount: added to each count, in place of each model's own, which is usually 0.1. With 0, a base that has
+            no count is in no hit.
         nsites: the number of sites that probabilities stand for. The default is what the file states, or 20.
         strict: raise an error at a malformed motif.
         matrix_kind: what the numbers are: "counts", "probabilities", log-odds in "bits" or "nats", or "energy" in
@@ -125,10 +128,12 @@ def read_motifs(
 
     Raises:
         ModelError: the source cannot be read, holds no usable motif, or lacks a selected name.
-        OptionError: `nsites` is not above 0, or `matrix_kind` is unknown.
+        OptionError: `pseudocount` is negative, `nsites` is not above 0, or `matrix_kind` is unknown.
     """
     if nsites is not None and not (is_number(nsites) and 0 < nsites <= MAX_COUNT):
         raise OptionError(f"nsites must be a number above 0, such as 20, not {nsites!r}")
+    if pseudocount is not None and not (is_number(pseudocount) and 0 <= pseudocount <= MAX_COUNT):
+        raise OptionError(f"the pseudocount must be a number from 0 up, such as 0.1, not {pseudocount!r}")
     if matrix_kind not in (None, *get_args(MatrixKind)):
         raise OptionError(f"matrix_kind must be one of {', '.join(get_args(MatrixKind))}, not {matrix_kind!r}")
     strays: Strays = []
@@ -138,7 +143,10 @@ def read_motifs(
     if not 1 <= len(entries) <= MAX_MOTIFS:
         raise ModelError(f"a library holds from 1 to {MAX_MOTIFS:,} motifs, not {len(entries):,}")
     wanted = [] if select is None else [str(name) for name in as_list(select) if name != ""]
-    return assemble(entries, strays, wanted, nsites, strict)
+    models = assemble(entries, strays, wanted, nsites, strict)
+    if pseudocount is None:
+        return models
+    return [replace(each, counts=KnownCounts(each.counts), pseudocount=pseudocount) for each in models]  # type: ignore[arg-type]
 
 
 def load_model(source: MotifSource = "dorsal", *, matrix_kind: MatrixKind | None = None) -> Model:

@@ -63,6 +63,7 @@ def add_place(regions: RegionBuilder, place: Place, first: int) -> None:
             else "the region ends before it starts"
         )
     regions.add(place.chrom, place.start - first, place.end, place.text, None, place.strand)
+    regions.words.append(" ".join(place.text.split()))
 
 
 def first_of(places: Sequence[Place]) -> tuple[int, str]:

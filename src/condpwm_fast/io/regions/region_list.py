@@ -25,6 +25,7 @@ class RegionList:
     aliases: dict[str, str] = field(default_factory=dict)  # each name's first one
     features_from_start: list[tuple[str, int]] = field(default_factory=list)  # a GFF's, with their ends
     uncut: bytes = b""  # with `around`, two int64 for each as it was given, if they are wanted
+    words: list[str] | None = None  # as written, if each was given as one word, such as chr1:100-601
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -42,6 +43,7 @@ class RegionBuilder:
         self.around, self.with_names, self.first = around, with_names, first
         self.columns = _scan.RegionColumns(-1 if around is None else around, with_names, with_uncut)
         self.features_from_start: list[tuple[str, int]] = []
+        self.words: list[str] = []
         self._noted = self._noted_summits = 0
 
     def add(self, chrom: str, start: int, end: int, name: str = "", summit: int | None = None, strand: int = 0) -> None:
@@ -72,4 +74,5 @@ class RegionBuilder:
         columns = array("q", numbers), array("q", starts), array("q", ends)
         regions = RegionList(list(self.columns.chroms), *columns, strands, names if self.with_names else None)
         regions.features_from_start, regions.uncut = self.features_from_start, self.columns.uncut_spans()
+        regions.words = self.words if 0 < len(self.words) == len(regions) else None
         return regions
