@@ -59,7 +59,7 @@ def moods_hits(motifs, threshold_of):
     scanner.set_motifs(matrices, background, 2 * [threshold_of(tools, each) for each in forward])
     return {
         (index % len(motifs), match.pos, "+-"[index // len(motifs)]): match.score
-        for index, matches in enumerate(scanner.scan(LETTERS + "N"))
+        for index, matches in enumerate(scanner.scan(LETTERS))
         for match in matches
     }
 

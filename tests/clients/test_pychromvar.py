@@ -11,13 +11,20 @@ pychromvar = pytest.importorskip("pychromvar")
 def test_the_matrix_is_the_same(monkeypatch, peaks, jaspar_motifs, background):
     import anndata
 
+    adapter = moods_adapter.Scanner()
+
     def matches(sequences):
         data = anndata.AnnData(np.zeros((1, len(sequences))), uns={"peak_seq": sequences})
         pychromvar.match_motif(data, jaspar_motifs, background=background)
         return data.varm["motif_match"]
 
-    # MOODS misses a narrow motif on a sequence's last bases. An N after them spares it that.
-    theirs = matches([each + "N" for each in peaks.values()])
-    monkeypatch.setattr("MOODS.scan.Scanner", moods_adapter.Scanner)
+    sequences = list(peaks.values())
+    theirs = matches(sequences)
+    monkeypatch.setattr("MOODS.scan.Scanner", lambda _: adapter)
+    ours = matches(sequences)
     assert theirs.sum() > 2000
-    np.testing.assert_array_equal(matches(list(peaks.values())), theirs)
+    # With a window of 7, MOODS misses a narrower motif on a sequence's last bases.
+    for peak, motif in np.argwhere(ours != theirs):
+        width, found = jaspar_motifs[motif].length, adapter.scan(sequences[peak])
+        assert width < 7
+        assert {match.pos + width for match in found[motif] + found[motif + len(jaspar_motifs)]} == {500}

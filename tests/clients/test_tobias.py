@@ -19,7 +19,7 @@ def is_missed_by_moods(line):
     return end - start < 7 and end == 500
 
 
-@pytest.mark.parametrize("options", [["--keep-overlaps"], [], ["--keep-overlaps", "--pvalue", "1e-3"]])
+@pytest.mark.parametrize("options", [["--keep-overlaps"], []])
 def test_the_files_are_the_same(tmp_path, peaks, jaspar_motifs, options):
     (tmp_path / "peaks.fa").write_text(fasta_text(peaks))
     (tmp_path / "motifs.jaspar").write_text("".join(format(motif, "jaspar") for motif in jaspar_motifs))

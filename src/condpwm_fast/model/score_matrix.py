@@ -60,7 +60,8 @@ def _checked_rows(matrix: Untyped, bases: str, label: str) -> Counts:
             f"{label} has {len(table)} rows and {lengths.pop()} columns; with bases={bases!r} it needs 4 {bases}, "
             f"for A, C, G and T, and from 1 to {_scan.MAX_WIDTH} positions"
         )
-    for position, row in enumerate(rows):
+    is_plain = sum(map(abs, chain.from_iterable(rows))) <= LARGEST_ENTRY
+    for position, row in () if is_plain else enumerate(rows):
         if not all(abs(each) <= LARGEST_ENTRY or each == -math.inf for each in row) or max(row) == -math.inf:
             raise ModelError(
                 f"{label}, position {position}: {list(row)} must be numbers within {LARGEST_ENTRY:g} of zero; "
@@ -109,7 +110,7 @@ def _scale_for(span: float, needed: float, magnitude: float) -> float:
 
 
 def _span(losses: Sequence[Sequence[float]], limit: float) -> float:
-    return math.fsum(max(each for each in row if each < limit) for row in losses)
+    return math.fsum(max(row) if max(row) < limit else max(each for each in row if each < limit) for row in losses)
 
 
 class ScoreEnergies(Energies):
@@ -121,7 +122,8 @@ class ScoreEnergies(Energies):
     def __init__(self, model: Model, matrix: ScoreMatrix) -> None:
         self.model = model
         self.gc = UNIFORM_GC
-        self.entries = array("d", chain.from_iterable(matrix.rows)).tobytes()
+        padding = bytes(32 * (-len(matrix.rows) % 4))
+        self.entries = array("d", chain.from_iterable(matrix.rows)).tobytes() + padding
         tops = list(map(max, matrix.rows))
         best = reduce(add, tops)  # in a scan's own order, so that no window's sum is higher
         losses = [[top - score for score in row] for top, row in zip(tops, matrix.rows, strict=True)]
@@ -140,7 +142,7 @@ class ScoreEnergies(Energies):
         self.is_whole = not clipped
         units = NAT * _scale_for(span, span + clipped * reach, magnitude)
         cutoff = math.ceil(reach * units) + model.width
-        costs = [[round(each * units) if each < limit else cutoff + 1 for each in row] for row in losses]
+        costs = [[math.floor(each * units + 0.5) if each < limit else cutoff + 1 for each in row] for row in losses]
         self.matrices = {"CB": _scan.Matrix(costs, 0)}
         self.neutral = round(best * units)
         self.sure = math.floor((budget - error) * units) - model.width

@@ -65,7 +65,7 @@ class MotifLabel(NamedTuple):
     neutral: int
     factor: str
     reachable: bool
-    entries: bytes = b""  # of a caller's own score matrix, as doubles
+    entries: bytes = b""  # of a caller's own score matrix, as `given.pxi` reads them
 
     @classmethod
     def of(cls, calibration: Calibration) -> "MotifLabel":
