@@ -212,7 +212,7 @@ def test_an_interrupt(note, genome, folder, chr2r, name):
     (vcf := folder / "stop.vcf").write_text("".join(f"{chrom}\t{at}\t.\t{chr2r[at - 1]}\tACGT\n" for chrom, at in rows))
     options = {
         "variants": ("--variants", vcf, *LIBRARY),
-        "scores": ("--regions", bed, *LIBRARY),
+        "scores": ("--regions", bed, "-m", "jaspar:vertebrates"),
         "enrich": ("--regions", bed, *LIBRARY),
         "partners": ("--regions", bed, "-m", "dorsal", "--library", "jaspar:vertebrates"),
     }
