@@ -36,3 +36,4 @@ emulated() { PYTHONPATH=$arm/site qemu-aarch64 -L "$arm/root" "$arm/root/usr/bin
 emulated -m condpwm_fast --version | grep neon
 cmp <(emulated $hits) <("$python" $hits)
 emulated -m pytest -q -p no:cacheprovider tests/core/test_{kernels,library_index,partner_search}.py -k "$chosen"
+emulated -m pytest -q -p no:cacheprovider tests/scoring -k "random_libraries or several_windows"
