@@ -6,7 +6,8 @@
 
 cdef enum:
     GC_BINS = 51  # of 0.02; the last is for a share of 1
-    AT_ONCE = 64  # lengths drawn at a time. It is part of what a seed means
+    SHELF = 8 << 20  # bytes that are set aside at a time for windows
+    AT_ONCE = 64  # lengths drawn or windows seated; they lie scattered, and their cache misses then overlap
 
 CONTROL_GC_BINS = GC_BINS
 
@@ -16,13 +17,33 @@ cdef struct Drawn:  # followed by its bases, and by their flags if any is unknow
     uint32_t skipped  # bases in its first byte that precede it
     uint32_t has_unknown
 
+cdef struct Seat:
+    Drawn* window
+    size_t room  # bytes
+
 cdef struct Stratum:
-    Drawn** seats
+    Seat* seats
     size_t most, seen
+
+cdef struct Arrival:
+    Seat* seat
+    const uint8_t* codes
+    Drawn window
 
 
 cdef inline size_t code_bytes(const Drawn* window) noexcept nogil:
     return (window.skipped + window.length + 31) // 32 * 8
+
+
+cdef inline size_t flag_bytes(const Drawn* window) noexcept nogil:
+    return (window.length + 63) // 64 * 8 * window.has_unknown
+
+
+cdef inline void prefetch_window(const Drawn* window) noexcept nogil:
+    """The processor fetches the rest of a longer one by itself."""
+    cdef size_t offset
+    for offset in range(0, 256, 64):
+        prefetch_far(window, offset)
 
 
 cdef inline void append_bits(uint64_t* words, size_t used, uint64_t bits) noexcept nogil:
@@ -36,6 +57,13 @@ cdef inline int64_t count_strong(const uint8_t* codes, size_t position, size_t c
     cdef const uint8_t* source = codes + position // 4
     cdef size_t end = position % 4 + count
     cdef int64_t strong = -count_bits(strong_bits(source[0] & (1 << 2 * (position % 4)) - 1))
+    cdef uint64_t pairs
+    while end >= 96:
+        # Only even bits are set, so three words add up with no carry. Then each byte's sum is at most 12.
+        pairs = strong_bits(load64(source)) + strong_bits(load64(source + 8)) + strong_bits(load64(source + 16))
+        pairs = (pairs & 0x3333333333333333ULL) + (pairs >> 2 & 0x3333333333333333ULL)
+        strong += ((pairs + (pairs >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
+        source, end = source + 24, end - 96
     while end >= 32:
         strong += count_bits(strong_bits(load64(source)))
         source, end = source + 8, end - 32
@@ -43,7 +71,6 @@ cdef inline int64_t count_strong(const uint8_t* codes, size_t position, size_t c
 
 
 @cython.final
-@cython.no_gc_clear
 cdef class ControlDraw:
     """`lengths` are the peaks', as int64. `classes` has a byte for each number of known bases, and `wanted` an int64 for
     each class and GC bin. No window overlaps `peaks`, or has an unknown base unless it `allows_unknown`."""
@@ -51,37 +78,35 @@ cdef class ControlDraw:
     cdef View lengths, classes
     cdef RegionIndex peaks
     cdef Buffer strata, seats, bases, flags
+    cdef list shelves  # where the seats' windows lie; none ever moves
+    cdef Buffer shelf
     cdef bint allows_unknown
     cdef uint64_t state
     cdef const Interval* next_peak
     cdef Buffer chosen  # the windows that `choose` listed, in the order of the genome
     cdef Drawn window  # the one being read
     cdef uint32_t next_lengths[AT_ONCE]
-    cdef int lengths_left
+    cdef Arrival arrivals[AT_ONCE]
+    cdef int lengths_left, waiting
     cdef int64_t filled, known, strong
 
     def __cinit__(self, lengths, bytes classes not None, wanted, RegionIndex peaks not None, bint allows_unknown, uint64_t seed):
         cdef Stratum stratum
         cdef int64_t length
         self.lengths, self.classes, self.peaks, self.allows_unknown, self.state = View(lengths), View(classes), peaks, allows_unknown, seed
-        self.strata, self.seats, self.bases, self.flags = Buffer(), Buffer(), Buffer(), Buffer()
+        self.strata, self.seats, self.bases, self.flags, self.shelf = Buffer(), Buffer(), Buffer(), Buffer(), Buffer()
         if not (self.lengths.size >= 8 and len(classes) < 1 << 24 and len(wanted) == GC_BINS * (max(classes) + 1) and min(wanted) >= 0):
             raise ValueError("strata out of range")
         for length in (<int64_t*>self.lengths.data)[:self.lengths.size // 8]:
             if not 0 < length < self.classes.size:
                 raise ValueError("lengths out of range")
-        self.window.record = 0xFFFFFFFF
-        stratum = Stratum(seats=<Drawn**>self.seats.zeros(sum(wanted) * sizeof(Drawn*)), most=0, seen=0)
+        self.shelves, self.window.record = [], 0xFFFFFFFF
+        stratum.seats, stratum.seen = <Seat*>self.seats.zeros(sum(wanted) * sizeof(Seat)), 0
         for stratum.most in wanted:
             self.strata.append(&stratum, sizeof(Stratum))
             stratum.seats += stratum.most
         self.bases.zeros(len(classes) // 4 + 32)
         self.flags.zeros(len(classes) // 8 + 32)
-
-    def __dealloc__(self):
-        cdef size_t i
-        for i in range(self.seats.size // sizeof(Drawn*) if self.seats is not None else 0):
-            free((<Drawn**>self.seats.data)[i])
 
     cdef inline size_t below(self, size_t limit) noexcept nogil:
         """A random number. Scaling spares a division, and with 52 bits the product cannot round up to the limit."""
@@ -125,25 +150,49 @@ cdef class ControlDraw:
             self.strong += count_bits(strong_bits(word) & ~on_even_bits(flags))
             position, self.filled = position + step, self.filled + step
 
+    cdef Drawn* new_room(self, size_t size) except NULL nogil:
+        # Unpacking loads eight bytes at a time, and so reads a little past the last window.
+        if self.shelf.size + size + 8 > self.shelf.capacity:
+            with gil:
+                self.shelves.append(self.shelf)
+                self.shelf = Buffer()
+            self.shelf.grow(max(size + 8, <size_t>SHELF))
+        self.shelf.size += size
+        return <Drawn*>(self.shelf.data + self.shelf.size - size)
+
     cdef inline int offer(self, uint32_t known, uint32_t strong, const uint8_t* codes, int skipped) except -1 nogil:
         """The window is whole. Its stratum's nth takes a random seat, with a chance of `most` in n."""
         cdef Stratum* stratum = <Stratum*>self.strata.data + GC_BINS * self.classes.data[known] + (GC_BINS - 1) * strong // known
         cdef size_t number = self.below(stratum.seen + 1)
-        if stratum.seen < stratum.most:
-            number = stratum.seen
-        stratum.seen += 1
-        if number >= stratum.most:
-            return 0
-        self.window.skipped, self.window.has_unknown = skipped, known < self.window.length
-        cdef size_t size = code_bytes(&self.window), flag_size = (self.window.length + 63) // 64 * 8 * self.window.has_unknown
-        # Unpacking loads eight bytes at a time, and so reads a little past the end.
-        cdef Drawn* seat = <Drawn*>realloc(stratum.seats[number], sizeof(Drawn) + size + flag_size + 8)
-        if seat == NULL:
-            with gil:
-                raise MemoryError()
-        stratum.seats[number], seat[0] = seat, self.window
-        memcpy(seat + 1, codes, size)
-        memcpy(<uint8_t*>(seat + 1) + size, self.flags.data, flag_size)
+        cdef Arrival* arrival = self.arrivals + self.waiting
+        # Always noted, and counted only if it has a seat, which needs no branch.
+        number, stratum.seen = number if stratum.seen >= stratum.most else stratum.seen, stratum.seen + 1
+        arrival.seat, arrival.codes, arrival.window = stratum.seats + min(number, stratum.most), codes, self.window
+        arrival.window.skipped, arrival.window.has_unknown = skipped, known < self.window.length
+        prefetch(arrival.seat)
+        self.waiting += number < stratum.most
+        return self.seat_arrivals() if self.waiting == AT_ONCE else 0
+
+    cdef int seat_arrivals(self) except -1 nogil:
+        """Due before their codes go. One with unknown bases must be the last gathered."""
+        cdef Arrival* arrival
+        cdef size_t size
+        cdef int i
+        for i in range(self.waiting):
+            arrival = self.arrivals + i
+            size = code_bytes(&arrival.window) + flag_bytes(&arrival.window)
+            if arrival.seat.room < sizeof(Drawn) + size:
+                # With an eighth to spare, the room fits nearly every later window of its class of lengths.
+                arrival.seat.room = sizeof(Drawn) + size * 9 // 64 * 8
+                arrival.seat.window = self.new_room(arrival.seat.room)
+            prefetch_window(arrival.seat.window)
+        for i in range(self.waiting):
+            arrival = self.arrivals + i
+            arrival.seat.window[0], size = arrival.window, code_bytes(&arrival.window)
+            memcpy(arrival.seat.window + 1, arrival.codes, size)
+            if arrival.window.has_unknown:
+                memcpy(<uint8_t*>(arrival.seat.window + 1) + size, self.flags.data, flag_bytes(&arrival.window))
+        self.waiting = 0
         return 0
 
     def feed(self, Chunk chunk not None, bytes chroms not None):
@@ -172,7 +221,9 @@ cdef class ControlDraw:
                             break
                         if self.known == length or (self.allows_unknown and self.known):
                             self.offer(self.known, self.strong, self.bases.data, 0)
+                            self.seat_arrivals()
                     self.begin(chrom, self.window.start + length)
+            self.seat_arrivals()
 
     def supply(self):
         """How many windows each stratum holds."""
@@ -197,8 +248,9 @@ cdef class ControlDraw:
             # Selection sampling: each is taken with a chance of those still wanted among those still left.
             for number in range(held):
                 if count and self.below(held - number) < count:
-                    window = stratum.seats[number]
-                    count -= 1
+                    if number + 16 < held:
+                        prefetch(stratum.seats[number + 16].window)
+                    window, count = stratum.seats[number].window, count - 1
                     item.key, item.value = window.serial, taken.size // sizeof(Drawn*)
                     work.append(&item, sizeof(Item))
                     taken.append(&window, sizeof(Drawn*))
@@ -228,6 +280,8 @@ cdef class ControlDraw:
         last = min(last, self.chosen.size // sizeof(Drawn*))
         with nogil:
             for i in range(first, last):
+                if i + 8 < last:
+                    prefetch_window(chosen[i + 8])
                 window = chosen[i]
                 if offset + window.length >= <size_t>target.size:
                     raise ValueError("a window has no room")
