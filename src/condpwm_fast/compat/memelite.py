@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..arguments import is_number
 from ..array_types import Floats
 from ..errors import InputError, ModelError, OptionError, ThresholdError, needs_extra, warn
+from ..io.motifs.draft import base_order
 from ..io.motifs.files import MAX_FILE_MB
 from ..io.motifs.parsers import meme
 from ..io.streams import display_name
@@ -157,12 +158,12 @@ def fimo(
         InputError: the motifs or the sequences cannot be read.
         OptionError: another argument is out of range.
     """
-    letters = "".join(alphabet).upper().replace("U", "T")
-    if sorted(letters) != list(BASES):
+    letters = base_order("".join(alphabet))
+    if not letters:
         raise OptionError(f"the alphabet must be A, C, G and T or U, in any order, not {excerpt(''.join(alphabet))}")
     if dim not in (0, 1) or not is_number(eps) or not 0 <= eps < math.inf:
         raise OptionError(f"dim must be 0 or 1, and eps 0 or more; they are {dim!r} and {eps!r}")
-    order = [letters.index(base) for base in BASES]
+    order = [letters.replace("U", "T").index(base) for base in BASES]
     matrices = _matrices(motifs, order)
     scanner = _scanner(matrices, eps, threshold, bool(reverse_complement))
     batches = _batches(scanner or Scanner.from_scores([np.zeros((4, 1))], math.inf), sequences, order)

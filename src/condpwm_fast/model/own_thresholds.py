@@ -72,11 +72,10 @@ def choose_thresholds(
         _mapped(model, mappings) or (_as_homer_scores_it(model) if use_stated else (model, None)) for model in models
     ]
     if lacking := [model.name for model, threshold in pairs if threshold is None]:
+        has_unused = use_stated and any(model.stated == Stated() for model in models)
         warn(
             f"{len(lacking):,} of {counted(len(models), 'motif')} have no threshold of their own, and are scanned at "
-            f"{shared}: {examples(lacking)}"
-            + _UNUSED
-            * (use_stated and any(model.stated == Stated() for model in models))
+            f"{shared}: {examples(lacking)}{_UNUSED if has_unused else ''}"
         )
     return Thresholds(tuple(model for model, _ in pairs), shared, tuple(each for _, each in pairs))
 
