@@ -10,6 +10,7 @@ import pytest
 from helpers import COMMAND, FIXTURES
 
 import condpwm_fast as cp
+from condpwm_fast.io.regions.sources import read_regions
 
 FIRST, BOTH = [("cA", 20, 30, "+")], [("cA", 20, 30, "+"), ("cA", 50, 60, "-")]
 
@@ -267,3 +268,103 @@ def test_two_spellings_of_one_insertion(scan, run):
     left, right = (run("variants", "run.fa", "--variants", f"indel_{side}.vcf").rows for side in ("left", "right"))
     assert [row[5:] for row in left] == [row[5:] for row in right] != []
     assert (left[0][1:5], right[0][1:5]) == (["39", ".", "C", "CG"], ["41", ".", "G", "GG"])
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "places", "warning"),
+    [
+        ("seacr.bed", {"around": 8, "names": True}, FIRST, ""),
+        ("spliced.bed12", {}, BOTH, "blocks are ignored"),
+        ("spliced.bed12", {"split": True}, FIRST, ""),
+        *((name, {}, BOTH, "") for name in ("diffbind.tsv", "findmarkers.csv", "chipseeker_flank.csv")),
+        *((name, {}, FIRST, "") for name in ("biomart_utr.txt", "table_browser.txt")),
+        *((name, {}, FIRST, "from 0 or 1") for name in ("sep_line.csv", "title_rows.csv", "peaks.xlsx")),
+        ("counts_by_name.tsv", {}, BOTH, "counted from 1"),
+        ("thousands.csv", {"regions_from": 0}, FIRST, "past the end"),
+        ("spaced_thousands.bed", {}, FIRST, "past the end"),
+    ],
+)
+def test_tables_as_other_tools_write_them(scan, name, options, places, warning):
+    found, said = scan("g.fa", "good.meme", regions=name, **options)
+    assert (found, len(said), warning in "".join(said)) == (places, bool(warning), True)
+
+
+def test_what_those_tables_hold(scan, run):
+    assert list(read_regions("spaced_thousands.bed"))[1] == ("cA", 1050, 1160)
+    assert read_regions("seacr.bed", 8, True).names == b"cA:3-98\n"
+
+
+@pytest.mark.parametrize("aliases", ["assembly_report.txt", "alias_remark.tsv"])
+def test_a_word_that_two_rows_share_joins_nothing(scan, run, aliases):
+    assert scan("two.fa", "good.meme", regions="refseq.bed", aliases=aliases) == ([], [])
+    result = run("variants", "two.fa", "-m", "good.meme", "--variants", "refseq.vcf", "--aliases", aliases)
+    assert (result.code, result.rows) == (0, [])
+
+
+def test_an_alias_that_leads_to_two_sequences_is_refused(scan, run, write):
+    aliases = write("a.txt", "chr1\tNC_02.1\nchr2\tNC_02.1\n")
+    assert run("scan", "two.fa", "--regions", "refseq.bed", "--aliases", aliases).refused(1, "'chr1' and 'chr2'")
+
+
+@pytest.mark.parametrize(
+    ("genome", "name", "variants", "warning"),
+    [
+        ("g.fa", "provisional.pvar", ["cA 23 A G"], "both alleles of 1 indel"),
+        ("g.fa", "covariates.glm.linear", ["cA 23 A G"], ""),
+        ("g.fa", "somatic.maf", ["cA 23 A G", "cA 53 C T", "cA 25 CTA C", "cA 55 A ACC"], ""),
+        ("g.fa", "ldproxy.txt", ["cA 23 A G", "cA 53 C T"], ""),
+        ("x.fa", "chr23.tsv", ["chr1 23 A G", "chrX 53 C T", "chrM 53 C T"], "'1' is matched to 'chr1'"),
+    ],
+)
+def test_variants_as_other_tools_write_them(scan, run, genome, name, variants, warning):
+    result = run("variants", genome, "-m", "good.meme", "--variants", name, "-q")
+    assert [" ".join(row[:2] + row[3:5]) for row in result.rows] == variants
+    assert (bool(result.err), warning in result.err) == (bool(warning), True)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("dinuc_4rows.dpcm", ["dinucleotide"]),
+        ("methyl.meme", ["alphabet", "ATCGm1"]),
+        ("modisco_cwm.meme", ["contribution", "PFM"]),
+    ],
+)
+def test_motifs_of_other_kinds_are_refused_by_name(scan, run, write, name, words):
+    assert run("scan", "g.fa", "-m", name).refused(1, *words)
+    unnamed = write("motif.txt", (FIXTURES / "cases" / name).read_text().replace("H11DI", "x"))
+    assert run("scan", "g.fa", "-m", unnamed).refused(1, *words)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        (">m\n" + ("1 " * 16 + "\n") * 9, "dinucleotide"),
+        ("".join(f"{one}{other} [ 1 2 3 ]\n" for one in "ACGT" for other in "ACGT"), "dinucleotide"),
+        ("HMMER3/f [3.1]\nNAME x\n", "HMMER"),
+        ('<?xml version="1.0"?>\n<mixture>\n', "TFFM"),
+        ("\x89HDF\r\n\x1a\n\0", "HDF5"),
+    ],
+)
+def test_relatives_of_those_kinds(scan, run, write, text, kind):
+    assert run("scan", "g.fa", "-m", write("m", text.encode("latin-1"))).refused(1, kind)
+
+
+def test_no_motif_is_lost_or_gained(scan, write):
+    assert scan("g.fa", "umotif.yaml") == scan("g.fa", "selex_table.tsv", "TOY1") == (BOTH, [])
+    assert [model.name for model in cp.read_motifs(["umotif.yaml", "selex_table.tsv"])] == ["toy", "TOY1", "TOY2"]
+    text = (FIXTURES / "cases" / "umotif.yaml").read_text()
+    text += "  multifreq:\n    '2':\n    - 0.5 0.5\n" + text.split("---")[1].replace("toy", "'two'").replace(
+        "PPM", "ICM"
+    )
+    one, two = cp.read_motifs(write("a.yaml", text))
+    assert (two.name, np.allclose(one.matrix(), two.matrix())) == ("two", True)
+    table = "Background\nA 0.25\nC 0.25\nG 0.25\nT 0.25\n>m\n" + "9 1 1 1\n" * 6
+    assert [model.name for model in cp.read_motifs(write("b", table))] == ["m"]
+
+
+def test_controls_that_overlap_the_peaks_are_left_out(scan, run):
+    words = "enrich", "small_genome.fa", "-m", "good.meme", "--pvalue", 1e-6, "--regions", "changed.bed", "--control"
+    result = run(*words, "all_peaks.bed")
+    assert result.rows == run(*words, "other_peaks.bed").rows
+    assert (result.rows[0][2:4], "30 of 60 controls overlap" in result.err) == (["10", "0"], True)

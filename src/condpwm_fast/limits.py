@@ -57,3 +57,12 @@ def available_bytes(process: str = "/proc/self") -> int | None:
     if not found and "SC_PHYS_PAGES" in os.sysconf_names:
         sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     return min(sizes, default=None)
+
+
+def address_room(process: str = "/proc/self") -> int | None:
+    """The bytes left under `ulimit -v`; None if it is not set."""
+    import resource
+
+    if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) == resource.RLIM_INFINITY:
+        return None
+    return limit - int(_read(process, "statm").partition(" ")[0] or 0) * resource.getpagesize()

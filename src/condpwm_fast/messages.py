@@ -1,5 +1,6 @@
 """Small helpers for messages."""
 
+import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from contextvars import ContextVar
 listeners: list[Callable[[str], None]] = []  # of notes
 _is_muted = ContextVar("is_muted", default=False)
 
+CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 RISKY_NAMES = (
     "names are written as they are, but bedtools drops a row that starts with '#', "
     "and a spreadsheet runs a field that starts with '=', '+', '-' or '@'"
@@ -32,6 +34,11 @@ def muted() -> Iterator[None]:
         yield
     finally:
         _is_muted.reset(token)
+
+
+def printable(text: str) -> str:
+    """With a replacement character for each control character, which would break a row, a page or a terminal."""
+    return text if text.isprintable() else CONTROLS.sub("\ufffd", text)
 
 
 def counted(number: int, noun: str) -> str:

@@ -4,6 +4,7 @@ import contextlib
 import gzip
 import os
 import random
+import re
 
 import pytest
 import reference
@@ -80,6 +81,7 @@ def test_the_fasta_decoder_agrees_with_a_plain_parser(write):
     for _ in range(ROUNDS):
         data = mutated(generator, random_fasta(generator))
         expected = reference.parse_fasta(data)
+        expected = expected and [(re.sub("[\x7f-\x9f]", "\ufffd", name), letters) for name, letters in expected]
         path = write("fuzz", generator.choice([b"", b"\n"]) + data)  # a blank line makes it a stream, not ranges
         assert decode(path, generator.choice(KERNELS), generator.choice([97, 4096, 12289, 10**6])) == expected
         accepted += expected is not None
@@ -138,7 +140,7 @@ def test_damaged_region_files_load_or_give_a_typed_error(write, monkeypatch):
         options = {"with_names": generator.random() < 0.7, "around": generator.choice([None, 5])}
         regions = read(path, **options)
         with monkeypatch.context() as patched:
-            patched.setattr("condpwm_fast.io.regions.files._Lines.is_compiled", False)
+            patched.setattr("condpwm_fast.io.regions.files.IS_COMPILED", False)
             assert regions == read(path, **options), path.read_bytes()
         loaded += not isinstance(regions, str)
     assert 0 < loaded < 3 * ROUNDS

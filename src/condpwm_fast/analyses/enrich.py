@@ -5,7 +5,7 @@ from typing import Literal, overload
 
 from ..io.hits.layouts import choose_format
 from ..io.motifs.sources import MotifSource, read_motifs
-from ..io.output import make_folder, protect_inputs
+from ..io.output import make_folder, protect_inputs, together
 from ..io.regions.options import RegionChoice
 from ..model.threshold import Threshold
 from ..peaks.best_sites import pipeline_for
@@ -27,7 +27,8 @@ def enrich(
 def enrich(
     peaks: PeakSource, library: MotifSource, *, families: Literal[False] = ..., control: Control = ...,
     regions: Regions | None = ..., around: int | None = ..., regions_from: Literal[0, 1] | None = ...,
-    aliases: Aliases | None = ..., pvalue: float = ..., keep_repeats: bool = ..., skip_masked: bool = ...,
+    aliases: Aliases | None = ..., split: bool = ..., pvalue: float = ...,
+    keep_repeats: bool = ..., skip_masked: bool = ...,
     seed: int = ..., shuffles: int | None = ..., sites: Path | None = ..., control_sites: Path | None = ...,
     sites_format: HitFormat | None = ..., report: Path | None = ..., threads: int | None = ...,
     progress: Progress | None = ...,
@@ -42,6 +43,7 @@ def enrich(  # type: ignore[misc]
     around: int | None = None,
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
+    split: bool = False,
     pvalue: float = DEFAULT_PVALUE,
     keep_repeats: bool = False,
     skip_masked: bool = False,
@@ -62,7 +64,7 @@ def enrich(  # type: ignore[misc]
         families: give one row for each family of enriched motifs that hit the same sites.
         control: "genome" draws windows that match the peaks in length and GC share, and is the default with `regions`.
             "shuffle" shuffles each peak, and is the default without. Or give more sequences, or other regions.
-        regions, regions_from, aliases: the peaks, as `Scanner.scan_file` takes them.
+        regions, regions_from, aliases, split: the peaks, as `Scanner.scan_file` takes them.
         around: take this many bases on each side of each summit, or else centre, in peaks and controls.
         pvalue: of a hit. A motif too short to reach it counts its best k-mers.
         keep_repeats: do not hide simple repeats, such as CACACA...
@@ -94,7 +96,7 @@ def enrich(  # type: ignore[misc]
     threshold = Threshold.choose(pvalue=pvalue)
     pipeline = pipeline_for(models, threshold, threads)
     options = PeakReading(
-        choice=RegionChoice(regions, around, regions_from, aliases),
+        choice=RegionChoice(regions, around, regions_from, aliases, split),
         keep_repeats=keep_repeats,
         skip_masked=skip_masked,
         threads=threads,
@@ -107,15 +109,16 @@ def enrich(  # type: ignore[misc]
     if comparison.others is not None:
         check_matched(comparison.peaks, comparison.others)
     found = enrichment(pipeline, comparison.peaks, comparison.controls, progress)
-    for path, layout in layouts.items():
-        options.tell("writing sites")
-        sequences = comparison.peaks if path == sites else comparison.controls()
-        sites_in(pipeline, sequences, layout not in ("bed", "fimo")).save(path, format=layout)
-    if not families and page_path is None:
-        return found
-    options.tell("finding families")
-    grouped = find_families(found, models, threshold, comparison.peaks, threads)
-    if page_path is not None:
-        title = source_name(peaks if regions is None else regions, "peaks")
-        write_page(page_path, title, found, grouped, comparison, options, pvalue)
+    with together():
+        for path, layout in layouts.items():
+            options.tell("writing sites")
+            sequences = comparison.peaks if path == sites else comparison.controls()
+            sites_in(pipeline, sequences, layout not in ("bed", "fimo")).save(path, format=layout)
+        if not families and page_path is None:
+            return found
+        options.tell("finding families")
+        grouped = find_families(found, models, threshold, comparison.peaks, threads)
+        if page_path is not None:
+            title = source_name(peaks if regions is None else regions, "peaks")
+            write_page(page_path, title, found, grouped, comparison, options, pvalue)
     return EnrichedFamilies((each.row() for each in grouped), found.peaks, found.controls) if families else found

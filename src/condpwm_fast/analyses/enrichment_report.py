@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from html import escape
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ..peaks.families import EnrichedFamily, Family
 from ..peaks.peak_input import PeakReading
 from ..peaks.peak_set import PeakSet
 from ..plotting.logos import draw_logo
-from ..plotting.page import html_figure, html_image, html_table, page, tag
+from ..plotting.page import escape, html_figure, html_image, html_table, page, tag
 from ..plotting.style import COLOURS, Axes, Figure, new_figure, render, styled
 from ..type_aliases import Path, Untyped
 

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias, overload
 from ..arguments import whole_number
 from ..errors import OptionError, warn
 from ..io.motifs.sources import MotifSource
-from ..io.output import make_folder
+from ..io.output import make_folder, together
 from ..io.regions.options import RegionChoice
 from ..io.sequences.files import genome_sources
 from ..io.spool import rereadable
@@ -44,6 +44,7 @@ class Figures:
         safe = (re.sub(r"[^A-Za-z0-9.-]+", "-", name)[:60] for name in names)
         return os.path.join(self._folder, f"{rank:0{len(str(self.top))}}_{'_'.join(safe)}.{self._file_type}")
 
+    @together()
     def draw(
         self,
         rows: Sequence[NamedVariantEffect],
@@ -86,16 +87,16 @@ def variant_scan(
 def variants(
     genome: Genome, vcf: Path | None = None, models: MotifSource | Scanner = ..., *, names: Literal[False] = False,
     variants: Path | None = ..., regions: Regions | None = ..., around: int | None = ...,
-    regions_from: Literal[0, 1] | None = ..., aliases: Aliases | None = ..., pvalue: float | None = ...,
-    threads: int | None = ..., progress: Progress | None = ...,
+    regions_from: Literal[0, 1] | None = ..., aliases: Aliases | None = ..., split: bool = ...,
+    pvalue: float | None = ..., threads: int | None = ..., progress: Progress | None = ...,
     figure: Path | None = ..., figure_format: FigureFormat = ..., top: int = ...,
 ) -> VariantEffects: ...  # fmt: skip
 @overload
 def variants(
     genome: Genome, vcf: Path | None = None, models: MotifSource | Scanner = ..., *, names: Literal[True],
     variants: Path | None = ..., regions: Regions | None = ..., around: int | None = ...,
-    regions_from: Literal[0, 1] | None = ..., aliases: Aliases | None = ..., pvalue: float | None = ...,
-    threads: int | None = ..., progress: Progress | None = ...,
+    regions_from: Literal[0, 1] | None = ..., aliases: Aliases | None = ..., split: bool = ...,
+    pvalue: float | None = ..., threads: int | None = ..., progress: Progress | None = ...,
     figure: Path | None = ..., figure_format: FigureFormat = ..., top: int = ...,
 ) -> NamedVariantEffects: ...  # fmt: skip
 def variants(
@@ -109,6 +110,7 @@ def variants(
     around: int | None = None,
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
+    split: bool = False,
     pvalue: float | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -124,7 +126,7 @@ def variants(
             It may be compressed, and in any order. Each allele is scored alone.
         models: anything that `read_motifs` takes; or a Scanner, for its other settings.
         names: add the columns `motif_name` and `delta_bits`.
-        regions, around, regions_from: keep just the variants in these, as `Scanner.scan_file` takes them.
+        regions, around, regions_from, split: keep just the variants in these, as `Scanner.scan_file` takes them.
         aliases: other names of the chromosomes, as UCSC's chromAlias table or a mapping.
         pvalue: the threshold. The default is a scan's, specificity 1e-4.
         threads: the default is every core that the process may use.
@@ -149,7 +151,7 @@ def variants(
             "variants compares alleles by their rounded energies, so it cannot keep to the thresholds of "
             "Scanner.from_scores; give counts or probabilities, or scan each allele's sequence"
         )
-    choice = RegionChoice(regions, around, regions_from, aliases)
+    choice = RegionChoice(regions, around, regions_from, aliases, split)
     figures = None if figure is None else Figures(figure, figure_format, top)
     with (
         variant_scan(pipeline, genome, path, choice, bool(names), progress or (lambda *_: None), figures) as scan,

@@ -127,6 +127,7 @@ def scan_genomes(
     genomic_coordinates: bool = False,
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
+    split: bool = False,
 ) -> list[GenomeResult]:
     """Writes one file of hits and one summary for each genome. A failure is reported, not raised.
 
@@ -137,7 +138,7 @@ def scan_genomes(
         executor: a Dask client or any concurrent.futures executor. Without one, genomes take turns.
         format: "tsv", "bed", "gff3", "fimo" or "parquet".
         compress: write BGZF.
-        regions, around, names, genomic_coordinates, regions_from, aliases: as `Scanner.scan_file` takes them.
+        regions, around, names, genomic_coordinates, regions_from, aliases, split: as `Scanner.scan_file` takes them.
         qvalues, bits: add these columns.
 
     Returns:
@@ -152,6 +153,6 @@ def scan_genomes(
         raise OptionError(f"scan_genomes takes a Scanner first, not {type(scanner).__name__}")
     layout = layouts.choose_format(format, "-", qvalues or bits, names)
     request = Request(layout, None, qvalues, bits, names, False, genomic_coordinates)
-    request = request.within(RegionChoice(regions, around, regions_from, aliases))
+    request = request.within(RegionChoice(regions, around, regions_from, aliases, split))
     plan = plan_outputs(as_list(genomes), folder, output_ending(layout, compress))
     return list(run_genomes(scanner._pipeline.settings, request, plan, executor, warn))

@@ -11,7 +11,7 @@ from typing import IO, cast
 
 from .. import _scan
 from .._version import __version__
-from ..io.output import open_json, open_output
+from ..io.output import open_json, open_output, together
 from ..io.streams import display_name
 from ..model.document import partner_to_json
 from ..model.model import DETECTORS
@@ -106,7 +106,7 @@ class Summary:
 def write_with_summary(scan: FileScan, path: Path, summary_path: Path, extra: Mapping[str, object]) -> None:
     """`extra` joins the summary. Both files are opened first, so that a bad name costs no scan."""
     summary = Summary(scan.pipeline)
-    with open_json(summary_path, "a summary") as write_summary:
+    with together(), open_json(summary_path, "a summary") as write_summary:
         with open_output(path) as file, DigestingFile(file) as digesting:
             scan.write_hits(path, cast(IO[bytes], digesting), summary.watch)
         inputs = [display_name(cast(Path, source)) for source in scan.sources]

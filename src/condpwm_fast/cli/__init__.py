@@ -108,6 +108,10 @@ def main() -> NoReturn:
     except CondpwmError as error:
         say(f"condpwm: error: {error}")
         code = 2 if isinstance(error, OptionError) else 1
+    except OSError as error:  # of click's own output, such as the help
+        say(f"condpwm: error: {error.filename or 'cannot write standard output'}: {error.strerror or error}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try again as it exits
+        code = 1
     except MemoryError:
         say("condpwm: error: out of memory; use a stricter threshold, fewer motifs or fewer threads")
         code = 1

@@ -4,6 +4,7 @@ from typing import Unpack
 import click
 
 from ..io.hits.layouts import FORMATS
+from ..io.output import together
 from ..messages import counted
 from ..type_aliases import HitFormat, Untyped
 from .shared.console import late_progress, report
@@ -74,7 +75,7 @@ def command(peaks: str, output: str, **options: Unpack[EnrichOptions]) -> None:
     page = options["report"] and os.path.join(options["report"], REPORT_FILE)
     outputs = [output, options["sites"], options["control_sites"], page]
     prepare_peaks(peaks, options, outputs, [*options["model"], *options["control"]])
-    with rows_output(Enrichment, output) as write, late_progress(options["quiet"]) as progress:
+    with together(), rows_output(Enrichment, output) as write, late_progress(options["quiet"]) as progress:
         models = models_of(options["model"], options)
         found: Untyped = enrich(peaks, models, progress=progress, **arguments_of(options, "model", *LIBRARY_KEYS))
         write(found)

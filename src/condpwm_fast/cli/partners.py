@@ -3,6 +3,7 @@ from typing import Unpack
 import click
 
 from ..io.motifs.sources import load_model
+from ..io.output import together
 from ..messages import counted
 from .shared.console import late_progress, report, show_warning
 from .shared.options import (
@@ -60,14 +61,14 @@ def command(peaks: str, output: str, figure: str | None, **options: Unpack[Partn
 
         figure_type(figure)
     anchors = models_of([options["model"]], options)
-    with rows_output(Partners, output) as write, late_progress(options["quiet"]) as progress:
+    with together(), rows_output(Partners, output) as write, late_progress(options["quiet"]) as progress:
         library = models_of(options["library"], options, whole=True)
         arguments = arguments_of(options, "model", "library", *LIBRARY_KEYS)
         found = partners(peaks, load_model(anchors), library, progress=progress, **arguments)
         write(found)
-    if figure and found:
-        write_figure(figure, lambda: draw_spacers(found.anchor.name, found.anchor.matrix(), found.details[0]))
-    elif figure:
+        if figure and found:
+            write_figure(figure, lambda: draw_spacers(found.anchor.name, found.anchor.matrix(), found.details[0]))
+    if figure and not found:
         show_warning(f"no partner was found, so {figure} is not drawn; a higher --evalue shows weaker ones")
     if not options["quiet"]:
         reported = counted(len(found), "partner")

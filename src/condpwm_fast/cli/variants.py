@@ -4,7 +4,7 @@ from typing import Literal, Unpack
 import click
 
 from ..errors import OptionError
-from ..io.output import open_output, protect_inputs, write_text
+from ..io.output import open_output, protect_inputs, together, write_text
 from ..messages import counted
 from ..results.result import under_header, write_parts
 from ..runtime import Workers
@@ -63,6 +63,7 @@ def command(
     with (
         prepared_pipeline(as_scan_options(options, files), [output]) as (pipeline, genome),
         late_progress(options["quiet"]) as progress,
+        together(),
         variant_scan(pipeline, genome, path, regions_of(options), names, progress, figures) as scan,
         open_output(output) as file,
         Workers(options["threads"]) as workers,

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from ..arguments import is_number
 from ..array_types import Floats
 from ..errors import InputError, ModelError, OptionError, ThresholdError, needs_extra, warn
+from ..io.motifs.budget import MAX_FILE_MB
 from ..io.motifs.draft import base_order
-from ..io.motifs.files import MAX_FILE_MB
 from ..io.motifs.parsers import meme
 from ..io.streams import display_name
 from ..io.text import read_lines

@@ -3,9 +3,8 @@
 import json
 import os
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 
-from ..io.output import make_folder, write_file
+from ..io.output import make_folder, remove_output, together, write_file
 from ..plotting.style import Figure, render, styled
 from ..type_aliases import Path, Progress
 from .figures import FIGURES
@@ -13,6 +12,7 @@ from .figures import FIGURES
 _FIGURE_NAMES = {*FIGURES, "spacers"}
 
 
+@together()
 def write_report(
     folder: Path,
     results: Mapping[str, object],
@@ -32,7 +32,6 @@ def write_report(
                 write_file(os.path.join(figure_folder, f"{name}.{file_type}"), svgs[name])
     for name in _FIGURE_NAMES - set(figures):
         for file_type in ("pdf", "svg"):
-            with suppress(OSError):
-                os.unlink(os.path.join(figure_folder, f"{name}.{file_type}"))  # it would pass for this run's
+            remove_output(os.path.join(figure_folder, f"{name}.{file_type}"))
     write_file(os.path.join(folder, "results.json"), json.dumps(results, indent=1, allow_nan=False) + "\n")
     write_file(os.path.join(folder, "report.html"), to_html(svgs))

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from ..arguments import as_list
 from ..errors import OptionError
 from .regions.frames import is_frame
-from .regions.places import is_place
 from .regions.sources import is_one_region
 from .sequences.diagnose import first_text
 from .sequences.files import is_path
 from .sequences.twobit import is_twobit
 from .streams import display_name, open_input
+from .tables.fields import is_place
 
 
 def is_file(item: object) -> bool:
@@ -20,7 +20,7 @@ def is_file(item: object) -> bool:
 
 def _is_region(item: object) -> bool:
     if is_path(item) and os.path.isfile(item):
-        with open_input(item) as source:
+        with open_input(item, takes_zip=True) as source:
             return not is_twobit(source.head) and first_text(source.head)[:1] not in b">;"
     if isinstance(item, str):
         return ":" in item or is_place(item)

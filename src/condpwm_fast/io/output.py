@@ -1,12 +1,13 @@
-"""Files that appear whole or not at all."""
+"""Files that appear whole or not at all, and sets of files that appear together."""
 
 import io
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
-from typing import IO
+from typing import IO, NamedTuple, cast
 
 from ..errors import OutputError
 from ..runtime import Workers
@@ -65,13 +66,78 @@ def _open_nameless(folder: str) -> int | None:
     return None
 
 
+class _Change(NamedTuple):
+    target: str
+    draft: str | None  # None removes the target
+
+
+_waiting: ContextVar[list[_Change] | None] = ContextVar("waiting", default=None)
+
+
+def _spare_name(target: str, ending: str) -> str:
+    return os.path.join(os.path.dirname(target), f".condpwm-{os.urandom(6).hex()}.{ending}")
+
+
+def _remove(paths: Iterable[str | None]) -> None:
+    for path in filter(None, paths):
+        with suppress(OSError):
+            os.unlink(path)
+
+
+def _swap(changes: list[_Change]) -> None:
+    """Every old file leaves before a new one comes, so the two sets never mix. The last change leaves first."""
+    if len(changes) == 1 and changes[0].draft:
+        return os.replace(changes[0].draft, changes[0].target)
+    old = {each.target: _spare_name(each.target, "old") for each in reversed(changes) if os.path.isfile(each.target)}
+    moves = [*old.items(), *((each.draft, each.target) for each in changes if each.draft)]
+    try:
+        for source, destination in moves:
+            os.replace(source, destination)
+    except BaseException:
+        with suppress(OSError):  # going on past a move that cannot be undone would mix the sets
+            for source, destination in reversed(moves):
+                if os.path.lexists(destination) and not os.path.lexists(source):
+                    os.replace(destination, source)
+        raise
+    return _remove(old.values())
+
+
+@contextmanager
+def together() -> Iterator[None]:
+    """The files written within appear at its end, or none does. Close the main one last, and it will come last."""
+    if _waiting.get() is not None:
+        yield
+        return
+    changes: list[_Change] = []
+    token = _waiting.set(changes)
+    try:
+        yield
+        try:
+            _swap(changes)
+        except OSError as error:
+            raise _failure(changes[-1].target, error) from None
+    finally:
+        _waiting.reset(token)
+        _remove(each.draft for each in changes)
+
+
+def _add_change(change: _Change) -> None:
+    with together():
+        cast("list[_Change]", _waiting.get()).append(change)
+
+
+def remove_output(path: Path) -> None:
+    """For a file of an earlier run that would pass for this one's."""
+    if os.path.isfile(path):
+        _add_change(_Change(os.fspath(path), None))
+
+
 @contextmanager
 def _replacing(target: str) -> Iterator[io.BufferedWriter]:
-    folder = os.path.dirname(target)
-    draft = os.path.join(folder, f".condpwm-{os.urandom(6).hex()}.part")
+    draft = _spare_name(target, "part")
     if os.path.exists(target):
         os.close(os.open(target, os.O_WRONLY))  # a rename would ignore write protection
-    nameless = _open_nameless(folder)
+    nameless = _open_nameless(os.path.dirname(target))
     try:
         with open(draft, "xb") if nameless is None else open(nameless, "wb") as file:
             yield file
@@ -81,10 +147,9 @@ def _replacing(target: str) -> Iterator[io.BufferedWriter]:
             if nameless is not None:
                 # Only with a folder descriptor does Python call linkat, which can follow the /proc link.
                 os.link(f"/proc/self/fd/{nameless}", draft, src_dir_fd=nameless, follow_symlinks=True)
-        os.replace(draft, target)
+        _add_change(_Change(target, draft))
     except BaseException:
-        with suppress(OSError):
-            os.unlink(draft)
+        _remove([draft])
         raise
 
 

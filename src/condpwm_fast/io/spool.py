@@ -9,7 +9,7 @@ from typing import IO, TypeVar
 
 from ..errors import OutputError
 from ..type_aliases import Buffer, SequenceFile
-from .streams import PIECE_SIZE, Spooled, display_name, open_raw, raw_pieces
+from .streams import PIECE_SIZE, Spooled, display_name, open_raw, raw_pieces, unchanged
 
 Source = TypeVar("Source", bound=SequenceFile)
 Label = TypeVar("Label")
@@ -94,7 +94,7 @@ def when_ready(
 @contextmanager
 def rereadable(paths: Iterable[Source]) -> Iterator[list[Source | Spooled]]:
     """The same inputs, with each pipe copied to a temporary file."""
-    with temporary_folder() as folder:
+    with temporary_folder() as folder, ExitStack() as watched:
         copies: list[Source | Spooled] = []
         for path in paths:
             if isinstance(path, str | os.PathLike) and (path == "-" or not os.path.isfile(path)):
@@ -103,5 +103,7 @@ def rereadable(paths: Iterable[Source]) -> Iterator[list[Source | Spooled]]:
                     file.writelines(raw_pieces(pipe, copy.name))
                 copies.append(copy)
             else:
+                if isinstance(path, str | os.PathLike):  # each reading must see the same file
+                    watched.enter_context(unchanged(path, display_name(path)))
                 copies.append(path)
         yield copies

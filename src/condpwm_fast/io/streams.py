@@ -6,7 +6,7 @@ import io
 import os
 import re
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import NamedTuple
@@ -41,6 +41,7 @@ class Input(NamedTuple):
     head: bytes  # the start of `pieces`
     pieces: Iterator[bytes]
     descriptor: int | None  # set if the content is a regular file's own bytes
+    check: Callable[[], None] = lambda: None  # raises if the file has changed since it was opened
 
 
 class Spooled(os.PathLike[str]):
@@ -105,15 +106,21 @@ def _to_utf8(pieces: Iterable[bytes], encoding: str, name: str) -> Iterator[byte
 
 
 def decoded_input(
-    raw: Iterator[bytes], name: str, workers: Workers | None = None, descriptor: int | None = None
+    raw: Iterator[bytes],
+    name: str,
+    workers: Workers | None = None,
+    descriptor: int | None = None,
+    takes_zip: bool = False,
 ) -> Input:
     head, pieces = _peek(raw)
     plain = pieces
     for _ in range(2):  # downloads are sometimes compressed twice
         if head.startswith(compression.GZIP_MAGIC):
             head, pieces = _peek(compression.inflate(pieces, name, workers or Workers(1)))
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name} is an old or locked Excel or Word file; save it as .xlsx, CSV or text")
     for magic, (kind, command) in _OTHER_ARCHIVES.items():
-        if re.match(magic, head):
+        if re.match(magic, head) and not (takes_zip and magic == ZIP_MAGIC):
             raise InputError(f"{name} is a {kind} archive; unpack it, or pipe it in: {command} FILE | condpwm ... -")
     for magic, encoding in _WIDE_ENCODINGS.items():
         if re.match(magic, head):
@@ -122,9 +129,34 @@ def decoded_input(
     return Input(name, head, pieces, descriptor if pieces is plain else None)
 
 
+def _stamp(file: Path | int) -> tuple[int, int] | None:
+    with suppress(OSError):
+        if stat.S_ISREG((status := os.stat(file)).st_mode):
+            return status.st_size, status.st_mtime_ns
+    return None
+
+
 @contextmanager
-def open_input(path: Path, workers: Workers | None = None) -> Iterator[Input]:
+def unchanged(file: Path | int, name: str) -> Iterator[Callable[[], None]]:
+    """Refuses a file that is written to meanwhile, whatever fault that led to. Gives the check, for use on the way."""
+    before = _stamp(file)
+
+    def check() -> None:
+        if _stamp(file) != before:
+            raise InputError(f"{name} changed while it was being read; run again once it is complete") from None
+
+    try:
+        yield check
+    except Exception:
+        check()
+        raise
+    check()
+
+
+@contextmanager
+def open_input(path: Path, workers: Workers | None = None, takes_zip: bool = False) -> Iterator[Input]:
     name = display_name(path)
-    with open_raw(path) as file:
+    with open_raw(path) as file, unchanged(file.fileno(), name) as check:
         seekable = stat.S_ISREG(os.fstat(file.fileno()).st_mode) and file.tell() == 0
-        yield decoded_input(raw_pieces(file, name), name, workers, file.fileno() if seekable else None)
+        source = decoded_input(raw_pieces(file, name), name, workers, file.fileno() if seekable else None, takes_zip)
+        yield source._replace(check=check)

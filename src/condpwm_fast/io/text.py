@@ -8,6 +8,7 @@ from ..type_aliases import Path
 from .streams import Input, open_input
 
 LONGEST_LINE = 1 << 20
+MOST_LINES = 2_000_000  # in a file that is read whole
 
 
 def decode(raw: bytes) -> str:
@@ -35,12 +36,14 @@ def plain_pieces(pieces: Iterable[bytes]) -> Iterator[bytes]:
         yield rest.removesuffix(b"\r") + b"\n"
 
 
-def checked_pieces(source: Input, what: str, limit_mb: int) -> Iterator[bytes]:
+def checked_pieces(source: Input, what: str, limit_mb: int | None) -> Iterator[bytes]:
     size = 0
     for piece in source.pieces:
+        if piece.startswith(b"\x89HDF"):
+            raise InputError(f"{source.name} is an HDF5 file, as TF-MoDISco and AnnData write; export {what} as text")
         if b"\0" in piece:
             raise InputError(f"{source.name} holds binary data; expected {what}, as text")
-        if (size := size + len(piece)) > limit_mb << 20:
+        if limit_mb and (size := size + len(piece)) > limit_mb << 20:
             raise InputError(f"{source.name} is over {limit_mb:,} MB, the limit for {what}; is it the right file?")
         yield piece
 
@@ -65,7 +68,14 @@ def line_blocks(pieces: Iterable[bytes], name: str) -> Iterator[bytes]:
 
 def read_content(source: Input, what: str, limit_mb: int) -> bytes:
     """With LF for every line end, whatever the compression and encoding."""
-    content = b"".join(plain_pieces(checked_pieces(source, what, limit_mb)))
+    pieces, lines = [], 0
+    for piece in plain_pieces(checked_pieces(source, what, limit_mb)):
+        if (lines := lines + piece.count(b"\n")) > MOST_LINES:
+            raise InputError(
+                f"{source.name} has over {MOST_LINES:,} lines, the limit for {what}; is it the right file?"
+            )
+        pieces.append(piece)
+    content = b"".join(pieces)
     if not content or content.isspace():
         raise InputError(f"{source.name} is empty; expected {what}")
     return content[:-1]

@@ -116,6 +116,7 @@ def clusters(
     around: int | None = None,
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
+    split: bool = False,
     pvalue: float | None = None,
     threads: int | None = None,
 ) -> Clusters:
@@ -123,7 +124,7 @@ def clusters(
 
     Args:
         genome: files, as `Scanner.scan_file` takes them; or one or more sequences in memory.
-        regions, around, regions_from, aliases: as `Scanner.scan_file` takes them.
+        regions, around, regions_from, aliases, split: as `Scanner.scan_file` takes them.
         models: anything that `read_motifs` takes; or a Scanner, for its other settings.
         span: a cluster's sites start within this many bases.
         top: keep just so many.
@@ -142,7 +143,7 @@ def clusters(
 
     pipeline = pipeline_from(models, pvalue, DEFAULT_PVALUE, threads)
     ranker = Ranker(pipeline, span, top, bool(skip_repeats))
-    request = Request().within(RegionChoice(regions, around, regions_from, aliases))
+    request = Request().within(RegionChoice(regions, around, regions_from, aliases, split))
     scan = FileScan(pipeline, genome_sources(genome), request, warn)
     with Workers(pipeline.settings.threads) as workers:
         return Clusters(ranker.rows(scan.batches(workers), workers))

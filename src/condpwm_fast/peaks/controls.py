@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias, cast
 import numpy as np
 
 from ..arguments import MAX_SEED, whole_number
-from ..errors import OptionError, warn
+from ..errors import InputError, OptionError, warn
 from ..io.input_kind import holds_regions, is_file
 from ..io.sequences.files import as_sources, is_path
 from ..io.sequences.objects import is_in_memory
@@ -15,7 +15,16 @@ from ..io.spool import rereadable
 from ..messages import counted, note
 from ..type_aliases import Path, PeakSource, Regions, SequenceFile, SequenceFiles
 from .genome_controls import draw_controls, still_matched
-from .peak_input import PeakReading, check_enough, cleaned, listed, read_peaks, read_sequences, source_name
+from .peak_input import (
+    PeakReading,
+    check_enough,
+    cleaned,
+    enough_cleaned,
+    listed,
+    read_peaks,
+    read_sequences,
+    source_name,
+)
 from .peak_set import PeakSet
 
 Control: TypeAlias = PeakSource | Regions | Literal["genome", "shuffle"] | None
@@ -57,9 +66,20 @@ def _with_given(
                 source = stack.enter_context(rereadable(as_sources(cast(SequenceFiles, source))))
             other, choice = source, choice._replace(regions=cast(Regions, control))
         else:
-            other, choice = control, choice._replace(regions=None, regions_from=None, aliases=None)
-        peaks = read_peaks(source, options, fewest)
-        return peaks, read_peaks(other, options._replace(choice=choice), fewest, "controls")
+            other, choice = control, choice._replace(regions=None, regions_from=None, aliases=None, split=False)
+        peaks = read_sequences(source, options.read_regions(), options, "peaks")
+        theirs = options._replace(choice=choice)
+        controls = read_sequences(other, theirs.read_regions(), theirs, "controls")
+    is_shared = controls.overlap(peaks) if choice.regions is not None else controls.are_among(peaks)
+    name = source_name(control, "controls")
+    if count := int(is_shared.sum()):
+        verb = "are" if choice.regions is None else "overlap"
+        shared = f"{count:,} of {counted(len(controls), 'control')} {verb} tested peaks"
+        if len(controls) - count < fewest:
+            raise InputError(f"{name}: {shared}, which leaves too few; give other controls, or none")
+        warn(f"{name}: {shared}, and are left out")
+    peaks = enough_cleaned(peaks, options, fewest, source_name(source, "peaks"), "peaks")
+    return peaks, enough_cleaned(controls.chosen(~is_shared), options, fewest, name, "controls")
 
 
 def _with_drawn(source: PeakSource, options: PeakReading, fewest: int, seed: int) -> tuple[PeakSet, PeakSet | None]:

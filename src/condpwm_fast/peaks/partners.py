@@ -226,6 +226,7 @@ def partners(
     around: int | None = None,
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
+    split: bool = False,
     flank: int | None = None,
     evalue: float = DEFAULT_EVALUE,
     keep_repeats: bool = False,
@@ -236,7 +237,7 @@ def partners(
     """Finds the motifs that prefer one side, strand and spacer from an anchor.
 
     Args:
-        peaks, regions, around, regions_from, aliases, keep_repeats, skip_masked, threads, progress: as `enrich`
+        peaks, regions, around, regions_from, aliases, split, keep_repeats, skip_masked, threads, progress: as `enrich`
             takes them.
         anchor: the motif that the peaks are for, as `load_model` takes it.
         library: the candidates, as `read_motifs` takes them.
@@ -254,7 +255,7 @@ def partners(
         raise OptionError(f"the evalue must be a number above 0, such as 0.05, not {evalue!r}")
     flank = None if flank is None else whole_number("flank", flank, FLANKS[0], FLANKS[2])
     site, search = trimmed(load_model(anchor)), PartnerSearch(read_motifs(library), threads)
-    choice = RegionChoice(regions, around, regions_from, aliases)
+    choice = RegionChoice(regions, around, regions_from, aliases, split)
     is_stranded = any(each.rna for each in [site, *search.models])
     tested = read_peaks(
         peaks, PeakReading(choice, keep_repeats, skip_masked, threads, progress, is_stranded), FEWEST_ANCHORS

@@ -10,11 +10,12 @@ from ..arguments import as_list, whole_number
 from ..array_types import Indices
 from ..errors import InputError, OptionError, warn
 from ..io.regions.options import RegionChoice
-from ..io.regions.region_list import MAX_COORDINATE, MINUS, RegionList
+from ..io.regions.region_list import MAX_COORDINATE, RegionList
 from ..io.sequences.files import as_sources, file_blocks, is_path
 from ..io.sequences.objects import InMemory, is_in_memory
 from ..io.sequences.reader import Reader
 from ..io.streams import display_name
+from ..io.tables.fields import MINUS
 from ..messages import counted, excerpt
 from ..results.packed_hits import name_list
 from ..runtime import Workers, choose_kernel
@@ -158,10 +159,15 @@ def check_enough(given: int, left: int, fewest: int, name: str, role: str) -> No
         warn(f"{name}: {lost}, and are left out")
 
 
-def read_peaks(source: PeakSource, options: PeakReading, fewest: int, role: str = "peaks") -> PeakSet:
-    peaks, _ = cleaned(given := read_sequences(source, options.read_regions(), options, role), options)
-    check_enough(len(given), len(peaks), fewest, source_name(source, role), role)
+def enough_cleaned(given: PeakSet, options: PeakReading, fewest: int, name: str, role: str) -> PeakSet:
+    peaks, _ = cleaned(given, options)
+    check_enough(len(given), len(peaks), fewest, name, role)
     return peaks
+
+
+def read_peaks(source: PeakSource, options: PeakReading, fewest: int, role: str = "peaks") -> PeakSet:
+    given = read_sequences(source, options.read_regions(), options, role)
+    return enough_cleaned(given, options, fewest, source_name(source, role), role)
 
 
 def check_room(peaks: PeakSet, needed: int, what: str) -> None:

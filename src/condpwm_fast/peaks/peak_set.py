@@ -116,6 +116,25 @@ class PeakSet:
             yield slice(first, last), PeakSet(self.codes[self.starts[first] : end], self.lengths[first:last])
             first = last
 
+    def overlap(self, others: "PeakSet") -> Flags:
+        """Whether each shares a base of the genome with any of the others."""
+        numbers: dict[str, int] = {}
+
+        def starts_of(places: Places | None) -> Indices:
+            assert places
+            records = np.array([numbers.setdefault(name, len(numbers)) for name in places.record_names], np.intp)
+            return (records[places.records] << 40) + places.starts
+
+        ours, theirs = starts_of(self.places), starts_of(others.places)
+        order = np.argsort(theirs)
+        reached = np.append(-1, np.maximum.accumulate((theirs + others.lengths)[order]))
+        return np.asarray(reached[np.searchsorted(theirs[order], ours + self.lengths)] > ours)
+
+    def are_among(self, others: "PeakSet") -> Flags:
+        """Whether each has the very bases of one of the others."""
+        theirs = set(others.sequences())
+        return np.array([each in theirs for each in self.sequences()], bool)
+
     def without_simple_repeats(self, workers: Workers) -> "PeakSet":
         return PeakSet(without_simple_repeats(self.codes, workers), self.lengths, self.places)
 

@@ -142,6 +142,7 @@ def plot(
     around: int | None = None,
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
+    split: bool = False,
     span: int = DEFAULT_SPAN,
     top: int = DEFAULT_SHADED,
     pvalue: float | None = None,
@@ -150,7 +151,7 @@ def plot(
     """Draws the sites of one locus. Needs the report extra.
 
     Args:
-        regions, around, regions_from, aliases: as `Scanner.scan_file` takes them, with just one region.
+        regions, around, regions_from, aliases, split: as `Scanner.scan_file` takes them, with just one region.
         genome, models, span, pvalue, threads: as `clusters` takes them.
         output: a name that ends in .svg, .pdf or .png. Without it nothing is written.
         top: how many of the locus's best clusters to shade.
@@ -163,5 +164,5 @@ def plot(
         OptionError: an argument is out of range, or at odds with another.
         OutputError: the figure cannot be written.
     """
-    locus = RegionChoice(regions, around, regions_from, aliases)
+    locus = RegionChoice(regions, around, regions_from, aliases, split)
     return plot_locus(pipeline_from(models, pvalue, DEFAULT_PVALUE, threads), genome, locus, output, span, top)

@@ -1,9 +1,11 @@
 """An HTML page that needs nothing beside it. All text passes through `escape`."""
 
 import base64
+import html
 import re
 from collections.abc import Iterable, Sequence
-from html import escape
+
+from ..messages import printable
 
 _REM_PER_POINT = 51 / 518.4  # a figure as wide as a journal page fills the column
 _CSS = """
@@ -22,6 +24,10 @@ h3 { margin: 2.2rem 0 .4rem } h3 ~ p { margin: .4rem 0 } summary { color: #555; 
 .share span { display: inline-block; width: min(20rem, 45%); margin-right: .6rem; background: #eee }
 .share i { display: block; height: .7rem; background: #0072b2 } .controls i { background: #888 }
 """
+
+
+def escape(text: str) -> str:
+    return html.escape("\n".join(map(printable, text.split("\n"))))
 
 
 def tag(name: str, text: str) -> str:

@@ -2,11 +2,13 @@
 
 import io
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..errors import OptionError, needs_extra
 from ..io.output import write_file
+from ..messages import printable
 from ..type_aliases import Path
 
 with needs_extra("report", "drawing"):
@@ -19,6 +21,7 @@ COLOURS = {"DC": "#D55E00", "DU": "#0072B2", "cb": "#333333", "or": "#009E73", "
 BASE_COLOURS = {"A": "#009E73", "C": "#0072B2", "G": "#E69F00", "T": "#D55E00"}
 FILE_TYPES = ("svg", "png", "pdf")
 
+_NOT_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 _STYLE = {
     "axes.spines.right": False,
     "axes.spines.top": False,
@@ -41,7 +44,7 @@ def styled() -> Iterator[None]:
 
 
 def shortened(name: str, limit: int = 24) -> str:
-    return name if len(name) <= limit else name[: limit - 1] + "\u2026"
+    return printable(name if len(name) <= limit else name[: limit - 1] + "\u2026")
 
 
 def blank_figure(height: float, width: float = 7.2) -> Figure:
@@ -59,7 +62,8 @@ def render(figure: Figure, file_type: str) -> bytes:
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
     figure.savefig(file := io.BytesIO(), format=file_type, metadata=undated.get(file_type))
     figure.set_layout_engine("none")  # laying out is the slow part, and once is enough
-    return file.getvalue()
+    # A name from memory or a file's own name may hold control characters, which XML does not allow.
+    return _NOT_XML.sub("\ufffd".encode(), file.getvalue()) if file_type == "svg" else file.getvalue()
 
 
 def figure_type(path: Path) -> str:

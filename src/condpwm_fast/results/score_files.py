@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import OptionError, needs_extra, warn
 from ..io.file_names import format_for, is_compressed
 from ..io.hits.layouts import as_lines
-from ..io.output import open_output, write_text
+from ..io.output import open_output, together, write_text
 from ..runtime import Workers
 from ..type_aliases import Path, ScoreFormat, Untyped
 from .columns import header_line
@@ -48,7 +48,7 @@ class ScoreOutput(NamedTuple):
     @contextmanager
     def opened(self) -> Iterator[Callable[[RowLabels, Iterator[Untyped], Workers], None]]:
         """Gives a function that takes all the rows' labels, and one or more parts of their scores."""
-        with ExitStack() as stack:
+        with together(), ExitStack() as stack:
             yield partial(self._write, [stack.enter_context(open_output(path)) for path in self.paths])
 
     def _write(self, files: list[IO[bytes]], labels: RowLabels, parts: Iterator[Untyped], workers: Workers) -> None:

@@ -8,7 +8,7 @@ from typing import IO, NamedTuple, get_args
 from .. import _scan
 from ..errors import OptionError, warn
 from ..io.hits.layouts import as_lines, choose_table_format
-from ..io.output import open_output, write_text
+from ..io.output import open_output, together, write_text
 from ..io.spool import held_back
 from ..runtime import Workers
 from ..type_aliases import Buffer, Path, TableFormat, TableValue, Untyped
@@ -72,7 +72,7 @@ class TableOutput(NamedTuple):
 
     def write(self, tables: Iterator[Untyped], workers: Workers) -> None:
         """One or more parts of one table. Every file is opened first, so that a bad name costs no scan."""
-        with ExitStack() as stack:
+        with together(), ExitStack() as stack:
             file, *labels = (stack.enter_context(open_output(path)) for path in (self.path, *self.label_paths))
             first = next(tables)
             tables = chain([first], tables)

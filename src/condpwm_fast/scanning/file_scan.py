@@ -42,7 +42,7 @@ class Request(NamedTuple):
 
 def selection_for(pipeline: Pipeline, regions: "RegionList", warn: Warn) -> "tuple[Pipeline, Selection]":
     """With the pipeline that can follow the regions' strands, if it has to."""
-    from ..io.regions.region_list import MINUS
+    from ..io.tables.fields import MINUS
     from .region_selection import Selection
 
     if pipeline.settings.strand in ("sense", "antisense") and not any(regions.strands):

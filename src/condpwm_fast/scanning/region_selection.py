@@ -3,6 +3,7 @@
 import os
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import repeat
 from operator import sub
 
@@ -12,11 +13,19 @@ from ..io.regions.chrom_names import ChromNames
 from ..io.regions.region_list import RegionList
 from ..io.sequences.files import file_blocks, is_path
 from ..io.sequences.reader import Reader
-from ..messages import counted, examples, excerpt, muted
+from ..messages import counted, examples, excerpt, muted, note
 from ..results.packed_hits import name_list
 from ..type_aliases import SequenceFile
 
 SKIPPED_BASES = 4096  # fewer are quicker to read than to skip
+
+
+def record_names(sources: Sequence[SequenceFile], reader: Reader) -> set[str]:
+    """By a look ahead. A pipe cannot be asked."""
+    files = [each for each in sources if not is_path(each) or (each != "-" and os.path.isfile(each))]
+    with muted():
+        blocks = file_blocks(files, reader._replace(wanted=lambda _: [], warn=lambda _: None))
+        return {name for block in blocks for name in name_list(block.names)}
 
 
 class Selection:
@@ -31,23 +40,39 @@ class Selection:
         self._first_records: list[str] = []
         self._takes_prefix: bool | None = None  # whether names match but for 'chr'; None until one matches
         self._prefix_pair: tuple[str, str] | None = None  # a region's name and a record's that differ by it
+        self._aliased: dict[str, str] = {}  # the record that each of the aliases' sequences has met
         self._genome: tuple[Sequence[SequenceFile], Reader] | None = None
 
     def watch(self, sources: Sequence[SequenceFile], reader: Reader) -> None:
         """Gives the genome to look ahead in."""
         self._genome = sources, reader
 
-    def _may_match_later(self) -> bool:
-        """A genome may have both 'chr4' and '4', as with a spike-in. A pipe cannot be asked."""
-        assert self._genome
-        sources, reader = self._genome
-        files = [each for each in sources if not is_path(each) or (each != "-" and os.path.isfile(each))]
-        with muted():
-            blocks = file_blocks(files, reader._replace(wanted=lambda _: [], warn=lambda _: None))
-            return any(not self.chroms.exact.keys().isdisjoint(name_list(block.names)) for block in blocks)
+    @cached_property
+    def _record_names(self) -> set[str]:
+        return record_names(*self._genome) if self._genome else set()
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        return not self.regions.aliases and not self.chroms.has_codes
 
     def number_of(self, name: str) -> int:
         """Of a record's chromosome, or -1."""
+        self._check_alias(name)
+        if (number := self._by_spelling(name)) >= 0:
+            return number
+        if (number := self.chroms.by_code(name, lambda: self._record_names)) >= 0:
+            note(f"the {self.noun}s' {excerpt(self.chroms.names[number])} is taken for {excerpt(name)}")
+        return number
+
+    def _check_alias(self, name: str) -> None:
+        sequence = self.regions.aliases.get(name)
+        if sequence is not None and (other := self._aliased.setdefault(sequence, name)) != name:
+            raise InputError(
+                f"the aliases make one sequence of {excerpt(other)} and {excerpt(name)}, but the genome has both; "
+                "remove the word that their rows share, and keep only columns of names"
+            )
+
+    def _by_spelling(self, name: str) -> int:
         if (number := self.chroms.exact.get(name, -1)) >= 0:
             if self._takes_prefix and self._prefix_pair:
                 raise InputError(
@@ -59,7 +84,8 @@ class Selection:
         if (number := self.chroms.but_for_prefix(name)) >= 0:
             self._prefix_pair = self._prefix_pair or (self.chroms.names[number], name)
             if self._takes_prefix is None:
-                self._takes_prefix = not self._may_match_later()
+                # A genome may have both 'chr4' and '4', as with a spike-in.
+                self._takes_prefix = self._record_names.isdisjoint(self.chroms.exact)
         return number if self._takes_prefix else -1
 
     def stretches(self, reach: int, name: str) -> list[tuple[int, int]]:
@@ -70,7 +96,7 @@ class Selection:
         self._first_records += [name for name in names[:4] if name not in self._first_records][
             : 4 - len(self._first_records)
         ]
-        if self._takes_prefix is False and len(names) > 100:  # too many to look for a prefix in each
+        if self._takes_prefix is False and len(names) > 100 and self._is_plain:  # too many to look closely at each
             return array("q", map(self.chroms.exact.get, names, repeat(-1)))
         return array("q", map(self.number_of, names))
 
@@ -109,6 +135,8 @@ class Selection:
         if self._prefix_pair and not self._takes_prefix and self.chroms.exact[self._prefix_pair[0]] in missing:
             ours, theirs = map(excerpt, self._prefix_pair)
             hint = f"; the 'chr' prefix differs ({ours} in the {self.noun}s, {theirs} in the sequences)"
+        if (code := self.chroms.exact.get("25", -1)) in missing and code >= 0:
+            hint += "; 25 is XY to PLINK, but the mitochondrion in GWAS-SSF"
         if missing:
             skipped = counted(self.count_on(missing), self.noun)
             warn(f"skipped {skipped} on names that match no sequence: {names}{hint}; --aliases can pair them")

@@ -1,5 +1,6 @@
 """The Python face of the pipeline."""
 
+import os
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -10,7 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .. import _scan
 from ..arguments import as_list
-from ..errors import InputError, OptionError, warn
+from ..errors import CondpwmError, InputError, OptionError, warn
 from ..io.background import read_background
 from ..io.motifs.sources import MotifSource, read_motifs
 from ..io.regions.options import RegionChoice
@@ -320,6 +321,7 @@ class Scanner:
         genomic_coordinates: bool = False,
         regions_from: Literal[0, 1] | None = None,
         aliases: Aliases | None = None,
+        split: bool = False,
     ) -> Iterator[Hits]:
         """Streams the sites in sequence files.
 
@@ -334,6 +336,7 @@ class Scanner:
             genomic_coordinates: for records cut out of a genome, report the place that their headers give.
             regions_from: whether the regions' starts count from 0, as in BED, or from 1. The default is by format.
             aliases: other names of the chromosomes, as UCSC's chromAlias table or a mapping.
+            split: take each block of a BED12 as a region.
 
         Returns:
             At least one batch, each of bounded size. `Hits.concatenate` joins them.
@@ -343,12 +346,16 @@ class Scanner:
         """
         sources = as_sources(source)
         request = Request(qvalues=qvalues, best=best, names=names, genomic_coordinates=genomic_coordinates)
-        request = request.within(RegionChoice(regions, around, regions_from, aliases))
+        request = request.within(RegionChoice(regions, around, regions_from, aliases, split))
         scan = FileScan(self._pipeline, sources, request, warn)
 
         def stream() -> Iterator[Hits]:
+            process = os.getpid()
             with self._workers() as workers:
-                yield from named_hits(scan.batches(workers), self._motifs)
+                for hits in named_hits(scan.batches(workers), self._motifs):
+                    yield hits
+                    if os.getpid() != process:  # its threads are gone, and its place in the file is shared
+                        raise CondpwmError("this scan began before the process forked; start a new one in the child")
 
         return stream()
 
@@ -381,11 +388,13 @@ class Scanner:
         order: Order = "genome",
         regions_from: Literal[0, 1] | None = None,
         aliases: Aliases | None = None,
+        split: bool = False,
     ) -> Table:
         """Sums the hits in each record or region of sequence files.
 
         Args:
-            source, regions, around, names, genomic_coordinates, regions_from, aliases: as `scan_file` takes them.
+            source, regions, around, names, genomic_coordinates, regions_from, aliases, split: as `scan_file` takes
+                them.
             order: "genome" lists the regions that lie on a record, by place. "input" lists every region, as given.
 
         Returns:
@@ -395,7 +404,7 @@ class Scanner:
             InputError: a file cannot be read, or no region matches a record.
         """
         request = Request(names=names, genomic_coordinates=genomic_coordinates)
-        request = request.within(RegionChoice(regions, around, regions_from, aliases))
+        request = request.within(RegionChoice(regions, around, regions_from, aliases, split))
         with self._workers() as workers:
             return Table.concatenate(FileScan(self._pipeline, as_sources(source), request, warn).tables(workers, order))
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .. import _scan
 from ..array_types import Flags, Floats, Indices, Integers
-from ..io.regions.region_list import MINUS
+from ..io.tables.fields import MINUS
 from ..model.threshold import ORIENTATIONS
 from ..results.cells import runs
 from ..results.hit_arrays import Motifs

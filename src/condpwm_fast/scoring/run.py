@@ -86,6 +86,7 @@ def scores(
     around: int | None = None,
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
+    split: bool = False,
     names: bool | Iterable[object] = False,
     genomic_coordinates: bool = False,
     strand: Strand | None = None,
@@ -102,7 +103,7 @@ def scores(
         source: files, as `Scanner.scan_file` takes them; or sequences, as `Scanner.scan` and `scan_many` do.
         models: anything that `read_motifs` takes; or a Scanner, whose tables repeated calls then reuse. Its
             threshold and masking play no part.
-        regions, around, regions_from, aliases, genomic_coordinates: as `Scanner.scan_file` takes them.
+        regions, around, regions_from, aliases, split, genomic_coordinates: as `Scanner.scan_file` takes them.
         value: the best window's "bits" or "energy"; or "affinity", which is log2 of the sum of 2^bits over all windows.
         sites: also find where each best window lies.
         names: True gives each row its `region`. Or give a name for each sequence, as `scan_many` takes them.
@@ -140,7 +141,7 @@ def scores(
     if given_names is not None and regions is not None:
         raise OptionError("regions have their own names; give names=True for those")
     request = Request(names=given_names is None and bool(names), genomic_coordinates=genomic_coordinates)
-    request = request.within(RegionChoice(regions, around, regions_from, aliases))
+    request = request.within(RegionChoice(regions, around, regions_from, aliases, split))
     progress = progress or (lambda *_: None)
     with (
         Workers(pipeline.settings.threads if threads is None else threads) as workers,

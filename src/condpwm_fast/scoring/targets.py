@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from .. import _scan
 from ..array_types import Flags, Integers
 from ..errors import InputError
-from ..io.regions.region_list import MINUS, PLUS
 from ..io.sequences.reader import Letters
 from ..io.spool import HELD_BYTES, spool, temporary_space
+from ..io.tables.fields import MINUS, PLUS
 from ..messages import excerpt
 from ..results.packed_hits import PackedHits, name_list
 from ..results.row_labels import RowLabels

@@ -74,6 +74,7 @@ def train(
     around: int | None = None,
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
+    split: bool = False,
     keep_repeats: bool = False,
     skip_masked: bool = False,
     matrix_kind: MatrixKind | None = None,
@@ -99,7 +100,7 @@ def train(
         partner_pvalue, partner_energy: the threshold of a partner that is a matrix. The default is p = 1e-3.
         peaks, control, shuffles, regions, around, keep_repeats, skip_masked, threads: in place of sites, as `enrich`
             takes them.
-        regions_from, aliases: for the regions or the sites' places, as `Scanner.scan_file` takes them.
+        regions_from, aliases, split: for the regions or the sites' places, as `Scanner.scan_file` takes them.
         matrix_kind: of the anchor, the library and the partners, as `read_motifs` takes it.
         anchor: the motif that the peaks are for. By default the library's three most enriched compete.
         library: the motifs among which to seek the peaks' partner.
@@ -140,7 +141,7 @@ def train(
     candidates = Candidates(
         None if anchor is None else load_model(anchor), motifs, motifs if partner is None else _partner_models(partner)
     )
-    choice = RegionChoice(regions, around, regions_from, aliases)
+    choice = RegionChoice(regions, around, regions_from, aliases, split)
     seed = whole_number("seed", seed, 0, MAX_SEED)
     is_stranded = any(each.rna for each in ([candidates.anchor] if candidates.anchor else motifs))
     options = PeakReading(choice, keep_repeats, skip_masked, threads=threads, is_stranded=is_stranded)

@@ -62,7 +62,12 @@ def judge(alleles: Alleles, outcomes: NDArray[np.uint8], starts_row: Flags, warn
     if undecided:
         warn(
             f"{source}: both alleles of {counted(undecided, 'indel')} fit the genome, {first(UNDECIDED)}, so each "
-            "could be an insertion or a deletion; they are skipped. To keep them, name the columns REF and ALT"
+            "could be an insertion or a deletion; they are skipped. To keep them, "
+            + (
+                "name the columns REF and ALT"
+                if alleles.is_unordered
+                else "run plink2 with --ref-from-fa, since its REF is provisional"
+            )
         )
     judged = int(np.count_nonzero((outcomes == AGREES) | (outcomes == SWAPPED)))
     return Counts(judged, alleles.symbolic, wrong, swapped, alleles.skipped + undecided)

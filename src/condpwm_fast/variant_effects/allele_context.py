@@ -1,7 +1,7 @@
 """Brings each allele together with the genome around it, in one pass and a few Mb at a time."""
 
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,8 +12,9 @@ from .. import _scan
 from ..array_types import Integers
 from ..errors import Warn
 from ..io.regions.chrom_names import ChromNames
-from ..io.regions.region_list import PLUS, RegionList
+from ..io.regions.region_list import RegionList
 from ..io.sequences.reader import Reader
+from ..io.tables.fields import PLUS
 from ..io.variants.alleles import Alleles
 from ..messages import examples, excerpt
 from ..results.cells import runs
@@ -63,7 +64,7 @@ def _region_chroms(alleles: Alleles, chroms: ChromNames, aliases: Mapping[str, s
                 "different sequences; if they are one, give --aliases"
             )
             break
-    if exact and not matched:
+    if exact and not matched and not (chroms.has_codes or ChromNames(alleles.chroms, {}).has_codes):
         warn(
             f"the regions are on {examples(chroms.names)} and the variants on {examples(alleles.chroms)}; if those are "
             "names for the same sequences, give --aliases"
@@ -71,10 +72,18 @@ def _region_chroms(alleles: Alleles, chroms: ChromNames, aliases: Mapping[str, s
     return exact
 
 
-def within(alleles: Alleles, regions: RegionList, warn: Warn) -> tuple[Alleles, NDArray[np.uint8]]:
+def within(
+    alleles: Alleles, regions: RegionList, records: Callable[[], Collection[str]], warn: Warn
+) -> tuple[Alleles, NDArray[np.uint8]]:
     """The alleles whose REF overlaps a region, and for each the strands of those regions."""
     selection, rows = Selection(regions, by_strand=True), alleles.rows
     numbers = _region_chroms(alleles, selection.chroms, regions.aliases, warn)
+    variants = ChromNames(alleles.chroms, {})
+    for number, name in enumerate(selection.chroms.names):  # the regions may have chrX and the variants 23,
+        if (own := variants.by_code(name, records)) >= 0 and numbers[own] < 0:
+            numbers[own] = number
+    for own, name in enumerate(alleles.chroms):  # or the other way round
+        numbers[own] = numbers[own] if numbers[own] >= 0 else selection.chroms.by_code(name, records)
     columns = np.array(numbers, np.int64)[rows["chrom"]], rows["position"].copy(), rows["position"] + rows["ref_size"]
     sides = np.frombuffer(selection.index.sides_over(*(each.data for each in columns)), np.uint8)
     return alleles._replace(rows=rows[sides > 0]), sides[sides > 0]
@@ -88,12 +97,14 @@ def starts_row(alleles: Alleles) -> NDArray[np.bool_]:
 class _Surroundings(Selection):
     noun = "variant"
     rows_by_chrom: Integers
+    is_sample = False  # of the variants, so its names need not match any
 
     def count_on(self, numbers: Sequence[int]) -> int:
         return int(self.rows_by_chrom[list(numbers)].sum())
 
     def report(self, widths: Sequence[int], warn: Warn) -> None:
-        self.report_names(warn)
+        if not self.is_sample:
+            self.report_names(warn)
 
 
 class AlleleContext:

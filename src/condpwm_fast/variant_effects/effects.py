@@ -1,22 +1,25 @@
 """What each allele of a set of variants does to the sites around it."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from functools import cache, partial
 
 import numpy as np
 
 from .. import _scan
 from ..errors import InputError, OptionError, warn
 from ..io.hits.layouts import spelled_labels
-from ..io.regions.chrom_names import read_aliases
 from ..io.regions.options import RegionChoice
-from ..io.regions.region_list import MINUS
 from ..io.sequences.files import is_path
-from ..io.spool import held_back
-from ..io.variants.alleles import read_alleles
+from ..io.spool import held_back, rereadable
+from ..io.tables.aliases import read_aliases
+from ..io.tables.fields import MINUS
+from ..io.variants.alleles import Alleles, read_alleles
 from ..messages import counted, note
 from ..results.hit_arrays import Motifs
 from ..runtime import Workers
 from ..scanning.pipeline import Pipeline
+from ..scanning.region_selection import record_names
 from ..structs import CHANGE
 from ..type_aliases import Buffer, Path, Progress, SequenceFile, Untyped
 from .agreement import MISMATCHED, UNDECIDED, Counts, judge, looks_wrong
@@ -24,6 +27,7 @@ from .allele_context import AlleleContext, Task, starts_row, within
 from .effect_rows import Changes, rows_from
 from .file_order import Found, in_file_order
 from .largest import Largest
+from .provisional import settle_provisional
 
 _TASK_BASES = 1 << 21
 _FIRST_BYTES = 1 << 20  # of rows that wait, so that a small file on the wrong assembly writes none
@@ -57,10 +61,18 @@ class VariantScan:
         self._rows_of: Callable[[Changes, bool], list[Untyped]]  # once the alleles are read
 
     def _found(self, workers: Workers, as_text: bool) -> Iterator[Found]:
-        pipeline, sides = self._pipeline, None
         alleles = read_alleles(self._path, workers, warn)
+        with ExitStack() as stack:
+            if alleles.may_be_provisional and (alleles.rows["ref_size"] != alleles.rows["alt_size"]).any():
+                self._sources = stack.enter_context(rereadable(self._sources))
+                settle_provisional(alleles, self._pipeline, self._sources, self._aliases, workers)
+            yield from self._compared(alleles, workers, as_text)
+
+    def _compared(self, alleles: Alleles, workers: Workers, as_text: bool) -> Iterator[Found]:
+        pipeline, sides = self._pipeline, None
+        reader = pipeline.reader(workers, warn)
         if self._regions:
-            alleles, sides = within(alleles, self._regions, warn)
+            alleles, sides = within(alleles, self._regions, cache(partial(record_names, self._sources, reader)), warn)
             note(f"{alleles.source}: {counted(len(alleles.rows), 'allele')} within the regions")
         if not len(alleles.rows):
             warn(f"{alleles.source} holds no allele to score" + " within the regions" * bool(self._regions))
@@ -68,9 +80,7 @@ class VariantScan:
             return
         engine, is_first = pipeline.engine, starts_row(alleles)
         outcomes = np.zeros(len(alleles.rows), np.uint8)
-        comparer = _scan.Comparer(
-            engine, pipeline.settings.gc, alleles.rows.data, alleles.pool, alleles.is_unordered, outcomes.data
-        )
+        comparer = _scan.Comparer(engine, pipeline.settings.gc, alleles.rows.data, alleles.pool, outcomes.data)
         context = AlleleContext(alleles, sides, self._aliases, comparer.flank)
         writer = _scan.EffectWriter(
             spelled_labels("tsv", pipeline.labels), alleles.rows.data, alleles.pool, self._names
@@ -89,7 +99,6 @@ class VariantScan:
             by_allele = np.bincount(np.searchsorted(numbers, changes["allele"]), sizes, len(numbers))
             return Found(numbers, by_allele.astype(np.int64), rows), changes
 
-        reader = pipeline.reader(workers, warn)
         tasks = context.tasks(self._sources, reader, min(engine.stride // 2, _TASK_BASES), engine.reach)
         so_far, done = np.zeros(UNDECIDED + 1, np.int64), 0
         for found, changes in workers.map(compare, tasks, _is_light):

@@ -15,7 +15,8 @@ cdef struct Field:
     Py_ssize_t size
 
 cdef struct TableLayout:  # io/regions/layouts.py describes these. A column of -1 is absent
-    int separator, first, chrom, start, end, name, strand, width, summit, summit_first
+    int separator, first, chrom, start, end, name, strand, width, summit, blocks, summit_first
+    int columns  # that a plain line has, or 0 for any number
     bint summit_is_offset, one_is_minus, is_gff
 
 
@@ -78,6 +79,19 @@ cdef inline bint split_plain(const char* text, const char* end, char separator, 
             return False
         text = min(stop + 1, end)
     return True
+
+
+cdef inline bint has_columns(const char* text, const char* end, char separator, int columns) noexcept nogil:
+    """False too if a quote is left open."""
+    cdef bint is_quoted = False
+    cdef int found = 1
+    if not columns and memchr(text, c'"', end - text) == NULL:
+        return True
+    while text < end:
+        is_quoted ^= text[0] == c'"'
+        found += text[0] == separator and not is_quoted
+        text += 1
+    return not is_quoted and (found == columns or not columns)
 
 
 cdef bint gff_name(Field attributes, Field* name) noexcept nogil:
@@ -191,7 +205,7 @@ cdef class RegionColumns:
         cdef Field* fields = storage + 1  # so that an absent column is an empty field
         layout.name = layout.name if self.with_names else -1
         layout.summit = layout.summit if self.around >= 0 else -1
-        columns = layout.chrom, layout.start, layout.end, layout.name, layout.strand, layout.width, layout.summit
+        columns = layout.chrom, layout.start, layout.end, layout.name, layout.strand, layout.width, layout.summit, layout.blocks
         cdef int count = max(columns) + 1 + (layout.is_gff and self.with_names)
         if count > MOST_FIELDS or min(columns) < -1:
             return offset
@@ -199,6 +213,9 @@ cdef class RegionColumns:
         while line < end:
             line_end = <const char*>memchr(line, c"\n", end - line)
             if line_end == NULL or not split_plain(line, line_end, layout.separator, fields, count):
+                break
+            # GFF's attributes have quotes in every line, and no line end among them.
+            if (layout.columns or not layout.is_gff) and not has_columns(line, line_end, layout.separator, layout.columns):
                 break
             if not self.add_row(fields, &layout):
                 break
@@ -220,6 +237,8 @@ cdef class RegionColumns:
         if not 0 <= start <= end or not chrom.size or not is_plain_text(chrom, False):
             return False
         if fields[layout.width].size and whole_number(fields[layout.width]) != end - start:
+            return False
+        if fields[layout.blocks].size and not is_word(fields[layout.blocks], b"1"):
             return False
         if layout.is_gff:  # Python notes the features that may be a whole record
             if not start or memchr(chrom.text, c"%", chrom.size) != NULL:

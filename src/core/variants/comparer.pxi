@@ -20,15 +20,14 @@ cdef class Comparer:
     cdef Buffer reaches
     cdef list misses  # for each model, None or its distribution past the threshold
     cdef double gc
-    cdef bint is_unordered
     cdef readonly int64_t flank
 
-    def __cinit__(self, Engine engine not None, double gc, alleles, pool, bint is_unordered, outcomes):
+    def __cinit__(self, Engine engine not None, double gc, alleles, pool, outcomes):
         """`outcomes` gets a byte for each allele, which says how it fits the genome."""
         cdef Gate gate
         cdef int64_t reach
-        self.engine, self.gc, self.is_unordered, self.reaches = engine, gc, is_unordered, Buffer()
-        self.alleles, self.pool, self.outcomes = View(alleles), View(pool), View(outcomes, True)
+        self.engine, self.gc, self.reaches = engine, gc, Buffer()
+        self.alleles, self.pool, self.outcomes = View(alleles), View(pool, True), View(outcomes, True)
         self.misses = [None] * len(engine.gates)
         if engine.by_context or self.alleles.size != self.outcomes.size * sizeof(Allele):
             raise ValueError("one outcome an allele, and no gate by context, expected")
@@ -53,9 +52,7 @@ cdef class Comparer:
                 place = alleles[edit.setting.allele].position - edit.setting.shift
                 if not 0 <= edit.setting.floor <= place <= edit.setting.ceiling <= genome.size:
                     raise ValueError("an allele lies outside the letters")
-                outcome = choose_reference(
-                    alleles, self.outcomes.size, <char*>self.pool.data, <char*>genome.data, self.is_unordered, &edit
-                )
+                outcome = choose_reference(alleles, self.outcomes.size, <char*>self.pool.data, <char*>genome.data, &edit)
                 if outcome <= SWAPPED and not justify(&edit, <char*>genome.data, place):
                     outcome = MISMATCHED
                 self.outcomes.data[edit.setting.allele] = outcome

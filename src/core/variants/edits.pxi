@@ -43,18 +43,30 @@ cdef inline Field alt_of(const Allele* allele, const char* pool) noexcept nogil:
     return alt
 
 
-cdef int choose_reference(
-    const Allele* alleles, int64_t count, const char* pool, const char* genome, bint is_unordered, Edit* edit
-) noexcept nogil:
+cdef inline void take_anchor(const Allele* allele, char* pool, const char* genome, const Setting* setting) noexcept nogil:
+    """Puts the genome's base where the parser left an N. Alleles that share a REF all write the same."""
+    cdef bint is_last = allele.anchor == c">"
+    cdef int64_t place = allele.position - setting.shift + is_last * (allele.ref_size - 1)
+    if place < setting.ceiling:
+        pool[allele.text + allele.id_size + is_last * (allele.ref_size - 1)] = genome[place]
+        pool[allele.text + allele.alt_offset + is_last * (allele.alt_size - 1)] = genome[place]
+
+
+cdef int choose_reference(const Allele* alleles, int64_t count, char* pool, const char* genome, Edit* edit) noexcept nogil:
     """Sets the edit's alleles. If REF is not the genome's but an ALT of its row is, those two change places."""
     cdef const Allele* own = alleles + edit.setting.allele
     cdef const Allele* other = own
     cdef int64_t place = own.position - edit.setting.shift
     cdef Field found
+    cdef bint is_unordered = own.is_unordered
+    if own.anchor:
+        take_anchor(own, pool, genome, edit.setting)
     edit.ref.text, edit.ref.size, edit.alt = pool + own.text + own.id_size, own.ref_size, alt_of(own, pool)
     if is_at(edit.ref, genome, edit.setting, place):
         is_unordered &= edit.alt.size != edit.ref.size
         return UNDECIDED if is_unordered and is_at(edit.alt, genome, edit.setting, place) else AGREES
+    if own.anchor and not is_unordered:  # its shorter allele fits anywhere, so that is no sign of a swap
+        return MISMATCHED
     while other > alleles and (other - 1).text == own.text:
         other -= 1
     while other < alleles + count and other.text == own.text:

@@ -13,6 +13,8 @@ cdef struct Allele:
     int64_t text  # where its row's ID and REF lie in the parser's pool, one after the other
     uint32_t line, chrom, id_size, ref_size
     uint32_t alt_offset, alt_size  # from `text`
+    uint32_t is_unordered  # the file does not say that REF is the genome's
+    uint32_t anchor  # '<' or '>' if the first or last base of both alleles is still to be taken from the genome
 
 
 class BadVcf(ValueError):
@@ -50,14 +52,19 @@ cdef inline bint trim_alleles(Field* ref, Field* alt) noexcept nogil:
 
 @cython.final
 cdef class VcfParser:
-    """Takes text with LF line ends, cut anywhere. `recode` makes an ID UTF-8."""
+    """Takes text with LF line ends, cut anywhere. `recode` makes an ID UTF-8.
+
+    With `has_marks` the text is whole lines, whose sixth column is Y for a provisional REF, or else any anchor.
+    """
 
     cdef readonly dict chroms  # each name's number
-    cdef readonly int64_t lines, rows, symbolic, too_long, odd
+    cdef readonly int64_t lines, rows, symbolic, too_long, odd, repeats
     cdef readonly object first_odd  # as the arguments of BadVcf
     cdef readonly bint has_header
     cdef Buffer alleles, pool
     cdef bytes chrom
+    cdef bint has_marks
+    cdef Buffer last_row  # its five columns, if rows that repeat them are dropped
     cdef object recode
     cdef uint32_t number
     cdef int columns  # that a row must have; a file cut short may have lost part of an allele
@@ -66,12 +73,15 @@ cdef class VcfParser:
     cdef int tabs
     cdef size_t token
 
-    def __cinit__(self, recode):
+    def __cinit__(self, recode, int64_t lines=0, bint has_marks=False, bint drops_repeats=False):
+        self.lines = lines
+        self.has_marks = has_marks
+        self.last_row = Buffer() if drops_repeats else None
         self.chroms, self.alleles, self.pool, self.chrom, self.carried = {}, Buffer(), Buffer(), b"", Buffer()
         self.recode = recode
 
     def texts(self):
-        return self.pool.to_bytes()
+        return <bytearray>(<char*>self.pool.data)[:self.pool.size] if self.pool.size else bytearray()
 
     def feed(self, bytes piece not None):
         """Returns the Allele structs of the lines that end in it."""
@@ -111,7 +121,7 @@ cdef class VcfParser:
         self.lines += 1
         if text[0] == c"#":
             self.has_header = True
-        elif text[0] > c" " or text[:end - text].strip():
+        elif text[0] > c" " or (text < end and text[:end - text].strip()):
             self.add_row(text, end)
         return 0
 
@@ -120,10 +130,18 @@ cdef class VcfParser:
         self.first_odd = self.first_odd or (kind, self.lines, text[:min(end - text, 200)])
         return 0
 
+    cdef bint is_repeat(self, const char* text, size_t size) except -1:
+        if size == self.last_row.size and not memcmp(text, self.last_row.data, size):
+            return True
+        self.last_row.size = 0
+        self.last_row.append(text, size)
+        return False
+
     cdef int add_row(self, const char* text, const char* end) except -1:
         cdef const char* fields[COUNTED_COLUMNS + 1]
         cdef Allele allele
         cdef int count = 0
+        cdef char mark
         fields[0] = text
         while count < COUNTED_COLUMNS and fields[count] <= end:
             fields[count + 1] = next_of(fields[count], end, c"\t") + 1 if count < COUNTED_COLUMNS - 1 else end
@@ -139,6 +157,12 @@ cdef class VcfParser:
             allele.position, text = 10 * allele.position + (text[0] - c"0"), text + 1
         if text == fields[1] or text != fields[2] - 1:
             raise BadVcf("position", self.lines, fields[1][:min(200, fields[2] - 1 - fields[1])])
+        if self.last_row is not None and self.is_repeat(fields[0], fields[5] - 1 - fields[0]):
+            self.repeats += 1
+            return 0
+        mark = fields[5][0] if self.has_marks and count > 5 else 0
+        allele.is_unordered = mark == c"Y"
+        allele.anchor = mark if mark == c"<" or mark == c">" else 0
         self.rows += 1
         if fields[4] - 1 - fields[3] > ALLELE_LIMIT:
             self.too_long += 1

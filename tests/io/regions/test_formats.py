@@ -1,16 +1,20 @@
 """Each kind of file gives the same two regions, by its own coordinate rule."""
 
 import gzip
+import subprocess
 import warnings
 
 import numpy as np
 import pandas
 import pyarrow
 import pytest
-from helpers import within_a_gigabyte
+from helpers import ROOT, tool, within_a_gigabyte
+from saving import saved_again, workbook
 
 import condpwm_fast as cp
+from condpwm_fast.io.regions import known as known_regions
 from condpwm_fast.io.regions.sources import read_regions
+from condpwm_fast.io.variants import known as known_variants
 
 REGIONS = [("2", 99, 100_000), ("X", 0, 50)]
 FORMATS = {
@@ -83,7 +87,12 @@ def test_homer_peaks_with_no_header(write):
         ("seqnames\tstart\tend\nc\t0\t9\n", ["line 2", "counts from 1"]),
         ("chr\tstart\tend\twidth\nc\t1\t9\t9\nc\t1\t9\t8\n", ["line 3", "width"]),
         ("##fileformat=VCFv4.2\nc\t5\t9\tA\n", ["VCF"]),
-        ("c,5,9\n", ["names its columns"]),
+        ("chr,start,end\nc,5,9\nc,1,050,1,160\nc,7,9\n", ["line 3", "too many columns"]),
+        ("c 20 30 a\nc 1 150 1 160 b\nc 40 50 c\n", ["line 2", "too many columns"]),
+        ("c\t5\t9\nc\t7\t9\nc:11-20\n", ["line 3", "expected a BED row"]),
+        ("c\t5\t9\nc\t1.050\t1.160\n", ["line 2", "decimal point or a thousands"]),
+        ('"","baseMean","padj"\n"Actb",5.5,0.1\n', ["'baseMean'", "'Actb' name no place"]),
+        ("chr\tstart\tscore\nc\t5\t9\n", ["no end column"]),
         ("gene\twhere\tfrom\tto\ng\tc\t5\t9\n", ["line 1", "'where'", "headings sought", "seqnames"]),
         ("c:5-9\nc:15-19\nnonsense\n", ["line 3", "chr1:100-200"]),
     ],
@@ -125,6 +134,12 @@ def lines(header, row):
     return lambda peaks: header + "".join(row(*peak).replace(" ", "\t") + "\n" for peak in peaks)
 
 
+def ucsc_bin(start, end):
+    return next(
+        first + (start >> bits) for bits, first in ((17, 585), (20, 73), (23, 9)) if start >> bits == end - 1 >> bits
+    )
+
+
 # Each writer, and what it keeps: n for names, s for strands, and p for summits.
 WRITERS = {
     "bed6": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d}"), "ns"),
@@ -141,14 +156,17 @@ WRITERS = {
     "idr": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d} 5.5 9 7 {p} 3.1 3.4 {s} {e} 2.5 9"), "nsp"),
     "pandas": (lines("", lambda c, s, e, n, d, p: f"{c} {s}.0 {e}.0 {n} 0 {d} 5.0 9.0 7.0 {p}.0 "), "nsp"),
     "headed": (
-        lines("chrom\tstart\tend\tname\tstrand\tpeak\n", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} {d} {p}"),
+        lines("#chrom\tstart\tend\tname\tstrand\tpeak\n", lambda c, s, e, n, d, p: f"{c} {s} {e} {n} {d} {p}"),
         "nsp",
     ),
     "absolute summit": (
-        lines("chrom\tstart\tend\tsummit\n", lambda c, s, e, n, d, p: f"{c} {s} {e} {s + p}"),
+        lines("chrom\tchromStart\tchromEnd\tsummit\n", lambda c, s, e, n, d, p: f"{c} {s} {e} {s + p}"),
         "p",
     ),
-    "absolute peak": (lines("chrom\tstart\tend\tpeak\n", lambda c, s, e, n, d, p: f"{c} {s} {e} {s + p}"), "p"),
+    "absolute peak": (
+        lines("chrom\tchromStart\tchromEnd\tpeak\n", lambda c, s, e, n, d, p: f"{c} {s} {e} {s + p}"),
+        "p",
+    ),
     "macs2": (
         lines(
             "chr\tstart\tend\tlength\tabs_summit\tname\n",
@@ -183,6 +201,36 @@ WRITERS = {
     "granges": (lines("", lambda c, s, e, n, d, p: f"{c}:{s + 1}-{e}:{d}"), "s"),
     "bedtools' names": (lines("", lambda c, s, e, n, d, p: f"{c}:{s}-{e}({d})"), "s"),
     "signac": (lines("", lambda c, s, e, n, d, p: f"{c}-{s + 1}-{e}"), ""),
+    "seacr": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} 31.5 2.5 {c}:{s + p}-{s + p + 1}"), "p"),
+    "diffbind": (lines("Chr\tStart\tEnd\tConc\tConc_wt\n", lambda c, s, e, n, d, p: f"{c} {s + 1} {e} 1.5 2"), ""),
+    "biomart's exons, from R": (
+        lines(
+            "Chromosome.scaffold.name\tExon.region.start..bp.\tExon.region.end..bp.\tExon.stable.ID\n",
+            lambda c, s, e, n, d, p: f"{c} {s + 1} {e} {n}",
+        ),
+        "n",
+    ),
+    "biomart's UTRs, from R": (
+        lines("X5..UTR.end\tX5..UTR.start\tChromosome.Name\n", lambda c, s, e, n, d, p: f"{e} {s + 1} {c}"),
+        "",
+    ),
+    "table browser": (
+        lines(
+            "#hg38.t.name\thg38.t.chrom\thg38.t.strand\thg38.t.txStart\thg38.t.txEnd\n",
+            lambda c, s, e, n, d, p: f"{n} {c} {d} {s} {e}",
+        ),
+        "ns",
+    ),
+    "refGene": (lines("", lambda c, s, e, n, d, p: f"9 {n} {c} {d} {s} {e} {s} {e} 1 {s}, {e}, 0 g"), "ns"),
+    "genePred": (lines("", lambda c, s, e, n, d, p: f"{n} {c} {d} {s} {e} {s} {e} 1 {s}, {e},"), "ns"),
+    "refFlat": (lines("", lambda c, s, e, n, d, p: f"{n} NM_1 {c} {d} {s} {e} {s} {e} 1 {s}, {e},"), "ns"),
+    "rmsk": (lines("", lambda c, s, e, n, d, p: f"585 463 13 6 17 {c} {s} {e} -2489 {d} {n} SINE"), "ns"),
+    "bed after its bin": (lines("", lambda c, s, e, n, d, p: f"{ucsc_bin(s, e)} {c} {s} {e} {n} 0 {d}"), "ns"),
+    "a place in a later column": (
+        lines("p_val\tcluster\tpct.1\tgene\n", lambda c, s, e, n, d, p: f"1e-9 3 0.5 {c}-{s + 1}-{e}"),
+        "",
+    ),
+    "places over numbered clusters": (lines("peak\t0\t1\n", lambda c, s, e, n, d, p: f"{c}_{s}_{e} 4 7"), ""),
     "celloracle": (lines("", lambda c, s, e, n, d, p: f"{c}_{s}_{e}"), ""),
 }
 
@@ -203,6 +251,71 @@ def test_one_peak_set_in_every_format(write, kind):
         text = writer(peaks := sorted(peak_set(seed), key=lambda peak: peak[1] * (seed % 2)))
         for content in (text, gzip.compress(text.replace("\n", "\r\n").encode("utf-16"))):
             check_read(write("peaks", content), peaks, kept)
+
+
+@pytest.mark.filterwarnings("ignore:.*from 0 or 1")
+@pytest.mark.parametrize("kind", [kind for kind in WRITERS if kind not in ("rtracklayer", "pandas")])
+def test_every_layout_in_every_separator_and_quoting(write, kind):
+    writer, kept = WRITERS[kind]
+    for seed, (how, content) in enumerate(saved_again(writer(peaks := list(peak_set(7))))):
+        if not (kind in ("gff3", "interval list") and how.startswith("spaces")):
+            check_read(write(f"{seed} {how}", content), peaks, kept)
+
+
+def test_every_known_layout_is_in_the_manual():
+    page = (ROOT / "docs" / "formats.md").read_text()
+    rows = "\n".join(line.split("|")[1] for line in page.splitlines() if line.startswith("|"))
+    kinds = {each.kind for known in (known_regions, known_variants) for each in (*known.HEADED, *known.SHAPES)}
+    assert [kind for kind in kinds if kind.lower() not in rows.lower().replace("`", "")] == []
+
+
+@pytest.mark.parametrize("mark", [",", ".", " ", "'", "\u202f"])
+def test_thousands_separators(write, mark):
+    text = "chrom\tchromStart\tchromEnd\nc\t20\t30\nc\t1,050\t2,001,160\n".replace(",", mark)
+    assert list(read_regions(write("a", text))) == [("c", 20, 30), ("c", 1050, 2_001_160)]
+
+
+def test_a_cell_with_a_line_end_keeps_the_rows_and_their_numbers(write):
+    text = 'chrom,chromStart,chromEnd,note\nc,1,2,"two\nc,8,9,lines"\nc,3,4,x\nchrom,chromStart,chromEnd,note\n'
+    assert list(read_regions(write("a", text))) == [("c", 1, 2), ("c", 3, 4)]
+    with pytest.raises(cp.InputError, match="line 6"):
+        read_regions(write("a", text + "c,x,4,x\n"))
+
+
+def test_a_misfit_past_the_sample_is_found_by_the_compiled_parser(write):
+    text = "chrom,chromStart,chromEnd\n" + "c,1,2\n" * 500 + "c,1,150,1,160\n"
+    with pytest.raises(cp.InputError, match=r"line 502.*too many"):
+        read_regions(write("a", text))
+
+
+def test_of_two_pairs_of_coordinates_the_one_taken_is_named(write):
+    text = (
+        "Chromosome/scaffold name\t5' UTR start\t3' UTR start\t3' UTR end\t5' UTR end\nc\t5\t50\t60\t9\nc\t\t7\t8\t\n"
+    )
+    with pytest.warns(cp.CondpwmWarning) as said:
+        assert list(read_regions(write("a", text))) == [("c", 4, 9)]
+    assert """"5' UTR start" and "5' UTR end" are taken""" in str(said[0].message)
+    assert "skipped 1 row with no start" in str(said[1].message)
+
+
+def test_split_agrees_with_bedtools(write):
+    rows = [
+        f"c\t{100 * i}\t{100 * i + 90}\tt{i}\t0\t-\t0\t0\t0\t" + ("3\t5,7,10,\t0,20,80," if i % 3 else "1\t90\t0")
+        for i in range(400)
+    ]
+    path = write("a.bed", "\n".join(rows) + "\n")
+    blocks = write("b.bed", subprocess.check_output([tool("bedtools"), "bed12tobed6", "-i", path]))
+    assert read_regions(path, with_names=True, split=True) == read_regions(blocks, with_names=True)
+    with pytest.warns(cp.CondpwmWarning, match="blocks are ignored"):
+        assert len(read_regions(write("late.bed", (rows[0] + "\n") * 300 + rows[1]))) == 301
+
+
+def test_a_workbook_with_several_sheets_says_which_is_read(write):
+    book = workbook([["chrom", "chromStart", "chromEnd"], [], ["c", 5.0, 9], ["c", "x", 9]], [["other"]])
+    with pytest.warns(cp.CondpwmWarning, match="only the sheet"), pytest.raises(cp.InputError, match="line 4"):
+        read_regions(write("a.xlsx", book))
+    with pytest.raises(cp.InputError, match="damaged"):
+        read_regions(write("a.xlsx", book[:900]))
 
 
 def test_one_peak_set_in_every_frame():
@@ -228,7 +341,9 @@ def test_one_peak_set_in_every_frame():
     [
         ("c:100-300\nc:700-950\n", "SnapATAC2 and Cell Ranger", 1),
         ("c:100-601\nc:700-1201\nc:2000-2501\n", "read as SnapATAC2's", 0),
-        ("chr,start,end\nc,100,300\n", "from 0 or 1", 0),
+        *((f"chr{mark}start{mark}end\nc{mark}100{mark}300\n", "from 0 or 1", 0) for mark in ",;\t "),
+        ("V1\tV2\tV3\nc\t100\t300\n", "from 0 or 1", 0),
+        ("c,100,300\n", "from 0 or 1", 0),
     ],
 )
 def test_a_doubt_names_the_option_that_settles_it(write, text, doubt, first):

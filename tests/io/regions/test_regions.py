@@ -67,7 +67,7 @@ def test_a_data_frame_of_regions(genome, write):
 
 
 @pytest.mark.parametrize(
-    "line", ["chr1\t5", "chr1\t1e3\t2000", "chr1\t9\t5", "chr1\t-1\t5", "chr1,1,5", "chr1\t1,000\t2,000"]
+    "line", ["chr1\t5", "chr1\t1e3\t2000", "chr1\t9\t5", "chr1\t-1\t5", "chr1,1,5", "chr1\t1,00,0\t2,000"]
 )
 def test_a_bad_line_is_named(run, write, genome, line):
     assert run("scan", genome, "--regions", write("a.bed", f"{line}\n{BED}")).refused(1, "a.bed, line 1")

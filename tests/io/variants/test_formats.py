@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from helpers import SITE, fasta_text, random_letters, tool, within_a_gigabyte
 from reference import reverse_complement as turned
+from saving import saved_again
 
 import condpwm_fast as cp
 from condpwm_fast import _scan
@@ -73,6 +74,25 @@ SPELLINGS = {
     "write.table": rows('"chr" "pos" "ref" "alt"\n', lambda p, r, a: f'"1" "7" {p} "{r}" "{a}"'),
     "gnomad": rows("", lambda p, r, a: f"7-{p}-{r}-{a}"),
     "gtex": rows("variant_id\tgene\n", lambda p, r, a: f"7_{p}_{r}_{a}_b38\tg"),
+    "maf": rows(
+        "#version 2.4\nChromosome\tStart_Position\tEnd_Position\tReference_Allele\t"
+        "Tumor_Seq_Allele1\tTumor_Seq_Allele2\n",
+        lambda p, r, a: f"7\t{p}\t{p}\t{r}\t{r}\t{a}" if p % 2 else f"7\t{p}\t{p}\t{r}\t{a}\t{r}",
+    ),
+    "ldproxy": rows("RS_Number\tCoord\tAlleles\n", by_alphabet(lambda p, x, y: f"rs{p}\t7:{p}\t({x}/{y})")),
+    "chr:pos": rows("", lambda p, r, a: f"7:{p}\t{r}\t{a}"),
+    "alleles in a name": rows("CHR\tBP\tSNP\n", by_alphabet(lambda p, x, y: f"7\t{p}\trs{p}_{x}_{y}")),
+    "glm": rows(
+        "#CHROM\tPOS\tID\tREF\tALT\tPROVISIONAL_REF?\tA1\tTEST\n",
+        lambda p, r, a: "\n".join(f"7\t{p}\t.\t{r}\t{a}\tN\t{a}\t{test}" for test in ("ADD", "AGE")),
+    ),
+    "vep's output": rows(
+        "## ENSEMBL VARIANT EFFECT PREDICTOR\n#Uploaded_variation\tLocation\tAllele\tGene\tSTRAND\n",
+        lambda p, r, a: "\n".join(f"7_{p}_{r}/{a}\t7:{p}\t{a}\t{gene}\t-1" for gene in "gh"),
+    ),
+    "vep's output with REF": rows(
+        "#Uploaded_variation\tLocation\tAllele\tREF_ALLELE\n", lambda p, r, a: f"rs{p}\t7:{p}\t{a}\t{r}"
+    ),
     "with an arrow": rows("", lambda p, r, a: f"7:{p}{r}>{a}"),
 }
 as_vcf = rows(HEADER, lambda p, r, a: f"7\t{p}\t.\t{r}\t{a}\t.\t.\t.")
@@ -93,6 +113,84 @@ def test_one_set_in_every_spelling(write, spelling):
         for content in (text, gzip.compress(("\ufeff" + text.replace("\n", "\r\n")).encode())):
             assert figures(genome, write("v", content)) == expected
         assert len(expected) > 30
+
+
+@pytest.mark.parametrize("spelling", [*SPELLINGS, "vcf"])
+def test_every_spelling_in_every_separator_and_quoting(write, spelling):
+    letters, variants = made_up(3)
+    genome, text = write("g.fa", fasta_text({"7": letters})), SPELLINGS.get(spelling, as_vcf)(variants)
+    expected = figures(genome, write("v.vcf", as_vcf(variants)))
+    if "\t" not in text and " " in text:
+        text = "".join("\t".join(line.replace('"', "").split()) + "\n" for line in text.splitlines())
+    for how, content in saved_again(text.replace('"', "").replace(",", "\t")):
+        assert figures(genome, write("v", content)) == expected, how
+
+
+def dashed(pos, ref, alt):
+    """An indel as VCF has it, as the first and last base that it removes and two alleles."""
+    return pos + 1, pos + len(ref) - 1, ref[1:] or "-", alt[1:] or "-"
+
+
+DASHED = {
+    "maf": rows(
+        "Chromosome\tStart_Position\tEnd_Position\tReference_Allele\tTumor_Seq_Allele2\n",
+        lambda s, e, r, a: f"7\t{min(s, e)}\t{max(s, e)}\t{r}\t{a}",
+    ),
+    "annovar's table": rows("Chr\tStart\tEnd\tRef\tAlt\n", lambda s, e, r, a: f"7\t{min(s, e)}\t{e}\t{r}\t{a}"),
+    "annovar's input": rows("", lambda s, e, r, a: f"7\t{min(s, e)}\t{e}\t{r}\t{a}"),
+    "vep's input": rows("", lambda s, e, r, a: f"7 {s} {e} {turned(r)}/{turned(a)} -"),
+    "bed": rows("", lambda s, e, r, a: f"7\t{s - 1}\t{e}\t{r}\t{a}"),
+    "vep's output": rows(
+        "#Uploaded_variation\tLocation\tAllele\n", lambda s, e, r, a: f"7_{s}_{r}/{a}\t7:{min(s, e)}-{max(s, e)}\t{a}"
+    ),
+}
+
+
+@pytest.mark.parametrize("spelling", DASHED)
+@pytest.mark.parametrize("kinds", ["both", "insertions"])
+def test_indels_written_with_a_dash_equal_their_vcf_forms(write, spelling, kinds):
+    letters = made_up(2)[0]
+    given = [each for each in indels(letters, 2) if kinds == "both" or len(each[1]) == 1]
+    genome = write("g.fa", fasta_text({"7": letters}))
+    expected = figures(genome, write("a", as_vcf(given)))
+    assert figures(genome, write("b", DASHED[spelling]([dashed(*each) for each in given]))) == expected != []
+
+
+def test_a_dashed_deletion_of_the_first_base_takes_the_base_after(write):
+    genome = write("g.fa", f">7\n{SITE}TT\n")
+    expected = figures(genome, write("a", as_vcf([(1, SITE[:3], SITE[2])])))
+    assert figures(genome, write("b", f"7\t1\t2\t{SITE[:2]}\t-\n")) == expected != []
+
+
+@pytest.mark.parametrize(
+    ("header", "marks", "is_swapped", "is_kept"),
+    [("", "", False, True), ("", "", True, False), ("\tPROVISIONAL_REF?", "\tY", False, False),
+     ("\tPROVISIONAL_REF?", "\tN", True, True)],
+)  # fmt: skip
+@pytest.mark.filterwarnings("ignore:.*(swapped back|both alleles)")
+def test_an_indel_that_fits_both_ways_is_kept_only_if_plinks_ref_is_sure(write, header, marks, is_swapped, is_kept):
+    snv = "C\tG" if is_swapped else "G\tC"
+    text = f"#CHROM\tPOS\tID\tREF\tALT{header}\n7\t4\ti\tG\tGA{marks}\n7\t4\ts\t{snv}{marks}\n"
+    found = cp.variants(write("g.fa", f">7\nTT{SITE}TT\n"), write("v", text), SCANNER)
+    assert ({row.id for row in found}, found.skipped) == (({"i", "s"}, 0) if is_kept else ({"s"}, 1))
+
+
+@pytest.mark.filterwarnings("ignore:.*(is matched to|skipped)")
+@pytest.mark.parametrize(
+    ("others", "found"),
+    [(range(1, 23), "X Y M"), (range(1, 20), "M"), (range(1, 30), "23 24 25 M"), ([1], "X Y M")],
+    ids=["human", "mouse", "cow", "a part"],
+)
+def test_codes_for_chromosomes_match_only_where_their_meaning_is_sure(write, others, found):
+    genome = write("g.fa", fasta_text({f"chr{name}": f"TT{SITE}TT" for name in [*others, "X", "Y", "M"]}))
+    codes = ["23", "24", "25", "MT"]
+    variants = write("v", "".join(f"{code}\t4\t.\tG\tC\n" for code in codes))
+    expected = [f"chr{name}" for name in found.split()]
+    assert [row.chrom for row in cp.variants(genome, variants)] == expected
+    hits = cp.Hits.concatenate(cp.Scanner().scan_file(genome, regions=[(code, 0, 13) for code in codes]))
+    assert list(hits.chrom) == expected
+    inside = cp.variants(genome, variants, regions=[("chrX", 0, 13), ("chrM", 0, 13)])
+    assert [row.chrom for row in inside] == [name for name in expected if name in ("chrX", "chrM")]
 
 
 def test_swapped_alleles_and_another_prefix_each_get_one_warning(write):

@@ -50,6 +50,7 @@ class RegionOptions(RunOptions):
     around: int | None
     regions_from: Literal[0, 1] | None
     aliases: str | None
+    split: bool
     index: bool
 
 
@@ -91,7 +92,7 @@ _HEADINGS = {
     "Motifs": "model motif pseudocount nsites strict matrix_kind background",
     "Threshold": "specificity pvalue energy min_bits relative_score own_thresholds relax",
     "Which sites count": "gate overlaps strand skip_masked keep_repeats best",
-    "Regions": "regions around regions_from aliases index genomic_coordinates",
+    "Regions": "regions around split regions_from aliases index genomic_coordinates",
     "Output": "output layout names bits qvalues summary order value nonzero compress",
     "Running": "threads quiet help",
 }
@@ -232,6 +233,7 @@ region_options = _together(
         "--around", type=click.IntRange(0), metavar="N",
         help="Take N bases on each side of each region's summit, or else its centre.",
     ),
+    click.option("--split", is_flag=True, help="Take each block of a BED12 as a region, so that introns are left out."),
     click.option(
         "--index", is_flag=True,
         help="Build each FASTA's .fai (and .gzi) index if it is missing or stale. Then only the regions are read.",

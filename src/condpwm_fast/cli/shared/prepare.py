@@ -69,7 +69,9 @@ def read_once(inputs: list[str | None]) -> list[str | None]:
 
 
 def regions_of(options: RegionOptions) -> RegionChoice:
-    return RegionChoice(options["regions"] or None, options["around"], options["regions_from"], options["aliases"])
+    return RegionChoice(
+        options["regions"] or None, options["around"], options["regions_from"], options["aliases"], options["split"]
+    )
 
 
 def request_of(options: ScanOptions, request: Request) -> Request:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ... import _scan
 from ...errors import OptionError, OutputError
-from ...messages import excerpt
+from ...messages import excerpt, printable
 from ...model.naming import factor_name
 from ...model.threshold import Calibration
 from ...type_aliases import HitFormat, Path, TableFormat, Untyped
@@ -52,6 +52,8 @@ def as_lines(names: Untyped) -> bytes:
     if "\t" in text or "\r" in text or text.count("\n") != len(listed):
         name = next(name for name in listed if re.search("[\t\n\r]", name))
         raise OutputError(f"the name {excerpt(name)} would break its row; remove the tab or line end, or write Parquet")
+    if not text.replace("\n", "").isprintable():
+        text = "\n".join([*map(printable, listed), ""])
     return text.encode(errors="backslashreplace")
 
 

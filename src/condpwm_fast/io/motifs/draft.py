@@ -2,13 +2,16 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from ...errors import ModelError
 from ...messages import excerpt
 from ...model.counts import BASES
+from .budget import MAX_MOTIFS, OverLimit
+
+MOST_ROWS = 10_000  # of one matrix, or of text between two
 
 Kind = Literal["counts", "probabilities", "scores"]
 Rows = list[list[float]]
@@ -37,6 +40,12 @@ def base_order(letters: Sequence[str]) -> str | None:
     """The four bases in the order given, in upper case. U stays, since it marks an RNA motif."""
     order = "".join(letters).upper()
     return order if len(letters) == 4 and sorted(order.replace("U", "T")) == list(BASES) else None
+
+
+def check_count(motifs: Sized, source: str) -> None:
+    """A parser calls it as each motif begins."""
+    if len(motifs) > MAX_MOTIFS:
+        raise OverLimit(f"{source} holds over {MAX_MOTIFS:,} motifs, the limit; give a part of it")
 
 
 def file_stem(path: str) -> str:
@@ -74,6 +83,8 @@ class Draft:
         self.fault = self.fault or self.error(problem, line)
 
     def add_row(self, row: list[float], line: int) -> None:
+        if len(self.rows) > MOST_ROWS:
+            raise self.error(f"has over {MOST_ROWS:,} rows, so this is no motif file; is it the right one?", line)
         self.rows.append(row)
         self.row_lines.append(line)
 

@@ -1,11 +1,11 @@
 """What a draft's numbers mean, judged with its neighbours, and the model that they make."""
 
 import math
-import re
 from collections.abc import Sequence
 
 from ... import _scan
 from ...errors import ModelError
+from ...messages import CONTROLS, printable
 from ...model.counts import ASSUMED_SITES, BASES, MAX_COUNT, PSEUDOCOUNT, from_probabilities
 from ...model.model import Model, Stated, model_from_counts
 from ...type_aliases import MatrixKind
@@ -15,7 +15,6 @@ from .kinds import RESCALABLE, SETTLE, settle_kinds
 
 ROUNDING = 0.05 + 1e-9  # how far from 1 a position's probabilities may sum unremarked
 SCORES_PSEUDOCOUNT = 1e-6  # scores were smoothed by their makers, so they are taken as they are
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 def _sum_to_one(rows: Sequence[Sequence[float]]) -> bool:
@@ -108,9 +107,9 @@ def to_model(draft: Draft, sites: float | None) -> tuple[Model, dict[str, ModelE
     if kind == "probabilities" and (fault := _check_sums(draft)):
         repairs["rescaled"] = fault
     names = [draft.name, draft.alt_name, draft.factor]
-    if any(map(_CONTROLS.search, names)):
+    if any(map(CONTROLS.search, names)):
         repairs["fixed the name of"] = draft.error("has a control character in its name; save the file as UTF-8")
-        names = [_CONTROLS.sub("\ufffd", name) for name in names]
+        names = list(map(printable, names))
     if max(map(len, names)) > _scan.MAX_NAME:
         repairs["shortened the name of"] = draft.error(f"has a name of over {_scan.MAX_NAME:,} characters; shorten it")
         names = [name if len(name) <= _scan.MAX_NAME else name[: _scan.MAX_NAME - 3] + "..." for name in names]

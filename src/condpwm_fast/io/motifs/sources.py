@@ -14,9 +14,8 @@ from ...model.model import KnownCounts, Model
 from ...type_aliases import Array, BioMotif, MatrixKind, MatrixLike, Path
 from ..output import open_json
 from ..streams import display_name
+from .budget import MAX_MOTIFS
 from .library import Entry, Strays, assemble
-
-MAX_MOTIFS = 100_000
 
 OneSource: TypeAlias = Model | Path | Array | BioMotif | SupportsBytes
 # A matrix as plain lists is a list of rows. Just one member is iterable, so that mypy can infer a mixed list.

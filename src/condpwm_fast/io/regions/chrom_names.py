@@ -1,51 +1,26 @@
-"""The other names that a chromosome may have: with or without 'chr', and those of an alias table."""
+"""The other names that a chromosome may have: with or without 'chr', by a code, and those of an alias table."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
-from ...errors import InputError, OptionError
-from ...messages import counted, excerpt, note
-from ...type_aliases import Aliases
-from ..streams import display_name
-from ..text import read_lines, split_fields
-
-
-def _alias_rows(aliases: Aliases) -> Iterable[tuple[str, list[str]]]:
-    """Each row, after where it stands."""
-    if isinstance(aliases, Mapping):
-        return [("the aliases", [str(key), str(value)]) for key, value in aliases.items()]
-    if not isinstance(aliases, str) and not hasattr(aliases, "__fspath__"):
-        raise OptionError(f"aliases must be a file or a mapping from one name to another, not {type(aliases).__name__}")
-    rows = []
-    for number, line in enumerate(read_lines(aliases, "chromosome aliases, such as UCSC's chromAlias.txt", 64), 1):
-        fields = split_fields(line.replace(",", " ") if "\t" not in line else line)
-        if fields and not fields[0].startswith("#"):
-            rows.append((f"{display_name(aliases)}, line {number}", fields))
-    if not any(fields[1:] for _, fields in rows):
-        raise InputError(f"{display_name(aliases)} gives no alias; each line needs two or more names of one sequence")
-    # The table in UCSC's database has an alias, the name, and then the alias's source.
-    sources = ("refseq", "genbank", "ensembl", "assembly", "ucsc", "ncbi", "gencode")
-    has_sources = all(len(fields) == 3 and fields[2].lower().startswith(sources) for _, fields in rows)
-    note(f"{display_name(aliases)}: {counted(len(rows), 'row')} of chromosome aliases")
-    return [(where, fields[:2] if has_sources else fields) for where, fields in rows]
-
-
-def read_aliases(aliases: Aliases | None) -> dict[str, str]:
-    """For each name, the one that stands for its sequence."""
-    found: dict[str, str] = {}
-    for where, names in () if aliases is None else _alias_rows(aliases):
-        names = [name for name in names if name.lower() not in ("na", "n/a", ".", "-")]
-        known = list(dict.fromkeys(found[name] for name in names if name in found))
-        if known[1:]:
-            raise InputError(
-                f"{where}: it joins {excerpt(known[0])} and {excerpt(known[1])}, which earlier rows keep apart; "
-                "give each sequence one row"
-            )
-        found |= dict.fromkeys(names, [*known, *names, ""][0])
-    return found
+# PLINK and GWAS-SSF number the human sex chromosomes alike. But 25 is PLINK's XY, and GWAS-SSF's mitochondrion.
+_CODES = {"X": ("23",), "Y": ("24",), "M": ("MT", "26"), "MT": ("M", "26")}
+_HUMAN_AUTOSOMES = 22
+_FEWEST_AUTOSOMES = 4  # for a run of numbers to show a species, and not just a part of a genome
 
 
 def _bare(name: str) -> str:
     return name[3:] if name[:3].lower() == "chr" else name
+
+
+def codes_for(record: str, records: Callable[[], Collection[str]]) -> list[str]:
+    """The codes, without 'chr', that surely mean this record. `records` gives the genome's names, if it can."""
+    if not (codes := _CODES.get(_bare(record))):
+        return []
+    names = set(map(_bare, records()))
+    numbers = {int(name) for name in names if name.isdecimal() and len(name) < 3}
+    last = max(numbers, default=0)
+    is_other_species = last > _HUMAN_AUTOSOMES or _FEWEST_AUTOSOMES <= last == len(numbers) < _HUMAN_AUTOSOMES
+    return [code for code in codes if code not in names and (code.isalpha() or (names and not is_other_species))]
 
 
 class ChromNames:
@@ -68,3 +43,13 @@ class ChromNames:
         if self._bare is None:
             self._bare = {_bare(each): number for each, number in reversed(self.exact.items())}
         return self._bare.get(_bare(name), -1)
+
+    @property
+    def has_codes(self) -> bool:
+        return any(self.but_for_prefix(code) >= 0 for codes in _CODES.values() for code in codes)
+
+    def by_code(self, record: str, records: Callable[[], Collection[str]]) -> int:
+        """The number that a record has under a code, such as 23 for chrX, or -1."""
+        if all(self.but_for_prefix(code) < 0 for code in _CODES.get(_bare(record), ())):
+            return -1  # without a look at the genome
+        return next((number for code in codes_for(record, records) if (number := self.but_for_prefix(code)) >= 0), -1)

@@ -1,47 +1,77 @@
-"""Detects the layout of a file of regions from its first lines."""
+"""Which column of a table of regions holds what, and whether it counts from 0 or 1."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import NamedTuple
 
 from ...errors import InputError
-from ...messages import examples
-from .fields import STRAND_SIGNS, coordinate, is_coordinate, split_line
-from .headings import SOUGHT, RegionLayout, from_headings, has_span
-from .places import is_place
+from ...messages import excerpt
+from ..tables.fields import STRAND_SIGNS, coordinate, field
+from ..tables.headings import Row, Rows, best_columns, normal
+from .known import HEADED, HEADINGS, HINTS
 
-_OTHER_KINDS = {
-    r">": "FASTA; a sequence file goes before or after the options, not after --regions",
-    r"##fileformat=VCF": "VCF; convert it, for example with `bcftools query -f '%CHROM\\t%POS0\\t%END\\n'`",
-    r"MEME version|\{": "a motif or model file; those go after -m",
-    r"(variable|fixed)Step|track .*type=wiggle": "a wiggle track; give the peaks called from it",
-}
-JUDGED_ROWS = 100
-_MEASURE = r"(?i)[-+]?[0-9.]*[0-9]\.?(e[-+]?[0-9]+)?|-?inf|nan?|\.|"
-
-Rows = Sequence[Sequence[str]]
+SOUGHT = (
+    "the headings sought are chrom, chr, chromosome, seqnames or the like; start, chromStart, txStart or the like; "
+    "and end or stop"
+)
+UNSTATED = "nothing says whether its starts count from 0 or 1, so they are read as in BED, from 0"
+_HINTED = "its headings resemble those of HOMER, SAF or MACS, so its starts are counted from 1"
 
 
-def is_remark(line: str) -> bool:
-    """Or is blank. A chromosome may be called track, so such a line counts only if it has no coordinates."""
-    return re.match(r"[\s,;]*$|\s*\"?#|@[A-Z]{2}\t|(?i:track|browser)\b(?!\s+[0-9]+\s+[0-9])", line) is not None
+class RegionLayout(NamedTuple):
+    """Columns count from 0, and -1 is none. With no `start`, the chromosome's column holds the whole place."""
+
+    kind: str
+    first: int = 0  # the coordinate of a sequence's first base
+    chrom: int = 0
+    start: int = 1
+    end: int = 2
+    name: int = -1
+    strand: int = -1
+    width: int = -1
+    summit: int = -1
+    blocks: int = -1  # BED12's count, which their sizes and starts follow
+    summit_is_offset: bool = True
+    summit_first: int = 0  # what an offset counts from
+    one_is_minus: bool = False
+    thousands: str = ""
+    doubt: str = ""  # about `first`, for a warning
+    summit_doubt: str = ""
+    choice: str = ""  # which of several pairs of coordinates is taken
+
+    def counting_from(self, first: int | None) -> "RegionLayout":
+        if first is None:
+            return self
+        return self._replace(first=first, doubt="", width=self.width if first == self.first else -1)
 
 
-def _separator(line: str) -> str | None:
-    if "\t" in line:
-        return "\t"
-    return (
-        None if is_place(line) else next((each for each in ";," if re.match(rf"(\"[^\"]*\"|[^ ]*){each}", line)), None)
-    )
+def _pairs(words: Row) -> dict[int, int]:
+    """The column of each start, and that of the end whose heading matches it."""
+    twins = {column: re.sub("start|begin", "end", word) for column, word in enumerate(words)}
+    return {column: words.index(twin) for column, twin in twins.items() if twin != words[column] and twin in words}
 
 
-def _is_ordered(rows: Rows, column: int) -> bool:
-    try:
-        return all(coordinate(row[column]) <= coordinate(row[column + 1]) for row in rows)
-    except (InputError, IndexError):
-        return False
+def columns_by_role(headings: Row) -> dict[str, int]:
+    """Empty unless there is a chromosome, a start and an end."""
+    found = best_columns(words := normal(headings), HEADINGS)
+    if found.get("start") in (pairs := _pairs(words)):
+        found["end"] = pairs[found["start"]]
+    if not {"chrom", "start", "end"} <= set(found) and re.fullmatch(
+        r"\S+ \S*(start|begin)\S* \S*(end|stop)\S*", " ".join(words[:3])
+    ):
+        found |= {"chrom": 0, "start": 1, "end": 2}
+    return found if {"chrom", "start", "end"} <= set(found) else {}
 
 
-def _with_strand(layout: RegionLayout, rows: Rows, columns: Iterable[int] = (5, 3, 4)) -> RegionLayout:
+def first_by_width(row: Row, columns: dict[str, int], thousands: str = "") -> int | None:
+    with suppress(InputError, LookupError):
+        start, end, width = (coordinate(row[columns[role]], thousands) for role in ("start", "end", "width"))
+        return {end - start: 0, end - start + 1: 1}.get(width)
+    return None
+
+
+def with_strand(layout: RegionLayout, rows: Rows, columns: Iterable[int] = (5, 3, 4)) -> RegionLayout:
     """BED has it sixth, but files with fewer columns often move it forward. Only there may it be Ensembl's 1 and -1."""
     for column in columns if layout.strand < 0 else ():
         values = {row[column] for row in rows if column < len(row)}
@@ -52,115 +82,68 @@ def _with_strand(layout: RegionLayout, rows: Rows, columns: Iterable[int] = (5, 
     return layout._replace(strand=5) if layout.strand < 0 and has_signs else layout
 
 
-def _look_like_narrow_peaks(rows: Rows) -> bool:
-    """They have three measures and then the summit. BED12 and read counts have whole numbers there."""
-    measures = [each for row in rows for each in row[6:10]]
-    if not all(re.fullmatch(_MEASURE, each) for each in measures) or not any(
-        re.search(r"[0-9][.eE]|^-", each) for each in measures
-    ):
+def _may_be_serial(spans: list[list[int]]) -> bool:
+    """Whether the middle values may be peak numbers, even after some rows were dropped or the rest reordered."""
+    numbers = [number for _, number, _ in spans]
+    if not 0 < len(set(numbers)) == len(numbers):
         return False
+    starts_low = len(numbers) > 2 and 20 * numbers[0] < spans[0][2] - spans[0][0]
+    return max(numbers) <= 2 * len(numbers) or (numbers == sorted(numbers) and (len(numbers) > 5 or starts_low))
+
+
+def _with_summit(layout: RegionLayout, words: Row, rows: Rows) -> RegionLayout:
+    """narrowPeak's offset counts from 0, and that of MACS 1.4 from 1. Another 'summit' must show which it is."""
+    heading, columns = words[layout.summit], (layout.start, layout.summit, layout.end)
+    rows = [row for row in rows if len(row) > max(columns) and row[layout.summit] not in ("", "-1", "NA")]
     try:
-        # bedtools adds a count to a broadPeak's nine columns. As a summit, that would lie at the very start.
-        at_start = [
-            20 * coordinate(row[9]) < coordinate(row[2]) - coordinate(row[1]) for row in rows if row[9][0] != "-"
-        ]
+        spans = [[coordinate(row[column], layout.thousands) for column in columns] for row in rows]
     except InputError:
-        return False
-    return all(row[5] in STRAND_SIGNS for row in rows) and 2 * sum(at_start) <= len(at_start)
-
-
-def _bed(rows: Rows, statements: str, separator: str | None) -> RegionLayout:
-    """`statements` are the file's name and its remarks."""
-    layout = _with_strand(RegionLayout("BED", separator, name=3), rows)
-    if not all(len(row) >= 10 and re.fullmatch(r"(-1|[0-9]+)(\.0)?", row[9]) for row in rows):
-        return layout
-    if "narrowpeak" in statements or ("broadpeak" not in statements and _look_like_narrow_peaks(rows)):
-        return layout._replace(kind="narrowPeak", summit=9)
-    if all(len(row) == 12 and "," in row[10] + row[8] for row in rows):
-        return layout
+        return layout._replace(summit=-1)
+    if heading == "abs_summit" or (heading == "summit" and layout.kind == "MACS"):
+        return layout._replace(summit_is_offset=heading == "summit", summit_first=1)
+    is_inside = all(start <= summit <= end for start, summit, end in spans)
+    is_offset = all(summit <= end - start + 1 for start, summit, end in spans)
+    if heading == "peak" and is_offset and "signalvalue" not in words and _may_be_serial(spans):
+        doubt = (
+            "the column 'peak' seems to number the peaks, so it is not used; if it is a summit, call it summit_offset"
+        )
+        return layout._replace(summit=-1, summit_doubt=doubt)
+    if is_offset and is_inside and heading.startswith("summit") and "offset" not in heading:
+        return layout._replace(summit_doubt=f"'{heading}' is read as an offset from the start, but may be a position")
+    if is_offset or is_inside:
+        return layout._replace(summit_is_offset=is_offset)
     return layout._replace(
-        summit_doubt="column 10 may be a count, so it is not taken for a summit; if it is one, end the file's name "
-        "in .narrowPeak"
+        summit=-1, summit_doubt=f"the column '{heading}' lies outside its regions, so it is no summit"
     )
 
 
-def _is_gff(row: Sequence[str], statements: str) -> bool:
-    has_its_columns = len(row) >= 8 and has_span(row, 3) and row[6] in STRAND_SIGNS and not has_span(row, 1)
-    return has_its_columns or "##gff-version" in statements
-
-
-def _from_rows(rows: Rows, statements: str, separator: str | None) -> RegionLayout:
-    row = rows[0]
-    if _is_gff(row, statements):
-        return RegionLayout("GFF", separator, 1, 0, 3, 4, name=8, strand=6)
-    if "@sq\t" in statements:
-        return RegionLayout("interval-list", separator, 1, name=4, strand=3)
-    if len(row) >= 5 and has_span(row, 2) and row[4] in (*STRAND_SIGNS, "0", "1"):
-        homer = RegionLayout("HOMER", separator, 1, 1, 2, 3, name=0, strand=4, one_is_minus=True)
-        if not all(has_span(each, 1) for each in rows) and not has_span(row, 1):
-            return homer
-        # Numbered chromosomes: the columns could be HOMER's, or those of a BED with a strand for a score.
-        ids = [each[0] for each in rows]
-        if (
-            row[4] in "+-"
-            and _is_ordered(rows, 2)
-            and len(set(ids)) == len(ids)
-            and re.fullmatch(r"(\S+-)?[0-9]+", ids[0])
-        ):
-            if not _is_ordered(rows, 1) or "-" in ids[0]:
-                return homer
-            raise InputError(
-                "it could be BED or HOMER peaks; add the first line '#PeakID chr start end' or '#chrom start end'"
-            )
-    if not has_span(row, 1):
-        for column in (column for column, text in enumerate(row[:2]) if is_place(text)):
-            return _with_strand(
-                RegionLayout("named", separator, chrom=column, start=-1, name=column), rows, range(len(row))
-            )
-    if separator in (",", ";"):
-        raise InputError("a comma-separated table needs a first line that names its columns, such as chrom,start,end")
-    return _bed(rows, statements, separator)
-
-
-def _under_heading(lines: Sequence[str], statements: str, separator: str | None) -> RegionLayout:
-    separator = _separator(lines[1]) if lines[1:] and separator != "\t" else separator
-    headings, *rows = (split_line(line, separator) for line in lines)
-    if layout := from_headings(headings, rows, statements, separator):
-        return _with_strand(layout, rows)
-    if rows and any(map(is_place, rows[0][:2])):
-        layout = _from_rows(rows, statements, separator)
-        named = [column for column, heading in enumerate(headings[::-1]) if heading.lower() == "strand"]
-        # Counted from the right, since R gives its row names no heading.
-        return layout._replace(strand=len(rows[0]) - 1 - named[0]) if named else layout
-    raise InputError(f"no coordinate columns were found among the headings {examples(headings, 6)}; {SOUGHT}")
-
-
-def detect(head: Sequence[str], file_name: str) -> RegionLayout:
-    """`head` is the file's first lines."""
-    text = "\n".join(head).lstrip()
-    for pattern, kind in _OTHER_KINDS.items():
-        if re.match(pattern, text):
-            raise InputError(f"this is not regions but {kind}")
-    numbers = [number for number, line in enumerate(head, 1) if not is_remark(line)]
-    if not numbers:
-        return RegionLayout("BED", None)
-    lines, remarks = [head[number - 1] for number in numbers[:JUDGED_ROWS]], head[: numbers[0] - 1]
-    named = re.findall(r"(?i)((?:narrow|broad)peak)(?:\.(?:bed|txt))?(?:\.b?gz)?$", file_name)
-    statements, separator = "\n".join([*remarks, *named]).lower(), _separator(lines[0])
-    if not any(is_coordinate(each) or is_place(each) for each in [*split_line(lines[0], separator), lines[0]]):
-        return _under_heading(lines, statements, separator)._replace(header_line=numbers[0])
-    rows = [split_line(line, separator) for line in lines]
-    # A comment may name the columns too. But any may stand above BED, so it must fit the first row.
-    comment = next((line for line in reversed(remarks) if line.strip()), "").replace("#", "", 1).lstrip(" ")
-    headings = split_line(comment, separator if separator and separator in comment else None)
-    layout = None if _is_gff(rows[0], statements) else from_headings(headings, rows, statements, separator)
-    if layout and has_span(rows[0], layout.start):
-        if (layout.first, layout.chrom, layout.start, layout.end) != (0, 0, 1, 2):
-            return _with_strand(layout, rows)
-        if separator not in (",", ";"):
-            bed = _bed(rows, statements, separator)
-            found = {role: getattr(layout, role) for role in ("strand", "summit") if getattr(layout, role) >= 0}
-            if "summit" in found:
-                found |= {"summit_is_offset": layout.summit_is_offset, "summit_doubt": layout.summit_doubt}
-            return bed._replace(**found)
-    return _from_rows(rows, statements, separator)
+def from_headings(headings: Row, rows: Rows, remarks: str = "", thousands: str = "") -> RegionLayout | None:
+    if not (columns := columns_by_role(headings)):
+        return None
+    text = " ".join(words := normal(headings)).strip()
+    known = [each for each in HEADED if re.search(each.headings, text)]
+    known += [each for each in HEADED if each.remark and each.remark in remarks]
+    is_hinted = bool(not known and re.search(HINTS, text))
+    layout = RegionLayout(known[0].kind, known[0].first) if known else RegionLayout("table", doubt=UNSTATED)
+    if not known and any(field(row, columns["start"]) == "0" for row in rows):
+        layout = layout._replace(doubt="")
+    elif is_hinted:
+        layout = layout._replace(first=1, doubt=_HINTED)
+    by_width = [first_by_width(row, columns, thousands) for row in rows]
+    if by_width and by_width[0] is not None and 2 * by_width.count(by_width[0]) >= len(rows):
+        layout = layout._replace(first=by_width[0], doubt="")
+    else:
+        columns.pop("width", None)
+    layout = layout._replace(thousands=thousands, **columns)  # type: ignore[arg-type]
+    if len(_pairs(words).keys() | {layout.start}) > 1:
+        taken = f"{excerpt(headings[layout.start])} and {excerpt(headings[layout.end])}"
+        layout = layout._replace(choice=f"of its pairs of coordinates, {taken} are taken")
+    strands = {field(row, layout.strand) for row in rows}
+    is_homers = layout.kind == "HOMER" or (is_hinted and "0" in strands)
+    layout = layout._replace(one_is_minus=is_homers and "-1" not in strands)
+    if layout.summit >= 0:
+        layout = _with_summit(layout, words, rows)
+    if layout.name < 0 or layout.name == layout.summit:
+        names = (column for column, word in enumerate(words) if word == "name" or (not word and not column))
+        layout = layout._replace(name=next(names, -1))
+    return layout

@@ -6,15 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...errors import InputError
-from .fields import coordinate, strand_of
+from ..tables.fields import PLACE_STYLES, coordinate, strand_of
 from .region_list import RegionBuilder
 
-_NUMBER = r"([0-9][0-9,]{0,24}|[0-9](?:\.[0-9]+)?[eE]\+[0-9]{2})"
-_STYLES = {
-    ":": re.compile(rf"\s*(\S+)\s*:\s*{_NUMBER}\s*(?:-|\u2013|\.\.)\s*{_NUMBER}(?::([-+*])|\(([-+.])\))?\s*"),
-    "-": re.compile(rf"\s*(\S+)-{_NUMBER}-{_NUMBER}\s*"),  # Signac's
-    "_": re.compile(rf"\s*(\S+)_{_NUMBER}_{_NUMBER}\s*"),  # CellOracle's
-}
 _SNAPATAC_WIDTH = 501  # of the peaks that SnapATAC2 merges
 SETTLE = "to be sure, give --regions-from 0 or 1"
 DOUBT = (
@@ -42,16 +36,12 @@ class Place(NamedTuple):
 
 
 def parse_place(text: str) -> Place | None:
-    for style, pattern in _STYLES.items():
+    for style, pattern in PLACE_STYLES.items():
         if found := pattern.fullmatch(text):
             chrom, *numbers = found.group(1, 2, 3)
             start, end = (int(each) if each.isdigit() else coordinate(each.replace(",", "")) for each in numbers)
             return Place(chrom, start, end, strand_of(found[4] or found[5] or "") if style == ":" else 0, text, style)
     return None
-
-
-def is_place(text: str) -> bool:
-    return any(pattern.fullmatch(text) for pattern in _STYLES.values())
 
 
 def add_place(regions: RegionBuilder, place: Place, first: int) -> None:

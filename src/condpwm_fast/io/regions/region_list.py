@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 
 from ... import _scan
 from ...errors import InputError
-from ...messages import counted, note
+from ...messages import counted, note, printable
 
 MAX_COORDINATE = _scan.MAX_COORDINATE
-PLUS, MINUS = 1, 2  # and 0 for no strand
 
 
 @dataclass
@@ -26,6 +25,7 @@ class RegionList:
     features_from_start: list[tuple[str, int]] = field(default_factory=list)  # a GFF's, with their ends
     uncut: bytes = b""  # with `around`, two int64 for each as it was given, if they are wanted
     words: list[str] | None = None  # as written, if each was given as one word, such as chr1:100-601
+    labels: list[str] = field(default_factory=list, repr=False)  # each one's field in a column, if one is wanted
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -38,10 +38,19 @@ class RegionBuilder:
     """`first` is the coordinate of a sequence's first base, if an option says so."""
 
     def __init__(
-        self, around: int | None = None, with_names: bool = False, first: int | None = None, with_uncut: bool = False
+        self,
+        around: int | None,
+        with_names: bool,
+        first: int | None,
+        with_uncut: bool,
+        split: bool,
+        label_column: str | None,
     ) -> None:
-        self.around, self.with_names, self.first = around, with_names, first
+        self.around, self.with_names, self.first, self.split = around, with_names, first, split
         self.columns = _scan.RegionColumns(-1 if around is None else around, with_names, with_uncut)
+        self.label_column = label_column
+        self.labels: list[str] = []
+        self.has_blocks, self.unplaced = False, 0  # of the source that is being read
         self.features_from_start: list[tuple[str, int]] = []
         self.words: list[str] = []
         self._noted = self._noted_summits = 0
@@ -50,7 +59,7 @@ class RegionBuilder:
         if not 0 <= start <= end <= MAX_COORDINATE:
             raise InputError(f"the region runs from {start:,} to {end:,}; it needs 0 <= start <= end <= 2^53")
         texts = chrom.replace("\n", " "), " ".join(name.split()) if self.with_names else ""
-        chrom_text, name_text = (text.encode(errors="backslashreplace") for text in texts)
+        chrom_text, name_text = (printable(text).encode(errors="backslashreplace") for text in texts)
         self.columns.add(chrom_text, start, end, name_text, -1 if summit is None else summit, strand)
 
     def describe(self, source: str, kind: str, first: int) -> None:
@@ -75,4 +84,5 @@ class RegionBuilder:
         regions = RegionList(list(self.columns.chroms), *columns, strands, names if self.with_names else None)
         regions.features_from_start, regions.uncut = self.features_from_start, self.columns.uncut_spans()
         regions.words = self.words if 0 < len(self.words) == len(regions) else None
+        regions.labels = self.labels
         return regions

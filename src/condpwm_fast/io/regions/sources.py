@@ -9,9 +9,9 @@ from ...arguments import as_list, whole_number
 from ...errors import InputError, warn
 from ...messages import RISKY_NAMES, excerpt
 from ...type_aliases import Aliases, Regions, Untyped
-from .fields import STRAND_SIGNS, strand_of
-from .frames import add_frame, is_frame, places_in
-from .headings import RegionLayout
+from ..tables.fields import STRAND_SIGNS, strand_of
+from .frames import add_frame, is_frame, labels_in, places_in
+from .layouts import RegionLayout
 from .places import DOUBT, add_place, first_of, parse_place
 from .region_list import MAX_COORDINATE, RegionBuilder, RegionList
 from .rows import say_layout
@@ -39,7 +39,7 @@ def _add_places(
         raise InputError(
             f"{text}: {error}" if "no such" in str(error) else f"region {excerpt(text)}: {error}"
         ) from None
-    return RegionLayout("named", None, first, doubt=doubt)
+    return RegionLayout("named", first, doubt=doubt)
 
 
 def _add_tuple(regions: RegionBuilder, item: Untyped) -> None:
@@ -83,6 +83,7 @@ def _add_items(regions: RegionBuilder, items: list[Untyped], is_column: bool) ->
                 layout = (
                     add_frame(regions, item) if places is None else _add_places(regions, places[0], True, places[1])
                 )
+                regions.labels += [] if places is None else labels_in(item, regions.label_column)
                 say_layout(regions, f"the {type(item).__name__}", layout)
         regions.describe("the regions", "region", regions.first or 0)
 
@@ -98,10 +99,12 @@ def read_regions(
     regions_from: int | None = None,
     aliases: Aliases | None = None,
     with_uncut: bool = False,
+    split: bool = False,
+    label_column: str | None = None,
 ) -> RegionList:
     around = None if around is None else whole_number("around", around, 0, MAX_COORDINATE)
     first = None if regions_from is None else whole_number("regions_from", regions_from, 0, 1)
-    builder = RegionBuilder(around, with_names, first, with_uncut)
+    builder = RegionBuilder(around, with_names, first, with_uncut, bool(split), label_column)
     items: list[object] = [source] if is_frame(source) else as_list(source)
     if is_one_region(items):
         items = [items]
@@ -112,7 +115,7 @@ def read_regions(
     if found := re.search(rb"\n([=+@-].*)", b"\n" + (regions.names or b"")):
         warn(f"a region is called {excerpt(found[1].decode())}; {RISKY_NAMES}")
     if aliases is not None:
-        from .chrom_names import read_aliases
+        from ..tables.aliases import read_aliases
 
         regions.aliases = read_aliases(aliases)
     return regions

@@ -2,14 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeGuard, cast
 
 from ... import _scan
 from ...errors import InputError
-from ...messages import RISKY_NAMES, counted, excerpt, note
-from ...type_aliases import Genome, Path, SequenceFile, SequenceFiles
-from ..streams import HEAD_SIZE, display_name, open_input, open_raw
+from ...messages import RISKY_NAMES, counted, excerpt, note, printable
+from ...type_aliases import Genome, Path, SequenceFile, SequenceFiles, Untyped
+from ..streams import HEAD_SIZE, display_name, open_input, open_raw, unchanged
 from ..text import decode
 from .blocks import blocks_from_pieces
 from .diagnose import check_head, first_text
@@ -17,6 +17,8 @@ from .fasta import fasta_blocks
 from .objects import InMemory, is_in_memory, is_one_sequence
 from .reader import Reader
 from .twobit import is_twobit, twobit_blocks
+
+_UNUSUAL = bytes(each for each in range(256) if each not in b"\t\n" and not 32 <= each < 127)
 
 
 def is_path(source: object) -> TypeGuard[Path]:
@@ -59,16 +61,30 @@ def genome_sources(genome: Genome) -> list[SequenceFile]:
     return as_sources(cast(SequenceFiles, genome)) if is_file else [cast(SequenceFile, InMemory(genome))]
 
 
+def _checked(blocks: Iterable[_scan.Block], check: Callable[[], None]) -> Iterator[_scan.Block]:
+    """So that no hit comes from a file that has been written to since it was opened."""
+    for block in blocks:
+        check()
+        yield block
+
+
+def _object_blocks(fasta: Untyped, reader: Reader) -> Iterator[_scan.Block]:
+    from .pyfaidx_objects import fasta_pieces
+
+    with unchanged(name := str(fasta.filename), name) as check:
+        yield from _checked(blocks_from_pieces(fasta_pieces(fasta, reader), name, reader), check)
+
+
 def _path_blocks(path: Path, reader: Reader) -> Iterator[_scan.Block]:
     ranges, name = None, os.fspath(path)
     if reader.wanted and os.path.isfile(name) and os.path.isfile(name + ".fai"):
         from .fasta_index import IndexedFasta
 
-        with open_raw(path) as file:
+        with open_raw(path) as file, unchanged(file.fileno(), name) as check:
             if index := IndexedFasta.open(name, file.fileno()):
                 if pieces := index.pieces(reader.wanted, reader.chunk_size):
                     note(f"{name}: FASTA, read through its index")
-                    yield from blocks_from_pieces(pieces, name, reader)
+                    yield from _checked(blocks_from_pieces(pieces, name, reader), check)
                     return
                 ranges = index.record_ranges(reader.wanted)
     with open_input(path, reader.workers) as source:
@@ -77,9 +93,9 @@ def _path_blocks(path: Path, reader: Reader) -> Iterator[_scan.Block]:
             + ", lower case as N" * reader.skip_masked
         )
         if is_twobit(source.head):
-            yield from twobit_blocks(source, reader)
+            yield from _checked(twobit_blocks(source, reader), source.check)
         else:
-            yield from fasta_blocks(source, ranges, reader)
+            yield from _checked(fasta_blocks(source, ranges, reader), source.check)
 
 
 def _source_blocks(source: SequenceFile, reader: Reader) -> tuple[str, Iterator[_scan.Block]]:
@@ -90,8 +106,7 @@ def _source_blocks(source: SequenceFile, reader: Reader) -> tuple[str, Iterator[
 
         path = pyfaidx_objects.unaltered_path(source)
         if path is None:
-            name = str(source.filename)
-            return name, blocks_from_pieces(pyfaidx_objects.fasta_pieces(source, reader), name, reader)
+            return str(source.filename), _object_blocks(source, reader)
         source = path
     return display_name(source), _path_blocks(source, reader)
 
@@ -110,10 +125,15 @@ def _empty(name: str) -> InputError:
     return InputError(f"{name} is empty: it holds no sequence record; check the step that wrote it")
 
 
+def _printable_names(lines: bytes, whole_headers: bool) -> bytes:
+    text = lines.decode().replace("\t", " ") if whole_headers else lines.decode()
+    return "\n".join(map(printable, text.split("\n"))).encode()
+
+
 def file_blocks(sources: Sequence[SequenceFile], reader: Reader) -> Iterator[_scan.Block]:
     """The records of all sources in order, with names in UTF-8. Warnings come once, at the end."""
     seen = _scan.NameSet()
-    with_gaps = with_repeats = risky = ""
+    with_gaps = with_repeats = with_controls = risky = ""
     _check_kinds(sources[1:])
     for source in sources:
         name, blocks = _source_blocks(source, reader)
@@ -121,6 +141,9 @@ def file_blocks(sources: Sequence[SequenceFile], reader: Reader) -> Iterator[_sc
         for block in blocks:
             if not block.names.isascii():
                 block.names = "\n".join(map(decode, block.names.split(b"\n"))).encode()
+            if len(block.names.translate(None, _UNUSUAL)) < len(block.names):
+                block.names, given = _printable_names(block.names, reader.whole_headers), block.names
+                with_controls = with_controls or name * (block.names != given)
             has_records = has_records or bool(block.names)
             if reader.unique_names:
                 seen.add(block.names)
@@ -138,6 +161,8 @@ def file_blocks(sources: Sequence[SequenceFile], reader: Reader) -> Iterator[_sc
             f"{with_repeats}: {counted(seen.repeats, 'record')} with a repeated name, the first "
             f"{excerpt(seen.first_repeat.decode())}; all are scanned, but the name does not tell them apart"
         )
+    if with_controls:
+        reader.warn(f"{with_controls} has a control character in a record's name; it is written as \ufffd")
     if risky:
         reader.warn(f"{risky}; {RISKY_NAMES}")
     if with_gaps:

@@ -10,7 +10,7 @@ from ...messages import excerpt
 from ...runtime import Workers
 from ...type_aliases import Path
 from ..compression import GZIP_MAGIC
-from ..output import write_file
+from ..output import together, write_file
 from ..random_access import WrongIndex, gzi_of
 from ..streams import open_input, open_raw, reading
 from ..text import decode
@@ -103,6 +103,7 @@ def index_fasta(path: Path, *, threads: int | None = None) -> None:
             if not record.name or record.name in entries:
                 raise InputError(f"{name}: the record name {excerpt(decode(record.name))} is empty or repeated; fix it")
             entries[record.name] = record.entry(name)
-    if gzi:
-        write_file(name + ".gzi", gzi)
-    write_file(name + ".fai", b"".join(entries.values()))
+    with together():
+        if gzi:
+            write_file(name + ".gzi", gzi)
+        write_file(name + ".fai", b"".join(entries.values()))

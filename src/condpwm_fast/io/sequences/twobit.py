@@ -52,7 +52,9 @@ class _TwoBit:
 
     def read(self, size: int) -> bytes:
         self.require(size)
-        return self.file.read(size)
+        if len(data := self.file.read(size)) < size:
+            raise self.damaged("is truncated or corrupt")
+        return data
 
     def number(self, code: str = "I") -> int:
         return int(struct.unpack(self.order + code, self.read(struct.calcsize(self.order + code)))[0])

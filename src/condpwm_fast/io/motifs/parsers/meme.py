@@ -5,9 +5,10 @@ import re
 from ....errors import ModelError
 from ....messages import excerpt
 from ....model.counts import BASES
-from ..draft import Draft, Reading, base_order, numbers
+from ..draft import Draft, Reading, base_order, check_count, numbers
 from ..scores import CENTIBITS
 
+_FIRST_LETTERS = frozenset("ABLMablm")  # of the lines that matter
 _MATRIX = re.compile(r"(?i)(letter-probability|log-odds)\s+matrix")
 
 
@@ -15,8 +16,22 @@ def recognises(text: str) -> bool:
     return re.search(r"(?im)^[ \t]*(MEME\s+version|letter-probability\s+matrix|log-odds\s+matrix:)", text) is not None
 
 
-def _alphabet(line: str, where: str) -> str:
+def _core_letters(lines: list[str]) -> str:
+    """Of a custom alphabet, whose lines up to END ALPHABET define them. One with '=' is only an ambiguous letter."""
+    end = next((index for index, line in enumerate(lines) if line.strip().startswith("END ALPHABET")), 0)
+    bare = (re.sub(r'"[^"]*"|#.*', "", line) for line in lines[:end])
+    return "".join(part.split()[0] for line in bare if "=" not in line for part in line.split("~") if part.split())
+
+
+def _alphabet(line: str, following: list[str], where: str) -> str:
     stated = line[len("ALPHABET") :].strip().upper()
+    if not stated.startswith("=") and (letters := _core_letters(following)):
+        if order := base_order(sorted(letters.upper())):
+            return order
+        raise ModelError(
+            f"{where}: the alphabet has the letters {excerpt(letters)}, as for protein or methylated DNA; only "
+            "motifs over A, C, G and T (or U) can be scanned"
+        )
     if stated.startswith("=") and (order := base_order(list(stated[1:].strip()))) in (BASES, "ACGU"):
         return order
     if not stated.startswith("=") and (found := re.search(r"\b[DR]NA\b", stated)):
@@ -61,15 +76,16 @@ def parse(lines: list[str], source: str) -> list[Draft]:
     title = re.compile(r"MOTIF\b", 0 if any(line.lstrip().startswith("MOTIF") for line in lines) else re.IGNORECASE)
     for number, line in enumerate(lines, 1):
         text = line.strip()
-        if not text[:1].isalpha():
+        if text[:1] not in _FIRST_LETTERS:
             continue
         if re.match(r"ALPHABET|(?i:alphabet\s*=)", text):
-            order = _alphabet(text, f"{source}, line {number}")
+            order = _alphabet(text, lines[number : number + 100], f"{source}, line {number}")
         elif text.lower().startswith("background letter"):
             background = _background(" ".join(lines[number : number + 4]))
         elif title.match(text):
             names = re.split(r"(?i)\swidth\s*=", text)[0].split()[1:3]
             drafts.append(Draft(source, number, names[0] if names else "?", "".join(names[1:]), order=order))
+            check_count(drafts, source)
             if not names:
                 drafts[-1].spoil("has no name; write one after MOTIF")
         elif found := _MATRIX.match(text):

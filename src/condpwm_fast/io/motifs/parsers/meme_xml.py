@@ -3,7 +3,7 @@
 from xml.parsers import expat
 
 from ....errors import ModelError
-from ..draft import Draft, Reading, numbers
+from ..draft import Draft, Reading, check_count, numbers
 
 _ROOTS = ("meme", "dreme", "streme")
 _MAX_DEPTH = 50
@@ -54,6 +54,7 @@ class _Reader:
             draft.reading = Reading("probabilities")
             draft.sites = sites[0] if sites and 0 < sites[0] < 1e12 else None
             self.drafts.append(draft)
+            check_count(self.drafts, self.source)
         elif self._path[1:] == ["motifs", "motif", "pos"]:
             self._add_position({key: value for key, value in attributes.items() if len(key) == 1 and key != "i"})
         elif tag == "alphabet_array":

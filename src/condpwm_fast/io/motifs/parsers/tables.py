@@ -5,15 +5,18 @@ import re
 from bisect import bisect
 from dataclasses import dataclass, field
 
+from ....errors import ModelError
 from ....messages import excerpt
 from ....model.counts import BASES, IUPAC, is_word
+from ...tables.separators import split_line
 from ...text import split_fields
-from ..draft import Draft, base_order, file_stem, numbers
+from ..draft import MOST_ROWS, Draft, base_order, check_count, file_stem, numbers
 from ..kinds import OPTIONS
 from ..statements import mentions_energy, stated_reading
 
 _PUNCTUATION = str.maketrans("[]|:", "    ")
 _MEANT_AS_NUMBER = re.compile(r"(?i)[-+0-9.,e]*[0-9]|[-+]?(nan?|inf|null|none)|#\S+")
+_MAY_STATE = re.compile(r"(?i)energ|ddG|beeml|log|count|probab|bits|nats|weight")
 _RSAT_TITLE = re.compile(r"(?i);\s*MATRIX\s+[0-9]+/[0-9]+\s*:\s*(\S.*)")
 
 
@@ -46,10 +49,21 @@ def _numbers_columns(fields: list[str], following: str) -> bool:
     return pairs[0][1] <= 1 and bool(pairs[0][0] or re.match(r'(?i)\W*[ACGTU]"?[\s,;:|[]', following))
 
 
-def _split_tables(lines: list[str]) -> list[_Table]:
+def _is_background(table: _Table) -> bool:
+    """Four frequencies under such a title are no motif."""
+    is_titled = any(re.match(r"(?i)\W*(background|bkg|bg)\b", title) for title in table.titles[-1:])
+    return is_titled and sum(len(values) for _, _, values in table.rows) == 4
+
+
+def _split_tables(lines: list[str], source: str) -> list[_Table]:
     tables = [_Table(1, closed=True)]
     for number, line in enumerate(lines, 1):
         text, table = line.strip(), tables[-1]
+        if number - table.line > MOST_ROWS:
+            raise ModelError(
+                f"{source}, line {number:,}: no motif has begun for {MOST_ROWS:,} lines, the limit; "
+                "is it the right file?"
+            )
         # Most lines of a library are further rows of plain numbers.
         if table.rows and not table.closed and text[:1].isdigit() and (row := numbers(text.split())):
             table.rows.append((number, "", row))
@@ -70,6 +84,7 @@ def _split_tables(lines: list[str]) -> list[_Table]:
         may_head = text[-2:].strip('"]').isdigit() and (not table.rows or table.closed or not fields[0][0].isdigit())
         if may_head and _numbers_columns(fields, "".join(lines[number : number + 1])):
             if table.closed or table.rows:
+                check_count(tables, source)
                 tables.append(table := _Table(number))
             table.numbered_columns = len(fields)
             continue
@@ -81,6 +96,7 @@ def _split_tables(lines: list[str]) -> list[_Table]:
         )  # fmt: skip
         has_title = is_title and any(title[0] == ">" for title in table.titles)
         if table.closed or (not (values or is_bad_row) and (table.rows or table.bad_row or table.columns or has_title)):
+            check_count(tables, source)
             tables.append(table := _Table(number))
         if values:
             table.rows.append((number, label, values))
@@ -90,7 +106,7 @@ def _split_tables(lines: list[str]) -> list[_Table]:
             table.columns = fields
         else:
             table.titles.append(text)
-    return tables[1:]
+    return [table for table in tables[1:] if not _is_background(table)]
 
 
 def _homer_fields(table: _Table) -> list[str] | None:
@@ -116,6 +132,10 @@ def _names(table: _Table, source: str) -> list[str]:
     tagged = {found[1].lower(): found[2] for found in tags if found}
     if tagged.get("motif") and (len(titles) > 1 or "\t" in titles[0]):
         return [tagged["motif"], tagged.get("tf name", "")]
+    # A paper's table has a row of facts over each matrix, of which the first is the factor.
+    for separator in "\t,;" if titles else "":
+        if len(facts := [*filter(None, split_line(titles[-1], separator))]) > (2 if separator == "\t" else 4):
+            return [facts[0]]
     return [" ".join(titles[-1].split())] if titles and titles[-1] != ">" else [file_stem(source)]
 
 
@@ -170,12 +190,13 @@ def _to_draft(table: _Table, source: str, by_consensus: bool) -> Draft:
 
 
 def parse(lines: list[str], source: str) -> list[Draft]:
-    tables = _split_tables(lines)
+    tables = _split_tables(lines, source)
     if not any(table.rows or table.columns or table.bad_row for table in tables):
         return []
     by_consensus = any(len(table.rows) > 4 and _has_consensus_labels(table) for table in tables)
     drafts = [_to_draft(table, source, by_consensus) for table in tables]
     comments = [(number, line) for number, line in enumerate(lines, 1) if line.lstrip('" \t').startswith(("#", ";"))]
+    comments = [(number, line) for number, line in comments if _MAY_STATE.search(line)]
     remarks = [line for _, line in comments] + tables[0].titles * (len(tables) == 1)
     hints_energy = any(map(mentions_energy, remarks))
     # A statement holds for the tables below it, until the next. The first also holds for those above.

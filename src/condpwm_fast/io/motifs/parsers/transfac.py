@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ....messages import excerpt
 from ...text import split_fields
-from ..draft import Draft, file_stem, numbers
+from ..draft import Draft, check_count, file_stem, numbers
 
 _NAME_TAGS = ("AC", "ID", "NA")
 _Line = tuple[int, str, list[str]]  # its number, its tag in upper case, and its other fields
@@ -71,4 +71,8 @@ def _parse_entry(entry: list[_Line], source: str) -> Draft | None:
 
 
 def parse(lines: list[str], source: str) -> list[Draft]:
-    return [draft for entry in _entries(lines) if (draft := _parse_entry(entry, source))]
+    drafts: list[Draft] = []
+    for entry in filter(None, _entries(lines)):
+        drafts += filter(None, [_parse_entry(entry, source)])
+        check_count(drafts, source)
+    return drafts

@@ -4,7 +4,7 @@ import re
 
 from ....messages import excerpt
 from ...text import split_fields
-from ..draft import Draft, Reading, file_stem, numbers
+from ..draft import Draft, Reading, check_count, file_stem, numbers
 
 _SECTION = re.compile(r"(?i)\W*(probability|energy|enrichment score) matrix\b")
 
@@ -23,6 +23,7 @@ def parse(lines: list[str], source: str) -> list[Draft]:
             drafts.append(
                 Draft(source, number, title[1] if title else file_stem(source), reading=Reading("probabilities"))
             )
+            check_count(drafts, source)
             labels.append([])
             sections = []
         if section:
