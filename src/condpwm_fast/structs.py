@@ -14,7 +14,7 @@ ROW = _struct("start:i8 end:i8 record:u4 number:u4 side:u4 size:u4")
 CELL = _struct("count:i8 best_energy:f8 weight:f8 motif:u4")
 ORIGIN = _struct("start:i8 end:i8 reverse:i8")
 ALLELE = _struct(
-    "position:i8 text:i8 line:u4 chrom:u4 id_size:u4 ref_size:u4 alt_offset:u4 alt_size:u4 is_unordered:u4 anchor:u4"
+    "position:i8 text:i8 line:u4 chrom:u4 ref_size:u4 alt_offset:u4 alt_size:u4 id_size:u2 is_unordered:u1 anchor:u1"
 )
 SETTING = _struct("allele:i8 floor:i8 ceiling:i8 shift:i8 chrom:i8 sides:i8")
 CHANGE = _struct(

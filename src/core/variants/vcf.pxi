@@ -3,6 +3,7 @@
 
 cdef enum:
     ALLELE_LIMIT = 100000
+    ID_LIMIT = 20000  # bytes; recoded, each may become three
     ROW_LIMIT = 1 << 26  # for all the alleles of one row
     COUNTED_COLUMNS = 8
 
@@ -11,10 +12,11 @@ MAX_ALLELE = ALLELE_LIMIT
 cdef struct Allele:
     int64_t position  # 0-based
     int64_t text  # where its row's ID and REF lie in the parser's pool, one after the other
-    uint32_t line, chrom, id_size, ref_size
+    uint32_t line, chrom, ref_size
     uint32_t alt_offset, alt_size  # from `text`
-    uint32_t is_unordered  # the file does not say that REF is the genome's
-    uint32_t anchor  # '<' or '>' if the first or last base of both alleles is still to be taken from the genome
+    uint16_t id_size
+    uint8_t is_unordered  # the file does not say that REF is the genome's
+    uint8_t anchor  # '<' or '>' if the first or last base of both alleles is still to be taken from the genome
 
 
 class BadVcf(ValueError):
@@ -203,7 +205,7 @@ cdef class VcfParser:
 
     cdef int add_shared_texts(self, Allele* allele, const char** fields) except -1:
         cdef Field name
-        name.text, name.size = fields[2], min(fields[3] - 1 - fields[2], <Py_ssize_t>ALLELE_LIMIT)
+        name.text, name.size = fields[2], min(fields[3] - 1 - fields[2], <Py_ssize_t>ID_LIMIT)
         if not name.size or not is_plain_text(name, False):
             recoded = self.recode(name.text[:name.size]) or b"."
             name.text, name.size = <bytes?>recoded, len(recoded)

@@ -20,6 +20,8 @@ REGIONS = [("2", 99, 100_000), ("X", 0, 50)]
 FORMATS = {
     "bed": "2\t99\t100000\ta\nX\t0\t50\tb\n",
     "bed from R": '"2"\t99\t1e+05\t"a"\n"X"\t0\t50\t"b"\n',
+    "every digit, with an exponent": "2\t9.9E+01\t1.00000E+05\ta\nX\t0\t5.0E+01\tb\n",
+    "a separator after each row": '"seqnames","start","end","name"\n"2",100,100000,"a",\n"X",1,50,"b",\n',
     "bed with a header": "chrom\tstart\tend\tname\n2\t99\t100000\ta\nX\t0\t50\tb\n",
     "bed under a comment": "# made from id chr start end\n2\t99\t100000\ta\nX\t0\t50\tb\n",
     "ucsc table": "#bin\tchrom\tchromStart\tchromEnd\tname\n5\t2\t99\t100000\ta\n6\tX\t0\t50\tb\n",

@@ -60,7 +60,7 @@ def thousands_marks(fields: Sequence[str], separator: str | None) -> str:
 
 
 def coordinate(text: str, thousands: str = "") -> int:
-    """R writes 100000 as 1e+05, but only where that is exact and shorter. awk and spreadsheets round."""
+    """R writes 100000 as 1e+05, but only where that is exact and shorter. awk and spreadsheets may round."""
     digits = text if text.isdigit() else re.sub(r"[.,]00?$", "", text)
     if (grouped := not digits.isdigit() and _GROUPED.fullmatch(digits)) and grouped[1] in thousands:
         digits = digits.replace(grouped[1], "")
@@ -68,8 +68,10 @@ def coordinate(text: str, thousands: str = "") -> int:
         return int(digits)
     if found := _SCIENTIFIC.fullmatch(text):
         decimals, exponent = found[2] or "", int(found[4])
-        is_exact = not decimals or (found[3] == "e" and len(text) <= exponent + 1 and decimals[-1] != "0")
-        if is_exact and exponent < 18:
+        is_exact = len(decimals) in (0, exponent) or (
+            found[3] == "e" and len(text) <= exponent + 1 and decimals[-1] != "0"
+        )
+        if is_exact and len(decimals) <= exponent < 18:
             return int(found[1] + decimals.ljust(exponent, "0"))
         raise InputError(f"the coordinate {excerpt(text)} has been rounded; write the file again with all the digits")
     if grouped and grouped[1] in ".,":

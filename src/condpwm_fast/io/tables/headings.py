@@ -77,11 +77,11 @@ def first_row(rows: Rows, names_columns: Callable[[Row], object]) -> int:
 
 def has_row_names(headings: Row, rows: Rows, is_quoted: bool) -> bool:
     """R writes them under no heading, which moves the rest one along. But BED may have a header that is too short."""
-    if not rows or not all(len(row) == len(headings) + 1 for row in rows):
+    if not rows or not all(len(row) == len(headings) + 1 for row in rows) or not any(row[-1] for row in rows):
         return False
     start = next((column for column, word in enumerate(normal(headings)) if re.search("start|begin", word)), None)
     if start is None:
-        return any(row[-1] for row in rows)
+        return True
     count_up = len(rows) > 1 and all(row[0] == str(number) for number, row in enumerate(rows, 1))
     is_from_r = count_up or "seqnames" in headings or (is_quoted and len({row[0] for row in rows}) == len(rows))
     return mostly(rows, lambda row: is_number(row[start + 1]) and (is_from_r or not has_span(row, start))) and (

@@ -49,7 +49,7 @@ class Alleles(NamedTuple):
     skipped: int  # odd rows, and alleles past the limit
 
     def describe(self, index: int) -> str:
-        position, start, line, chrom, id_size, ref_size, *_ = self.rows[index].item()
+        position, start, line, chrom, ref_size, _, _, id_size, *_ = self.rows[index].item()
         ref = self.pool[start + id_size : start + id_size + ref_size].decode()
         return f"line {line:,} ({excerpt(f'{self.chroms[chrom]}:{position + 1} {ref}')})"
 

@@ -99,6 +99,8 @@ class Conversion:
             if layout.named >= 0 and (layout.ref < 0 or layout.chrom < 0)
             else None
         )
+        if named and layout.kind == "a list" and named[3] != "-" and named[4].isalpha():  # nearly every row of one
+            return f"{named[1]}\t{named[2]}\t{named[0]}\t{named[3]}\t{named[4]}\t.\n"
         ref, alt = self._in_one_field(row, named) if layout.ref < 0 else self._in_two_fields(row)
         has_dash = ref == "-" or "-" in alt
         chrom, position, end = self._place(row, named, has_dash)

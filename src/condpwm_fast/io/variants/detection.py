@@ -54,13 +54,9 @@ def _roles(headings: Row) -> dict[str, int]:
 
 
 def names_columns(row: Row) -> bool:
+    pairs = ("chrom position", "chrom start", "ref alt", "effect other", "identifier pair")
     roles = set(_roles(row))
-    return (
-        {"chrom", "position"} <= roles
-        or {"chrom", "start"} <= roles
-        or {"ref", "alt"} <= roles
-        or {"effect", "other"} <= roles
-    )
+    return any(roles.issuperset(pair.split()) for pair in pairs)
 
 
 def _has_alleles(rows: Rows, column: int) -> bool:
