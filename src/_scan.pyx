@@ -8,7 +8,7 @@ from cpython.bytearray cimport PyByteArray_AsString, PyByteArray_FromStringAndSi
 from cpython.exc cimport PyErr_CheckSignals, PyErr_SetFromErrno
 from cpython.ref cimport Py_INCREF, Py_XDECREF, PyObject
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_DecodeASCII
-from libc.math cimport INFINITY, NAN, exp, fabs, frexp, llrint, log, log10, rint
+from libc.math cimport INFINITY, NAN, exp, fabs, frexp, llrint, log, log10, rint, sqrt
 from libc.stdint cimport INT32_MAX, INT64_MAX, SIZE_MAX, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
 from libc.stdio cimport snprintf
 from libc.stdlib cimport atoi, free, realloc
@@ -97,8 +97,11 @@ include "core/variants/comparer.pxi"
 # Peaks and their controls
 include "core/peaks/codes.pxi"
 include "core/peaks/copies.pxi"
+include "core/peaks/copied_stretches.pxi"
 include "core/peaks/shuffle.pxi"
 include "core/peaks/controls.pxi"
+include "core/peaks/stratified.pxi"
+include "core/peaks/enrichment.pxi"
 
 # Training
 include "core/alignment/align.pxi"

@@ -29,8 +29,8 @@ if TYPE_CHECKING:
     from .loci.clusters import Cluster, Clusters, clusters
     from .model.model import Layout, MatrixPartner, Model
     from .model.training_record import PeakTraining
-    from .peaks.enrichment import EnrichedMotif, Enrichment
-    from .peaks.families import EnrichedFamilies, EnrichedFamily
+    from .peaks.enrichment import EnrichedMotif, Enrichment, GroupEnrichment, GroupMotif
+    from .peaks.families import EnrichedFamilies, EnrichedFamily, GroupFamilies, GroupFamily
     from .peaks.partners import PartnerMotif, Partners, partners
     from .plotting.loci import plot
     from .results.hit_row import Hit, Match
@@ -62,8 +62,8 @@ if TYPE_CHECKING:
 # Imported on first use, so that the command starts without NumPy.
 _HOMES = {
     "loci.clusters": ("Cluster", "Clusters", "clusters"),
-    "peaks.enrichment": ("EnrichedMotif", "Enrichment"),
-    "peaks.families": ("EnrichedFamilies", "EnrichedFamily"),
+    "peaks.enrichment": ("EnrichedMotif", "Enrichment", "GroupEnrichment", "GroupMotif"),
+    "peaks.families": ("EnrichedFamilies", "EnrichedFamily", "GroupFamilies", "GroupFamily"),
     "analyses.enrich": ("enrich",),
     "peaks.partners": ("PartnerMotif", "Partners", "partners"),
     "variant_effects.effect_rows": ("NamedVariantEffect", "NamedVariantEffects", "VariantEffect", "VariantEffects"),
@@ -105,6 +105,10 @@ __all__ = [
     "Evaluation",
     "Gate",
     "GenomeResult",
+    "GroupEnrichment",
+    "GroupFamilies",
+    "GroupFamily",
+    "GroupMotif",
     "Hit",
     "HitFormat",
     "Hits",

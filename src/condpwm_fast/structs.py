@@ -22,3 +22,5 @@ CHANGE = _struct(
     "ref_size:u4 alt_size:u4 chrom:u4 kind:u1 reverse:u1 ref_state:u1 alt_state:u1"
 )
 PIECE = _struct("first:i8 last:i8 limit:i8 floor:i8 ceiling:i8 start:i8 side:i8")
+COPY = _struct("start:i8 end:i8 source:i8")
+CONTRAST = _struct("seen:i8 others_seen:i8 share:f8 others_share:f8 auc:f8 log_pvalue:f8")

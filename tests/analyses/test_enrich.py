@@ -39,9 +39,9 @@ def test_only_a_close_member_extends_its_family(shared_sites, families):
     words = {"a": "ACGGATTCA", "either": "ACGGWTTCA", "b": "ACGGTTTCA"}
     sequences = ["CCCC" + words["a" if index < shared_sites else "b"] + "CCCC" for index in range(100)]
     models = [cp.load_model(word) for word in words.values()]
-    found = cp.Enrichment([cp.EnrichedMotif(word, name, 1, 0, 1, 1, 0, 0) for name, word in words.items()], 100, 100)
+    found = [cp.EnrichedMotif(word, name, 1, 0, 2, 1, 0, 0) for name, word in words.items()]
     given = read_sequences(sequences, None, PeakReading(), "peaks")
-    grouped = find_families(found, models, Threshold("pvalue", 1e-4), given, 1)
+    grouped = find_families([found], [np.ones(100, bool)], models, Threshold("pvalue", 1e-4), given, 1)
     assert [[row.motif_name for row in family.members] for family in grouped] == families
 
 

@@ -76,6 +76,15 @@ def test_tandem_repeats_are_marked_and_can_be_left_out(write):
     ]
 
 
+def test_an_imperfect_repeat_is_marked_though_no_site_or_distance_recurs():
+    generator = np.random.default_rng(0)
+    sites = ["GGAAATTCC", "GGAAAATCC", "GGAAAAACC", "GGAAATCCC", "GGAAAACCC", "GGGAAATCC"]
+    close, apart = (
+        "".join(each + random_letters(generator, gap + index) for index, each in enumerate(sites)) for gap in (5, 90)
+    )
+    assert [cp.clusters(each, "dorsal")[0].tandem for each in (close, apart)] == [True, False]
+
+
 @pytest.mark.parametrize("top", [None, 1, 6, 30])
 def test_clusters_that_wait_on_disk_keep_their_order(monkeypatch, top):
     scanner = cp.Scanner("dorsoventral", pvalue=1e-3, chunk_size=2000)

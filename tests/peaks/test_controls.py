@@ -10,8 +10,9 @@ from helpers import COMMAND, fasta_text, twobit
 
 import condpwm_fast as cp
 from condpwm_fast.io.regions.options import RegionChoice
+from condpwm_fast.peaks import genome_controls
 from condpwm_fast.peaks.controls import read_comparison
-from condpwm_fast.peaks.peak_input import PeakReading
+from condpwm_fast.peaks.peak_input import PeakReading, read_sequences
 
 
 @pytest.fixture(scope="module")
@@ -70,10 +71,28 @@ def test_controls_are_the_genomes_own_matched_and_apart(write, isochores, skip_m
         used[chrom][start:end] += 1
     assert max(each.max() for each in used.values()) == 1
     assert len(found.others) > (1 if skip_masked else 4) * len(found.peaks)
-    (ours, ours_strong), (theirs, theirs_strong) = found.peaks.composition, found.others.composition
-    assert theirs.mean() == pytest.approx(ours.mean(), rel=0.05)
+    (ours, ours_strong, ours_cpg), (theirs, theirs_strong, theirs_cpg) = (
+        found.peaks.composition,
+        found.others.composition,
+    )
+    assert theirs.mean() == pytest.approx(ours.mean(), rel=0.15 if skip_masked else 0.05)
+    assert theirs_cpg.sum() / theirs.sum() == pytest.approx(ours_cpg.sum() / ours.sum(), rel=0.05)
     quartiles = [np.quantile(each, [0.25, 0.5, 0.75]) for each in (ours_strong / ours, theirs_strong / theirs)]
     assert quartiles[1] == pytest.approx(quartiles[0], abs=0.017)
+
+
+@pytest.mark.parametrize("skip_masked", [False, True])
+def test_the_draw_files_each_window_under_its_own_stratum(write, isochores, monkeypatch, skip_masked):
+    monkeypatch.setattr(genome_controls, "_NEIGHBOURS", [0])
+    monkeypatch.setattr("condpwm_fast.io.sequences.fasta.RANGE_SIZE", 4321)
+    genome = [write("g.fa", fasta_text(isochores))]
+    options = PeakReading(RegionChoice(gc_rich(isochores, 80)), skip_masked=skip_masked)
+    peaks = read_sequences(genome, regions := options.read_regions(), options, "peaks")
+    peaks = peaks.chosen(peaks.composition.known > 0)
+    controls = genome_controls.draw_controls(genome, regions, peaks, options, 0)
+    classes = genome_controls._length_classes(peaks)
+    assert {*genome_controls._strata(controls, classes)} <= {*genome_controls._strata(peaks, classes)}
+    assert controls.composition.cpg.tolist() == [each.count("CG") for each in controls.sequences()]
 
 
 def test_the_draw_depends_on_the_seed_alone(write, isochores, monkeypatch):

@@ -22,7 +22,7 @@ def best_energies(model, sequences, pvalue):
 def test_every_figure_equals_brute_force():
     ours, theirs = peaks(0, 120), peaks(1, 90, sites=0.1)
     models = {model.name: model for model in library(12) if model.width < 10}
-    found = cp.enrich(ours, models.values(), control=theirs, keep_repeats=True)
+    found = cp.enrich(ours, models.values(), control=theirs, keep_repeats=True, match="none")
     assert (found.peaks, found.controls, len(found)) == (120, 90, len(models))
     for row in found:
         first, second = (best_energies(models[row.motif], each, 1e-4) for each in (ours, theirs))
@@ -55,7 +55,7 @@ def test_repeats_would_be_enriched_if_kept():
 )
 def test_an_unmatched_control_is_warned_of(control, words):
     with pytest.warns(cp.CondpwmWarning, match=words):
-        cp.enrich(peaks(0, 50), "CATTGT", control=peaks(1, 50, **control))
+        cp.enrich(peaks(0, 50), "CATTGT", control=peaks(1, 50, **control), match="none")
 
 
 @pytest.mark.parametrize("kind", ["masked", "uneven"])
@@ -63,7 +63,7 @@ def test_controls_that_only_look_as_long_are_warned_of(kind):
     masked = [each[:80] + "N" * 80 for each in peaks(1, 100)]
     uneven = [each[: 20 if index % 2 else 300] for index, each in enumerate(peaks(1, 100, length=300))]
     with pytest.warns(cp.CondpwmWarning, match="length is 160"):
-        cp.enrich(peaks(0, 100), "CATTGT", control=masked if kind == "masked" else uneven)
+        cp.enrich(peaks(0, 100), "CATTGT", control=masked if kind == "masked" else uneven, match="none")
 
 
 def test_controls_may_be_regions_in_any_form(write):

@@ -10,7 +10,7 @@ from scipy import stats
 import condpwm_fast as cp
 from condpwm_fast.io.regions.options import RegionChoice
 from condpwm_fast.peaks import log_pvalues
-from condpwm_fast.peaks.peak_input import PeakReading, read_peaks
+from condpwm_fast.peaks.peak_input import PeakReading, cleaned, read_peaks
 from condpwm_fast.peaks.peak_set import PeakSet
 from condpwm_fast.peaks.repeats import copied
 from condpwm_fast.runtime import Workers
@@ -42,10 +42,8 @@ def test_every_shuffle_is_equally_likely():
 def test_tails_equal_scipys_and_go_on_where_it_has_zero():
     generator = np.random.default_rng(0)
     for _ in range(200):
-        size, other_size = map(int, generator.integers(1, 300, 2))
-        seen, other, chance = int(generator.integers(size + 1)), int(generator.integers(other_size + 1)), 0.2
-        exact = stats.fisher_exact([[seen, size - seen], [other, other_size - other]], "greater").pvalue
-        assert np.exp(log_pvalues.fisher_tail(seen, size, other, other_size)) == pytest.approx(exact, rel=1e-8, abs=0)
+        size = int(generator.integers(1, 300))
+        seen, chance = int(generator.integers(size + 1)), 0.2
         exact = stats.binom.sf(seen - 1, size, chance)
         assert np.exp(log_pvalues.binomial_tail(seen, size, chance)) == pytest.approx(exact, rel=1e-8, abs=0)
     assert log_pvalues.binomial_tail(5000, 5000, 0.01) == pytest.approx(5000 * np.log(0.01))
@@ -65,10 +63,10 @@ def test_simple_repeats_are_hidden_and_random_bases_are_not():
 
 def test_one_peak_stands_for_its_copies():
     sequences = peak_data.peaks(0, 100)
-    is_distinct = PeakSet.of(peak_data.awkward(2, sequences)).is_distinct(ONE)
-    assert is_distinct[:100].all()
-    assert is_distinct.sum() <= 102
-    assert PeakSet.of(["ACGTT", "GGGCA", "ACGTT"]).is_distinct(ONE).tolist() == [True, True, False]
+    kept = cleaned(PeakSet.of(peak_data.awkward(2, sequences)), PLAIN._replace(keep_repeats=True))[0].sequences()
+    assert kept[:100] == sequences
+    assert len(kept) <= 102
+    assert cleaned(PeakSet.of(["ACGTT", "GGGCA", "ACGTT"]), PLAIN)[0].sequences() == ["ACGTT", "GGGCA"]
 
 
 def test_hidden_repeats_equal_brute_force(monkeypatch):
@@ -106,7 +104,7 @@ def test_regions_are_cut_out_as_given(write, kind):
         cp.index_fasta(path)
     regions = [("b", 800, 900), ("a", 20_000, 20_100), ("a", 0, 90), ("a", 80, 200), ("b", 3, 77)]
     expected = [records[chrom][start:end].upper() for chrom, start, end in regions]
-    assert read_peaks(path, PLAIN._replace(choice=RegionChoice(regions)), 1).sequences() == expected
+    assert read_peaks(path, PLAIN._replace(choice=RegionChoice(regions)), 1)[0].sequences() == expected
 
 
 def test_every_kind_of_source_gives_the_same_peaks(write):
@@ -121,14 +119,14 @@ def test_every_kind_of_source_gives_the_same_peaks(write):
         dict(enumerate(sequences)),
         np.array(sequences),
     ):
-        assert read_peaks(source, PLAIN, 1).sequences() == sequences
-    assert read_peaks(path, PLAIN._replace(choice=RegionChoice(around=20)), 1).sequences() == [
+        assert read_peaks(source, PLAIN, 1)[0].sequences() == sequences
+    assert read_peaks(path, PLAIN._replace(choice=RegionChoice(around=20)), 1)[0].sequences() == [
         each[59:100] for each in sequences
     ]
 
 
 def test_losing_a_fifth_of_the_peaks_is_warned_of():
     sequences = peak_data.peaks(0, 40)
-    assert len(read_peaks(sequences + sequences[:10], PLAIN, 1)) == 40
+    assert len(read_peaks(sequences + sequences[:10], PLAIN, 1)[0]) == 40
     with pytest.warns(cp.CondpwmWarning, match="11 of 51 sequences"):
         read_peaks(sequences + sequences[:11], PLAIN, 1)

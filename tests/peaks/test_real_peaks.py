@@ -39,3 +39,14 @@ def test_conditioning_wins_for_oct4(shared, vertebrates, control):
 
 def test_srf_gets_a_plain_pwm(shared, vertebrates):
     assert not cp.train(peaks=shared / "peaks" / "SRF.fa", anchor="jaspar:MA0083.2", library=vertebrates).conditional
+
+
+def test_another_factors_site_is_not_taken_for_the_anchors_own(shared, vertebrates):
+    for factor in ("Oct4", "GATA1"):
+        found = cp.partners(shared / "peaks" / f"{factor}.fa", f"jaspar:{ANCHORS[factor]}", vertebrates)
+        assert "part_of" not in found.details[0]
+
+
+def test_dorsal_is_called_in_its_peaks(shared, chr2r):
+    best = cp.enrich(chr2r, "jaspar:insects", regions=shared / "fly" / "dorsal_peaks.bed")[0]
+    assert (best.motif_name in ("dl", "Dif"), best.qvalue < 1e-6) == (True, True)

@@ -11,6 +11,7 @@ import condpwm_fast as cp
 from condpwm_fast.peaks.peak_set import PeakSet
 from condpwm_fast.training import from_peaks
 from condpwm_fast.training.model_selection import CONTENDERS, Contest
+from condpwm_fast.training.sample import Sample
 
 
 def trained(sequences, **options):
@@ -90,7 +91,7 @@ def test_a_layout_must_fit(layout):
 def test_with_no_partner_a_plain_pwm_is_kept(seed):
     found = trained(awkward(seed, peaks(seed, 300, share=0, gc=[0.5, 0.35][seed // 4])), seed=seed)
     assert (found.conditional, found.width) == (False, len(ANCHOR))
-    assert found.training["peaks"]["verdict"].startswith("A plain PWM is best")
+    assert found.training["peaks"]["verdict"].startswith("A plain PWM will do")
 
 
 @pytest.mark.filterwarnings("ignore:.*(left out|barely tells)")
@@ -106,15 +107,15 @@ def test_nothing_is_learnt_from_held_out_peaks_or_their_copies():
 def test_each_fold_chooses_anchor_and_partner_without_its_peaks(monkeypatch):
     calls = []
     for owner, name, place in [
-        (from_peaks, "enrichment", 1),
+        (from_peaks, "most_enriched", 1),
         (from_peaks, "anchored_flanks", 1),
-        (from_peaks, "auc_on", 1),
+        (Sample, "auc", 0),
         (Contest, "add_fold", 2),
     ]:
         real = getattr(owner, name)
 
         def watched(*arguments, real=real, place=place, name=name):
-            calls.append((name, set(arguments[place].sequences())))
+            calls.append((name, set(getattr(arguments[place], "peaks", arguments[place]).sequences())))
             return real(*arguments)
 
         monkeypatch.setattr(owner, name, watched)
@@ -123,7 +124,7 @@ def test_each_fold_chooses_anchor_and_partner_without_its_peaks(monkeypatch):
     (_, everything), seen, folds = calls[0], [], 0
     for name, sequences in calls[1:]:
         if name == "add_fold":
-            assert {name for name, _ in seen} == {"enrichment", "anchored_flanks", "auc_on"}
+            assert {name for name, _ in seen} == {"most_enriched", "anchored_flanks", "auc"}
             assert all(each == everything - sequences for _, each in seen)
             seen, folds = [], folds + (len(sequences) == 40)
         else:
@@ -137,7 +138,8 @@ def test_paired_intervals_match_the_spread_of_the_gain():
     for seed in range(60):
         contest = Contest()
         contest.add_fold(
-            models, PeakSet.of(peaks(seed, 60, length=60)), PeakSet.of(peaks(99 + seed, 60, length=60, sites=0))
+            models,
+            Sample.of(PeakSet.of(peaks(seed, 60, length=60)), PeakSet.of(peaks(99 + seed, 60, length=60, sites=0))),
         )
         gains.append(contest.auc("retrained", "given"))
     reach = np.mean([each["value"] - each["interval"][0] for each in gains])
@@ -148,7 +150,7 @@ def test_paired_intervals_match_the_spread_of_the_gain():
 def test_longer_controls_are_cut_to_match():
     record = trained(peaks(0, 900, sites=0), control=peaks(1, 300, sites=0, length=900)).training["peaks"]
     assert record["held_out"]["given"]["auc"]["value"] == pytest.approx(0.5, abs=0.08)
-    assert "no better than chance" in record["verdict"]
+    assert "reaches chance" in record["verdict"]
 
 
 def test_the_command_gives_an_ordinary_model(run, write, tmp_path):
@@ -156,7 +158,7 @@ def test_the_command_gives_an_ordinary_model(run, write, tmp_path):
     words = ("train", "--peaks", "peaks.fa", "-m", ANCHOR, "--partner", PARTNER, "--name", "<b>m")
     result = run(*words, "-o", "m.json", "-t1")
     assert [(row[0], row[-1]) for row in result.rows] == list(zip(CONTENDERS, ["no", "no", "no", "yes"], strict=True))
-    assert "Conditioning wins" in result.err
+    assert "The wider span wins" in result.err
     assert run(*words, "-o", "again.json", "-t3").out == result.out
     assert (tmp_path / "m.json").read_bytes() == (tmp_path / "again.json").read_bytes()
     assert run("show", "m.json", "--format", "json").out == (tmp_path / "m.json").read_text()
@@ -165,7 +167,7 @@ def test_the_command_gives_an_ordinary_model(run, write, tmp_path):
     assert len(run("table", "peaks.fa", "-m", "m.json").rows) == 1500
     assert run("batch", "peaks.fa", "-m", "m.json", "-o", "hits").code == 0
 
-    assert run("evaluate", "m.json", "-o", "report").out.startswith("Conditioning wins")
+    assert run("evaluate", "m.json", "-o", "report").out.startswith("The wider span wins")
     page = (tmp_path / "report" / "report.html").read_text()
     assert page.count("<img") == 3
     assert "<b>" not in page
@@ -209,3 +211,30 @@ def test_a_partner_too_far_off_for_one_model_leaves_a_plain_pwm():
     model = trained(sequences, anchor=soft(anchor), partner=soft(PARTNER))
     assert model.width == 19
     assert "too far off for a model of 64 positions" in model.training["peaks"]["verdict"]
+
+
+@pytest.mark.filterwarnings("ignore:.*(barely tells|no control like)")
+def test_composition_alone_gives_no_auc():
+    """An anchor rich in G and C would tell these peaks from controls of lower GC."""
+    ours, theirs = peaks(0, 1200, sites=0, gc=0.54), peaks(1, 1200, sites=0, gc=0.46)
+    model = cp.train(peaks=ours, anchor=soft("GCCGGCGC"), partner=PARTNER, control=theirs)
+    assert model.training["peaks"]["held_out"]["given"]["auc"]["value"] == pytest.approx(0.5, abs=0.045)  # 3 SD
+    plain = Sample(PeakSet.of(ours), PeakSet.of(theirs), np.ones(1200), np.ones(1200))
+    assert plain.auc(soft("GCCGGCGC")) > 0.6
+
+
+def test_no_copy_lies_in_two_folds(monkeypatch):
+    """Some peaks share an element, and each of 30 others shares a stretch with one control."""
+    generator, held_out, real = np.random.default_rng(0), [], Contest.add_fold
+    elements = [background(generator, 90) for _ in range(31)]
+    ours = [each + elements[min(index, 30)] * (index < 60) for index, each in enumerate(peaks(0, 150))]
+    theirs = [each + (elements + [""] * 120)[index] for index, each in enumerate(peaks(1, 150, sites=0))]
+
+    def watched(contest, models, sample):
+        held_out.append("N".join(sample.peaks.sequences() + sample.controls.sequences()))
+        real(contest, models, sample)
+
+    monkeypatch.setattr(Contest, "add_fold", watched)
+    record = trained(ours, control=theirs).training["peaks"]
+    assert [sum(each[20:70] in fold for fold in held_out) for each in elements] == [1] * 31
+    assert (record["peaks"], "have a stretch hidden" in record["losses"]["peaks"]) == (150, True)

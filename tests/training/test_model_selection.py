@@ -3,18 +3,26 @@
 import numpy as np
 import pytest
 
-from condpwm_fast.training import model_selection
+from condpwm_fast.peaks.best_sites import placements
 from condpwm_fast.training.model_selection import CONTENDERS, Contest
 
 
-@pytest.fixture
-def contest(monkeypatch):
+class Scored:
     """Each model is its peaks' energies. The controls' are 0 to 1 in even steps."""
 
+    def __init__(self, size):
+        self.peak_weights = self.control_weights = np.ones(size)
+        self.theirs = (np.arange(size) + 0.5) / size
+
+    def placements(self, model):
+        ours = np.array(model, float)
+        return placements(ours, self.theirs, self.control_weights), placements(self.theirs, ours, self.peak_weights)
+
+
+@pytest.fixture
+def contest():
     def held(**peaks):
-        size = len(peaks["retrained"])
-        monkeypatch.setattr(model_selection, "best_energies", lambda model, side: side(np.array(model, float)))
-        (made := Contest()).add_fold(peaks, lambda own: own, lambda _: (np.arange(size) + 0.5) / size)
+        (made := Contest()).add_fold(peaks, Scored(len(peaks["retrained"])))
         return made
 
     return held
@@ -56,3 +64,20 @@ def test_the_interval_counts_the_noise_of_both_peaks_and_controls(contest):
     """DeLong's variance, where each side's placements are uniform."""
     low, high = contest(retrained=np.arange(300) / 300).auc("retrained")["interval"]
     assert (high - low) / 2 == pytest.approx(1.96 * np.sqrt(2 / 12 / 300), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("size", "wide", "conditional", "words"),
+    [
+        (100, 70, 90, ["Conditioning wins", "classes beat one"]),
+        (100, 80, 81, ["The wider span wins", "classes tie with"]),
+        (10_000, 8000, 8030, ["The wider span wins", "classes barely beat"]),
+        (100, 90, 70, ["The wider span wins", "classes do worse than", "wide PWM is kept"]),
+        (100, 50, 51, ["A plain PWM will do", "no clear gain"]),
+    ],
+)
+def test_the_verdict_claims_only_what_the_interval_shows(contest, size, wide, conditional, words):
+    held = contest(retrained=scores(size, size // 2), wide=scores(size, wide), conditional=scores(size, conditional))
+    verdict = held.verdict({"factor": "f", "side": "upstream", "spacer": 1}, "")
+    assert verdict.startswith(words[0])
+    assert all(each in verdict for each in words), verdict

@@ -1,12 +1,12 @@
 import os
-from typing import Unpack
+from typing import Literal, Unpack, get_args
 
 import click
 
 from ..io.hits.layouts import FORMATS
 from ..io.output import together
 from ..messages import counted
-from ..type_aliases import HitFormat, Untyped
+from ..type_aliases import Direction, HitFormat, Untyped
 from .shared.console import late_progress, report
 from .shared.options import (
     LIBRARY_KEYS,
@@ -24,6 +24,10 @@ from .shared.prepare import arguments_of, models_of, prepare_peaks, rows_output
 class EnrichOptions(PeakOptions, LibraryOptions):
     model: tuple[str, ...]
     control: tuple[str, ...]
+    match: Literal["auto", "none"]
+    direction: Direction
+    group_by: str | None
+    bins: int | None
     pvalue: float
     seed: int
     shuffles: int | None
@@ -42,6 +46,19 @@ class EnrichOptions(PeakOptions, LibraryOptions):
 )  # fmt: skip
 @library_options
 @control_options
+@click.option(
+    "--match", type=click.Choice(["auto", "none"]), default="auto",
+    help="'auto' (the default) compares only sequences of like length, GC and CpG. 'none' is Fisher's plain test.",
+)  # fmt: skip
+@click.option(
+    "--direction", type=click.Choice(get_args(Direction)), default="enriched", show_default=True,
+    help="Find the motifs that are in more peaks than expected, in fewer, or both.",
+)  # fmt: skip
+@click.option(
+    "--group-by", metavar="COLUMN",
+    help="Test each group of the regions against the rest. Give the column's heading, or its number from 1.",
+)  # fmt: skip
+@click.option("--bins", type=int, metavar="N", help="Cut --group-by's numbers into N groups of equal size.")
 @click.option(
     "--pvalue", default=1e-4, metavar="P",
     help="The p-value threshold for a hit. A motif too short to reach it uses its best-scoring sites. [default: 1e-4]",
@@ -63,13 +80,15 @@ def command(peaks: str, output: str, **options: Unpack[EnrichOptions]) -> None:
     """Find the motifs that are enriched in peaks.
 
     SEQS is a FASTA of peaks, or a genome with --regions. Each row counts the peaks and the controls
-    with a hit, and tests them with Fisher's exact test; the best comes first. Duplicate peaks count once.
+    with a hit, and tests them like with like; the best comes first. Repeats and copies are hidden.
 
     \b
     condpwm enrich dm6.fa --regions peaks.narrowPeak --around 100 -m jaspar:insects --families --report out
     condpwm enrich peaks.fa -m jaspar:vertebrates --control other.fa
+    condpwm enrich hg38.fa --regions markers.csv --group-by cluster -m jaspar:vertebrates --report out
     """
     from ..analyses.enrich import REPORT_FILE, enrich
+    from ..analyses.run_record import NamedLibrary
     from ..peaks.enrichment import ENRICHED, Enrichment
 
     page = options["report"] and os.path.join(options["report"], REPORT_FILE)
@@ -77,13 +96,20 @@ def command(peaks: str, output: str, **options: Unpack[EnrichOptions]) -> None:
     prepare_peaks(peaks, options, outputs, [*options["model"], *options["control"]])
     with together(), rows_output(Enrichment, output) as write, late_progress(options["quiet"]) as progress:
         models = models_of(options["model"], options)
-        found: Untyped = enrich(peaks, models, progress=progress, **arguments_of(options, "model", *LIBRARY_KEYS))
+        library = NamedLibrary(
+            models, {key: value for key, value in options.items() if key in ("model", *LIBRARY_KEYS)}
+        )
+        found: Untyped = enrich(peaks, library, progress=progress, **arguments_of(options, "model", *LIBRARY_KEYS))
         write(found)
     if not options["quiet"]:
-        enriched = sum(getattr(row, "size", 1) for row in found if row.qvalue < ENRICHED)
+        called = {each for row in found if row.qvalue < ENRICHED for each in getattr(row, "members", [row.motif])}
+        others = (
+            counted(found.controls, "control") if options["group_by"] is None else counted(len(found.groups), "group")
+        )
+        verb = options["direction"].replace("both", "enriched or depleted")
         report(
-            f"{counted(found.peaks, 'distinct peak')}, {counted(found.controls, 'control')}; "
-            f"{enriched:,} of {counted(len(models), 'motif')} enriched at q < {ENRICHED}"
+            f"{counted(found.peaks, 'distinct peak')}, {others}; "
+            f"{len(called):,} of {counted(len(models), 'motif')} {verb} at q < {ENRICHED}"
             + f"; wrote {page}"
             * bool(page)
         )

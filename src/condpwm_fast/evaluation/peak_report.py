@@ -7,7 +7,7 @@ import numpy as np
 
 from .._version import __version__
 from ..errors import ModelError
-from ..messages import excerpt
+from ..messages import counted, excerpt
 from ..model.model import Model
 from ..model.training_record import Estimate, PeakTraining
 from ..plotting.logos import draw_model
@@ -59,6 +59,13 @@ def _sections(model: Model, record: PeakTraining, figures: Mapping[str, bytes]) 
         f"{len(record['folds'])} folds. Each was scored by models chosen and fitted without it. The AUC is the chance "
         "that a peak's best window beats a control's. In a fold with no partner, the retrained PWM stands in.",
     )
+    if "unmatched" in record:
+        yield tag(
+            "p",
+            "Peaks and controls are weighted to have the same lengths, GC shares and CpG shares. "
+            f"{counted(record['unmatched'], 'peak')} had no control like them, and count in no AUC.",
+        )
+    yield from (tag("p", f"Of the {role}, {text}.") for role, text in record.get("losses", {}).items())
     yield html_figure(figures["held_out"], "Each model on the same held-out sequences.")
     yield html_table(
         ("Model", "AUC (95% interval)", "Gain over the retrained PWM"),

@@ -16,7 +16,7 @@ _CLASS_SIGNAL = {
 _DETECTION = {
     "gain": "Conditioning improves detection: the OR gate finds more held-out sites than one PWM",
     "loss": "Conditioning harms detection: the OR gate finds fewer held-out sites than one PWM",
-    "no clear gain": "There is no clear gain in detection: the OR gate and one PWM do about as well",
+    "no clear gain": "There is no clear gain in detection: these sites do not show that the OR gate beats one PWM",
 }
 
 

@@ -3,7 +3,7 @@
 import os
 import re
 
-from ..errors import InputError, OptionError
+from ..errors import InputError, OptionError, warn
 from ..messages import excerpt, muted, note
 from ..model.counts import BASES
 from ..model.energy import GC_RANGE, UNIFORM_GC, gc_of
@@ -38,6 +38,12 @@ def _from_meme_file(path: Path) -> float:
     except OptionError as error:
         raise InputError(f"{name}: {error}") from None
     note(f"{name}: a background with a GC share of {gc:.3f}")
+    if any(len(word) > 1 for word in shares):
+        warn(
+            f"{name}: only the frequencies of single bases are used, and its higher orders are ignored. So p-values "
+            "take no account of CpG or repeats, and a motif may get several times more or fewer hits than they "
+            "predict"
+        )
     return gc
 
 

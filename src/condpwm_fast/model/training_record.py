@@ -63,6 +63,7 @@ class PartnerRecord(TypedDict):
     evalue: float
     counts: list[list[float]]  # trimmed, and turned to the anchor's strand
     spacers: list[list[int]]  # anchors by spacer: upstream + and -, then downstream
+    part_of: NotRequired[str]  # a motif of the anchor's own factor that spans both
 
 
 class PeakTraining(TypedDict):
@@ -72,6 +73,8 @@ class PeakTraining(TypedDict):
     peaks: int
     controls: int
     control_kind: NotRequired[Literal["genome", "shuffle", "given"]]
+    unmatched: NotRequired[int]  # peaks with no control like them, which count in no AUC
+    losses: NotRequired[dict[str, str]]  # what cleaning took from the peaks and the controls
     anchor: str
     anchor_counts: list[list[float]]  # retrained and trimmed
     partner: PartnerRecord | None

@@ -89,8 +89,9 @@ def trimmed(model: Model, like: Model | None = None) -> Model:
     return plain(model, counts[strong[0] : strong[-1] + 1] if strong else counts)
 
 
-def placements(scores: Floats, others: Floats) -> Floats:
-    """For each score, the share of the others that are higher, a tie counting half. Their mean is an AUC."""
-    ordered = np.sort(others)
-    below = np.searchsorted(ordered, scores, "left") + np.searchsorted(ordered, scores, "right")
-    return np.asarray(1 - below / (2 * len(ordered)))
+def placements(scores: Floats, others: Floats, weights: Floats) -> Floats:
+    """For each score, the share of the others' weight that is higher, a tie counting half. Their mean is an AUC."""
+    order = np.argsort(others)
+    running = np.append(0, np.cumsum(weights[order]))
+    below = sum(running[np.searchsorted(others[order], scores, side)] for side in ("left", "right"))
+    return np.asarray(1 - below / (2 * running[-1])) if running[-1] else np.full(len(scores), 0.5)

@@ -14,10 +14,10 @@ from ..io.sequences.objects import is_in_memory
 from ..io.spool import rereadable
 from ..messages import counted, note
 from ..type_aliases import Path, PeakSource, Regions, SequenceFile, SequenceFiles
-from .genome_controls import draw_controls, still_matched
+from .genome_controls import draw_controls
 from .peak_input import (
+    Losses,
     PeakReading,
-    check_enough,
     cleaned,
     enough_cleaned,
     listed,
@@ -29,6 +29,7 @@ from .peak_set import PeakSet
 
 Control: TypeAlias = PeakSource | Regions | Literal["genome", "shuffle"] | None
 Kind: TypeAlias = Literal["genome", "shuffle", "given"]
+_Cleaned: TypeAlias = tuple[PeakSet, Losses]
 
 LENGTH_TOLERANCE = 1.1
 QUARTILE_TOLERANCE = 1.5
@@ -45,6 +46,7 @@ class Comparison(NamedTuple):
     others: PeakSet | None
     seed: int
     shuffles: int
+    losses: dict[str, Losses]  # of the peaks, and of any controls that are real DNA
 
     def controls(self) -> PeakSet:
         return self.peaks.shuffled(self.seed, self.shuffles) if self.others is None else self.others
@@ -52,7 +54,7 @@ class Comparison(NamedTuple):
 
 def _with_given(
     source: PeakSource, control: PeakSource | Regions, options: PeakReading, fewest: int
-) -> tuple[PeakSet, PeakSet]:
+) -> tuple[_Cleaned, _Cleaned]:
     """The control is sequences of its own; or, where the peaks are regions, other regions of the same genome."""
     choice = options.choice
     with ExitStack() as stack:
@@ -78,27 +80,34 @@ def _with_given(
         if len(controls) - count < fewest:
             raise InputError(f"{name}: {shared}, which leaves too few; give other controls, or none")
         warn(f"{name}: {shared}, and are left out")
-    peaks = enough_cleaned(peaks, options, fewest, source_name(source, "peaks"), "peaks")
-    return peaks, enough_cleaned(controls.chosen(~is_shared), options, fewest, name, "controls")
+    ours = enough_cleaned(peaks, options, fewest, options.name_of(source), "peaks")
+    return ours, enough_cleaned(controls.chosen(~is_shared), options, fewest, name, "controls")
 
 
-def _with_drawn(source: PeakSource, options: PeakReading, fewest: int, seed: int) -> tuple[PeakSet, PeakSet | None]:
+def _with_drawn(source: PeakSource, options: PeakReading, fewest: int, seed: int) -> tuple[_Cleaned, _Cleaned | None]:
     regions = options.read_regions()
     assert regions is not None
     with ExitStack() as stack:
         if not is_in_memory(genome := listed(source)):
             genome = stack.enter_context(rereadable(as_sources(cast(SequenceFiles, genome))))
-        peaks, kept = cleaned(given := read_sequences(genome, regions, options, "peaks"), options)
-        check_enough(len(given), len(peaks), fewest, source_name(source, "peaks"), "peaks")
-        drawn = draw_controls(cast("list[SequenceFile]", genome), regions, given := given.taken(kept), options, seed)
+        given = read_sequences(genome, regions, options, "peaks")
+        peaks, losses = enough_cleaned(given, options, fewest, options.name_of(source), "peaks")
+        assert given.places and peaks.places
+        uncleaned = given.chosen(np.isin(given.places.numbers, peaks.places.numbers))
+        drawn = draw_controls(cast("list[SequenceFile]", genome), regions, uncleaned, options, seed)
     if drawn is None:
-        return peaks, None
+        return (peaks, losses), None
     # A larger set loses more of its repeats as copies, which would make them look enriched in the peaks. So the
     # controls are cleaned in sets as large as the peaks'.
-    controls, kept = cleaned(drawn, options, max(1, round(len(drawn) / len(peaks))))
-    if len(controls) < len(drawn):
-        controls = controls.chosen(still_matched(drawn, kept, given, seed))
-    return peaks, controls if len(controls) >= fewest else None
+    controls = cleaned(drawn, options, max(1, round(len(drawn) / len(peaks))))
+    return (peaks, losses), controls if len(controls[0]) >= fewest else None
+
+
+def cut_to_lengths(controls: PeakSet, peaks: PeakSet) -> PeakSet:
+    """Each control is cut to the length of the peak of the same rank."""
+    ranks = (np.argsort(np.argsort(controls.lengths, kind="stable")) + 0.5) / len(controls)
+    cut = controls.cropped(np.sort(peaks.lengths)[(ranks * len(peaks)).astype(int)])
+    return cut.chosen(cut.composition.known > 0)
 
 
 def _kind_of(control: Control, has_regions: bool, shuffles: int | None) -> Kind:
@@ -125,11 +134,11 @@ def read_comparison(
     kind = _kind_of(control, options.choice.regions is not None, shuffles)
     seed = whole_number("seed", seed, 0, MAX_SEED)
     times = 1 if shuffles is None else whole_number("shuffles", shuffles, 1, MOST_SHUFFLES)
-    others: PeakSet | None = None
+    others: _Cleaned | None = None
     if kind == "given":
-        peaks, others = _with_given(source, cast(PeakSource, control), options, fewest)
+        (peaks, losses), others = _with_given(source, cast(PeakSource, control), options, fewest)
     elif kind == "shuffle":
-        peaks = read_peaks(source, options, fewest)
+        peaks, losses = read_peaks(source, options, fewest)
         better = (
             "use --control genome"
             if options.choice.regions is not None
@@ -137,19 +146,18 @@ def read_comparison(
         )
         note(f"the controls are {counted(times, 'shuffle')} of each peak. Such {OVERCALLS}; to do better, {better}")
     else:
-        peaks, others = _with_drawn(source, options, fewest, seed)
+        (peaks, losses), others = _with_drawn(source, options, fewest, seed)
         if others is None:
             warn(
                 "the genome has too little room beside the peaks for controls of their lengths and GC shares, so each "
                 f"peak is shuffled instead. Such {OVERCALLS}; give more of the genome, fewer or shorter peaks, or "
                 "--control"
             )
-            return Comparison(peaks, "shuffle", None, seed, times)
-        note(
-            f"{counted(len(others), 'control')} drawn from the genome, matched in length and GC share "
-            f"({others.gc_share:.1%}, against the peaks' {peaks.gc_share:.1%})"
-        )
-    return Comparison(peaks, kind, others, seed, times)
+            return Comparison(peaks, "shuffle", None, seed, times, {"peaks": losses})
+        note(f"{counted(len(others[0]), 'control')} drawn from the genome, like the peaks in length, GC and CpG")
+    if others is None:
+        return Comparison(peaks, kind, None, seed, times, {"peaks": losses})
+    return Comparison(peaks, kind, others[0], seed, times, {"peaks": losses, "controls": others[1]})
 
 
 def check_matched(peaks: PeakSet, controls: PeakSet) -> None:
@@ -159,11 +167,12 @@ def check_matched(peaks: PeakSet, controls: PeakSet) -> None:
         if max(ours, theirs) > (QUARTILE_TOLERANCE if share else LENGTH_TOLERANCE) * min(ours, theirs):
             warn(
                 f"the peaks' {what} is {ours:,.0f} bases and the controls' {theirs:,.0f}, N and repeats aside, which "
-                "biases the test, as longer sequences have more hits; match them, as with --around N"
+                "biases the test, as longer sequences have more hits; match them, as with --around N, or leave out "
+                "--match none"
             )
             break
     if abs(peaks.gc_share - controls.gc_share) > GC_TOLERANCE:
         warn(
             f"the peaks' GC share is {peaks.gc_share:.1%} and the controls' {controls.gc_share:.1%}, which biases the "
-            "test toward motifs of the peaks' composition; match them, or give a genome and --regions with no --control"
+            "test toward motifs of the peaks' composition; match them, or leave out --match none"
         )

@@ -9,6 +9,7 @@ from .. import _scan
 from ..array_types import Codes, Indices
 from ..errors import InputError
 from ..runtime import Workers
+from ..structs import COPY
 
 UNKNOWN = 4
 _CODES = bytes("ACGT".find(chr(byte).upper()) % (UNKNOWN + 1) for byte in range(256))
@@ -17,6 +18,8 @@ MOST_BASES = 2**31
 _SHARE_BASES = 1 << 22  # for each so many, one more word of a diagonal is tried
 _TURN_BASES = 1 << 24
 _TASK_BASES = 1 << 19
+_TASK_SEQUENCES = 1 << 12
+_SAMPLED_BASES = 1 << 19  # in a larger set, not every word is looked up
 _FALSE_LINKS = 0.01  # expected among all pairs of unrelated sequences
 
 
@@ -47,6 +50,34 @@ def families(count: int, first: Indices, second: Indices) -> Indices:
     return lowest
 
 
+def _checked_size(codes: Codes) -> int:
+    if (size := len(codes) + 2 * _REACH - 1) >= MOST_BASES:
+        raise InputError(
+            f"the sequences have {size:,} bases, and the limit is {MOST_BASES:,}; shorten them with --around"
+        )
+    return size
+
+
+def _word_length(words: int) -> int:
+    return min(16, max(11, math.ceil(math.log(words, 4)) + 3))
+
+
+def _chance_score(size: int) -> float:
+    """Two unrelated places reach a score of S about once in e^S, even where two thirds of the bases are A or T."""
+    return math.log(size**2 / 2 / _FALSE_LINKS)
+
+
+def copied_stretches(codes: Codes, starts: Indices, lengths: Indices, shared: int) -> NDArray[np.void]:
+    """Those that are copies of part of an earlier sequence. They may overlap. `shared` is as `alike_pairs` takes it."""
+    size = _checked_size(codes)
+    sampling = 1 if size < _SAMPLED_BASES else 4 if size < 32 * _SAMPLED_BASES else 8
+    finder = _scan.StretchFinder(
+        codes.data, starts.data, lengths.data, _word_length(size // sampling), sampling, shared + _chance_score(size)
+    )
+    firsts = range(0, len(starts), _TASK_SEQUENCES)  # between them, Python can take a signal
+    return np.frombuffer(b"".join(finder.add(first, first + _TASK_SEQUENCES) for first in firsts), COPY)
+
+
 def alike_pairs(
     codes: Codes, starts: Indices, lengths: Indices, workers: Workers, shared: int = 0, slack: int = 2**31
 ) -> tuple[Indices, Indices]:
@@ -55,14 +86,8 @@ def alike_pairs(
     `shared` matching bases count for nothing, as when every sequence holds one motif. With `slack`, the match
     must bring the sequences' centres within that many bases of each other.
     """
-    size = len(codes) + 2 * _REACH - 1
-    if size >= MOST_BASES:
-        raise InputError(
-            f"the sequences have {size:,} bases, and the limit is {MOST_BASES:,}; shorten them with --around"
-        )
-    word_length = min(16, max(11, math.ceil(math.log(size, 4)) + 3))
-    # Two unrelated places reach a score of S about once in e^S, even where two thirds of the bases are A or T.
-    needed = shared + math.log(size**2 / 2 / _FALSE_LINKS)
+    size = _checked_size(codes)
+    word_length, needed = _word_length(size), shared + _chance_score(size)
     turns = min(4, 1 << (size // _TURN_BASES).bit_length())  # fewer would hold more words at once
     bucket_bits = min(12, (size // turns >> 16).bit_length())
     finder = _scan.CopyFinder(

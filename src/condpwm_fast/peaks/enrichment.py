@@ -1,9 +1,10 @@
-"""Which motifs are in more peaks than controls."""
+"""Which motifs are in more peaks than controls, or in fewer."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
 from typing import Annotated, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _scan
 from ..results.columns import Probability
@@ -12,19 +13,23 @@ from ..results.rows import Rows
 from ..runtime import Workers
 from ..scanning.pipeline import Pipeline
 from ..scanning.region_hits import by_region
-from ..structs import ROW
-from ..type_aliases import Progress
+from ..structs import CONTRAST
+from ..type_aliases import Direction, Progress
 from .best_sites import chunks_of
-from .log_pvalues import fisher_tail, log_qvalues, reported
+from .log_pvalues import SMALLEST, log_factorials, log_qvalues
 from .peak_set import PeakSet
+from .strata import Strata
 
 DEFAULT_PVALUE = 1e-4
 FEWEST_PEAKS = 10
 ENRICHED = 0.05  # the q-value that counts as such
+_SIGNS: dict[Direction, int] = {"enriched": 1, "depleted": -1, "both": 0}
+_TASK_MOTIFS = 32
+_FEW_SEQUENCES = 2000  # in all tests together, that are not worth a thread
 
 
 class EnrichedMotif(NamedTuple):
-    """`peaks` and `controls` count those with a hit. `fold` is the ratio of their shares, each count plus one half."""
+    """`peaks` and `controls` count those with a hit. `fold` is the ratio of their shares, like with like."""
 
     motif: str
     motif_name: str
@@ -36,59 +41,125 @@ class EnrichedMotif(NamedTuple):
     qvalue: Probability
 
 
+class GroupMotif(NamedTuple):
+    """As an `EnrichedMotif`. `peaks` counts within the group, and `controls` within all the other peaks."""
+
+    motif: str
+    motif_name: str
+    peaks: int
+    controls: int
+    fold: Annotated[float, ".3f"]
+    auc: Annotated[float, ".4f"]
+    pvalue: Probability
+    qvalue: Probability
+    group: str
+
+
 class Tested(Rows[Row], row_type=EnrichedMotif):
-    def __init__(self, rows: Iterable[Row], peaks: int, controls: int) -> None:
+    def __init__(self, rows: Iterable[Row], peaks: int, controls: int, unmatched: int = 0) -> None:
         super().__init__(rows)
-        self.peaks, self.controls = peaks, controls
+        self.peaks, self.controls, self.unmatched = peaks, controls, unmatched
 
 
 class Enrichment(Tested[EnrichedMotif], row_type=EnrichedMotif):
-    """A row for each motif, best first. `peaks` and `controls` count the sequences that were tested."""
+    """A row for each motif, best first.
+
+    `peaks` and `controls` count the sequences, and `unmatched` the peaks that had no control like them.
+    """
 
 
-def _best_energies(
-    pipeline: Pipeline, peaks: PeakSet, workers: Workers, stage: str, progress: Progress | None
-) -> _scan.BestEnergies:
-    found, done = _scan.BestEnergies(len(pipeline.labels)), 0
+class TestedGroups(Rows[Row], row_type=GroupMotif):
+    def __init__(self, rows: Iterable[Row], peaks: int, groups: dict[str, int], unmatched: dict[str, int]) -> None:
+        super().__init__(rows)
+        self.peaks, self.groups, self.unmatched = peaks, groups, unmatched
+
+
+class GroupEnrichment(TestedGroups[GroupMotif], row_type=GroupMotif):
+    """A row for each group and motif; within a group, best first.
+
+    `peaks` counts all the peaks. `groups` counts those of each group, and `unmatched` those with no other like them.
+    """
+
+
+def best_hits(
+    pipeline: Pipeline,
+    peaks: PeakSet,
+    found: _scan.BestEnergies,
+    workers: Workers,
+    stage: str,
+    progress: Progress | None,
+) -> None:
+    """Adds these sequences to those `found`."""
+    before = found.sequences
     batches = pipeline.batches(chunks_of(pipeline, peaks), workers)
     adder = _scan.Adder(pipeline.engine.lanes, weighs=False)
-    for rows, _, cells in by_region(
+    for _, bounds, cells in by_region(
         batches, None, adder, workers, lambda group, items, _: _scan.cells_of(group, items)
     ):
-        found.add(cells)
-        done += len(rows) // ROW.itemsize
+        found.add(bounds, cells)
         if progress:
-            progress(stage, done, len(peaks))
+            progress(stage, found.sequences - before, len(peaks))
+
+
+def _folds(contrasts: NDArray[np.void], strata: Strata, is_matched: bool) -> NDArray[np.float64]:
+    size = int(strata.is_ours.sum())
+    others = len(strata.is_ours) - size
+    if not is_matched:
+        return np.asarray((contrasts["seen"] + 0.5) / (size + 1) / ((contrasts["others_seen"] + 0.5) / (others + 1)))
+    # Mantel and Haenszel's ratio. The same half a sequence joins each share, so it cannot turn the ratio round.
+    half = 0.5 / np.sqrt(size * others)
+    return np.asarray((contrasts["share"] + half) / (contrasts["others_share"] + half))
+
+
+def compared(
+    pipeline: Pipeline,
+    hits: _scan.BestEnergies,
+    tests: Sequence[Strata],
+    direction: Direction,
+    is_matched: bool,
+    workers: Workers,
+) -> list[list[EnrichedMotif]]:
+    """The rows of each test, best first. The q-values cover all."""
+    factorials, labels = log_factorials(hits.sequences), pipeline.labels
+    sides = [_scan.Sides(each.cells.astype(np.int32).data, each.size, factorials.data) for each in tests]
+
+    def compare(first: int) -> NDArray[np.void]:
+        hits.sort(first, last := first + _TASK_MOTIFS)
+        return np.stack([np.frombuffer(each.compare(hits, first, last, _SIGNS[direction]), CONTRAST) for each in sides])
+
+    parts = workers.map(
+        compare, range(0, len(labels), _TASK_MOTIFS), lambda _: hits.sequences * len(tests) < _FEW_SEQUENCES
+    )
+    contrasts = np.concatenate(list(parts), axis=1)
+    logs = contrasts["log_pvalue"]
+    pvalues, qvalues = (
+        np.maximum(np.exp(each), SMALLEST) for each in (logs, log_qvalues(logs.ravel()).reshape(logs.shape))
+    )
+    names, factors = [each.name for each in labels], [each.factor for each in labels]
+    found = []
+    for number, (own, strata) in enumerate(zip(contrasts, tests, strict=True)):
+        columns = (
+            own["seen"],
+            own["others_seen"],
+            _folds(own, strata, is_matched),
+            own["auc"],
+            pvalues[number],
+            qvalues[number],
+        )
+        rows = list(map(EnrichedMotif, names, factors, *(each.tolist() for each in columns)))
+        found.append([rows[index] for index in np.argsort(logs[number], kind="stable").tolist()])
     return found
 
 
-def enrichment(
-    pipeline: Pipeline, peaks: PeakSet, make_controls: Callable[[], PeakSet], progress: Progress | None = None
-) -> Enrichment:
+def strata_of(peaks: PeakSet, controls: PeakSet, is_matched: bool = True) -> Strata:
+    """The peaks come first."""
+    is_ours = np.arange(len(peaks) + len(controls)) < len(peaks)
+    return Strata.of(peaks.composition.joined(controls.composition), is_ours) if is_matched else Strata.single(is_ours)
+
+
+def most_enriched(pipeline: Pipeline, peaks: PeakSet, controls: PeakSet) -> list[EnrichedMotif]:
+    hits = _scan.BestEnergies(len(pipeline.labels))
     with Workers(pipeline.settings.threads) as workers:
-        pending = workers.start(make_controls)  # shuffling is serial, so the peaks are scanned meanwhile
-        ours = _best_energies(pipeline, peaks, workers, "scanning peaks", progress)
-        theirs = _best_energies(pipeline, controls := pending(), workers, "scanning controls", progress)
-        size, other_size, counts = len(peaks), len(controls), list(zip(ours.counts(), theirs.counts(), strict=True))
-
-        def figures(motif: int) -> tuple[float, float]:
-            """The log p-value, and the AUC. Sequences with no hit tie for last."""
-            (seen, other), ranks = counts[motif], np.frombuffer(ours.ranks(theirs, motif), np.int64)
-            among_hits = (1 - ranks / (2 * other)).sum() * other if other else 0
-            auc = float(among_hits + (size + seen) / 2 * (other_size - other)) / size / other_size
-            return fisher_tail(seen, size, other, other_size), auc
-
-        parts = [range(len(counts))[first : first + 64] for first in range(0, len(counts), 64)]
-        found = workers.map(lambda part: list(map(figures, part)), parts, lambda _: size < 5000)
-        logs, aucs = np.array([pair for part in found for pair in part]).T
-    rows = [
-        EnrichedMotif(
-            *(label.name, label.factor, seen, other),
-            (seen + 0.5) / (size + 1) / ((other + 0.5) / (other_size + 1)),
-            *(auc, reported(log_pvalue), reported(log_qvalue)),
-        )
-        for label, (seen, other), auc, log_pvalue, log_qvalue in zip(
-            pipeline.labels, counts, aucs.tolist(), logs, log_qvalues(logs), strict=True
-        )
-    ]
-    return Enrichment((rows[index] for index in np.argsort(logs, kind="stable")), size, other_size)
+        for sequences in (peaks, controls):
+            best_hits(pipeline, sequences, hits, workers, "", None)
+        return compared(pipeline, hits, [strata_of(peaks, controls)], "enriched", True, workers)[0]

@@ -32,12 +32,8 @@ def binomial_tail(seen: int, trials: int, chance: float) -> float:
     return _summed(first, (trials - steps) / (steps + 1) * chance / (1 - chance))
 
 
-def fisher_tail(seen: int, size: int, other_seen: int, other_size: int) -> float:
-    """Fisher's exact test that `seen` of `size` is a larger share than `other_seen` of `other_size`."""
-    both = seen + other_seen
-    steps = np.arange(seen, min(size, both), dtype=np.float64)
-    first = _log_choose(size, seen) + _log_choose(other_size, other_seen) - _log_choose(size + other_size, both)
-    return _summed(first, (size - steps) * (both - steps) / ((steps + 1) * (other_size - both + steps + 1)))
+def log_factorials(last: int) -> Floats:
+    return np.fromiter(map(math.lgamma, range(1, last + 2)), np.float64, last + 1)
 
 
 def log_qvalues(log_pvalues: Floats) -> Floats:

@@ -13,7 +13,7 @@ from ..array_types import Codes, Floats, Indices
 from ..errors import InputError, ModelError, OptionError, ThresholdError
 from ..io.motifs.sources import MotifSource, load_model, read_motifs
 from ..io.regions.options import RegionChoice
-from ..messages import counted, excerpt
+from ..messages import counted, excerpt, note
 from ..model.counts import probabilities
 from ..model.model import Model
 from ..model.threshold import Threshold
@@ -24,11 +24,12 @@ from ..results.rows import Rows
 from ..runtime import Workers
 from ..type_aliases import Aliases, PeakSource, Progress, Regions
 from .best_sites import best_sites, chunks_of, pipeline_for, trimmed
-from .duplicates import UNKNOWN
+from .duplicates import UNKNOWN, complemented
 from .log_pvalues import binomial_tail, reported
+from .own_motif import own_motif_text, spanning_motif
 from .peak_input import PeakReading, check_room, read_peaks
 from .peak_set import PeakSet
-from .repeats import copied
+from .repeats import copied, unrelated_share
 
 SITE = Threshold("min_bits", 7)
 FEWEST_ANCHORS = 20
@@ -116,7 +117,9 @@ def _overlap(start: Indices | int, width: int, other: Indices | int, other_width
 class PartnerSearch:
     """A library, ready for any number of anchors."""
 
-    def __init__(self, library: Sequence[Model], threads: int | None) -> None:
+    def __init__(self, library: Sequence[Model], threads: int | None, others: Sequence[Model] = ()) -> None:
+        """The `others` are no candidates, but may show that one is part of the anchor's own motif."""
+        self._whole = [*library, *others]
         self.models = [trimmed(model) for model in library]
         try:
             self._pipeline = pipeline_for(self.models, SITE, threads, relax=False)
@@ -169,6 +172,20 @@ class PartnerSearch:
         theirs = places[leader.motif][places[other.motif] == other.place].astype(np.intp)
         return 2 * int((_overlap(theirs // 2, width, other.place // 2, other_width) & (theirs >= 0)).sum()) > other.seen
 
+    def _rests_on_a_repeat(
+        self, found: _Bin, flanks: Codes, unfolded: NDArray[np.int16], places: NDArray[np.int16], evalue: float
+    ) -> bool:
+        """Whether it is significant only because the anchors that have it are old copies of one element."""
+        has_it, start = places[found.motif] == found.place, found.place // 2
+        rows, is_turned = flanks[has_it], (unfolded[found.motif] != places[found.motif])[has_it]
+        rows[is_turned] = complemented(rows[is_turned, ::-1])
+        share = unrelated_share(rows, slice(start, start + self.models[found.motif].width)) if found.seen > 1 else 1
+        trials = int(np.count_nonzero(places[found.motif] >= 0))
+        tails = [
+            binomial_tail(seen, trials, found.expected / trials) for seen in (round(share * found.seen), found.seen)
+        ]
+        return found.log_evalue + tails[0] - tails[1] > math.log(evalue) + 1e-9
+
     def _record(self, found: _Bin, places: NDArray[np.int16], flank: int) -> PartnerRecord:
         model, (start, reverse) = self.models[found.motif], divmod(found.place, 2)
         by_start = np.bincount(places[places >= 0], minlength=4 * flank + 2).reshape(-1, 2)
@@ -188,9 +205,9 @@ class PartnerSearch:
 
     def around(self, anchor: Model, flanks: Codes, evalue: float, progress: Progress | None = None) -> Partners:
         flank, places = flanks.shape[1] // 2, self._best_places(flanks, progress)
-        preferences, sides = _edge_preferences(flanks), 2
+        preferences, sides, unfolded = _edge_preferences(flanks), 2, places
         if _is_palindrome(anchor):
-            self._fold(places, flank)
+            self._fold(places := places.copy(), flank)
             preferences, sides = (preferences + preferences[::-1, ::-1]) / 2, 1
         motifs = [motif for motif, each in enumerate(places) if each.max(initial=-1) >= 0]
 
@@ -206,7 +223,12 @@ class PartnerSearch:
                 groups[leader].append(self.models[found.motif].name)
             else:
                 groups[found] = []
+        for leader in [each for each in groups if self._rests_on_a_repeat(each, flanks, unfolded, places, evalue)]:
+            del groups[leader]
         details = [self._record(leader, places[leader.motif], flank) for leader in groups]
+        for each in details:
+            if name := spanning_motif(anchor, each, self._whole):
+                each["part_of"] = name
         rows = (
             PartnerMotif(
                 *(each["name"], each["factor"], each["side"], each["strand"], each["spacer"]),
@@ -257,7 +279,7 @@ def partners(
     site, search = trimmed(load_model(anchor)), PartnerSearch(read_motifs(library), threads)
     choice = RegionChoice(regions, around, regions_from, aliases, split)
     is_stranded = any(each.rna for each in [site, *search.models])
-    tested = read_peaks(
+    tested, _ = read_peaks(
         peaks, PeakReading(choice, keep_repeats, skip_masked, threads, progress, is_stranded), FEWEST_ANCHORS
     )
     flank = flank or flank_for(tested)
@@ -269,4 +291,7 @@ def partners(
             f"{flank} bases on each side that are neither N nor a repeat, and {FEWEST_ANCHORS} are needed; "
             "try a shorter --flank, or see what `condpwm enrich` finds in them"
         )
-    return search.around(site, flanks, evalue, progress)
+    found = search.around(site, flanks, evalue, progress)
+    for each in (each for each in found.details if "part_of" in each):
+        note(own_motif_text(each))
+    return found

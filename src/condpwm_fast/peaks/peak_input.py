@@ -16,7 +16,7 @@ from ..io.sequences.objects import InMemory, is_in_memory
 from ..io.sequences.reader import Reader
 from ..io.streams import display_name
 from ..io.tables.fields import MINUS
-from ..messages import counted, excerpt
+from ..messages import counted, excerpt, note
 from ..results.packed_hits import name_list
 from ..runtime import Workers, choose_kernel
 from ..scanning.pipeline import read_chunks
@@ -27,6 +27,7 @@ from .peak_set import PeakSet, Places
 
 LONGEST_PEAK = 50_000
 _NOTABLE_LOSS = 0.2
+_LEAST_SHARE, _LEAST_BASES = 0.25, 30  # that must be left of a peak with a copy in it
 
 
 class PeakReading(NamedTuple):
@@ -45,16 +46,20 @@ class PeakReading(NamedTuple):
     def reader(self, workers: Workers, unique_names: bool = True) -> Reader:
         return Reader(choose_kernel(), workers, self.skip_masked, unique_names=unique_names)
 
-    def read_regions(self) -> RegionList | None:
+    def name_of(self, source: PeakSource) -> str:
+        return source_name(source if self.choice.regions is None else self.choice.regions, "peaks")
+
+    def read_regions(self, label_column: str | None = None) -> RegionList | None:
         if self.choice.regions is None:
             return self.choice._replace(around=None).read()
-        regions = self.choice.read(self.with_names, with_uncut=True)
+        regions = self.choice.read(self.with_names, with_uncut=True, label_column=label_column)
         if regions and np.max(np.subtract(regions.ends, regions.starts)) > LONGEST_PEAK:
             raise _too_long(source_name(self.choice.regions, "regions"), "a region")
         return regions
 
 
 def source_name(source: object, role: str) -> str:
+    source = source[0] if isinstance(source, tuple | list) and len(source) == 1 else source
     return display_name(source) if is_path(source) else f"the {role}"
 
 
@@ -133,41 +138,56 @@ def read_sequences(source: PeakSource, regions: RegionList | None, options: Peak
     return peaks.cropped(np.full(len(peaks), 2 * whole_number("around", options.choice.around, 0, MAX_COORDINATE) + 1))
 
 
-def cleaned(given: PeakSet, options: PeakReading, sets: int = 1) -> tuple[PeakSet, Indices]:
-    """With simple repeats unknown, and one peak for each family of copies; and which of those given they are.
+class Losses(NamedTuple):
+    """What cleaning took from a set."""
+
+    given: int
+    dropped: int
+    trimmed: int  # of those kept, how many lost a stretch that is a copy
+    hidden_share: float  # of the known bases of those kept, as copies and simple repeats
+
+    def __str__(self) -> str:
+        parts = [
+            f"{self.dropped:,} of {counted(self.given, 'sequence')} are empty, repeats or copies of others, and are "
+            "left out"
+        ] * bool(self.dropped)
+        parts += [f"{self.trimmed:,} {'has' if self.trimmed == 1 else 'have'} a stretch hidden that is a copy"] * bool(
+            self.trimmed
+        )
+        return "; ".join([*parts, f"{self.hidden_share:.1%} of the bases kept are hidden as simple repeats or copies"])
+
+
+def cleaned(given: PeakSet, options: PeakReading, sets: int = 1) -> tuple[PeakSet, Losses]:
+    """With simple repeats and copies unknown, and without the sequences that have little else.
 
     Copies are sought within each of so many `sets`, into which the peaks are dealt by their numbers.
     """
     options.tell("finding repeats and copies")
+    set_of = (given.places.numbers if given.places else np.arange(len(given))) % sets
     with Workers(options.threads) as workers:
-        peaks = given if options.keep_repeats else given.without_simple_repeats(workers)
-        kept = np.flatnonzero(has_bases := peaks.composition[0] > 0)
-        peaks = peaks.chosen(has_bases)
-        is_distinct = np.ones(len(peaks), bool)
-        set_of = (peaks.places.numbers if peaks.places else kept) % sets
-        for members in filter(np.any, (set_of == each for each in range(sets))):
-            is_distinct[members] = peaks.chosen(members).is_distinct(workers)
-    return peaks.chosen(is_distinct), kept[is_distinct]
+        plain = given if options.keep_repeats else given.without_simple_repeats(workers)
+        peaks = plain.without_copies([set_of == each for each in range(sets)], workers)
+    before, left = plain.composition.known, peaks.composition.known
+    is_kept = (left > 0) & ((left == before) | (left >= np.maximum(_LEAST_BASES, _LEAST_SHARE * before)))
+    hidden = 1 - left[is_kept].sum() / given.composition.known[is_kept].sum() if is_kept.any() else 0
+    losses = Losses(len(given), int((~is_kept).sum()), int((is_kept & (left < before)).sum()), float(hidden))
+    return peaks.chosen(is_kept), losses
 
 
-def check_enough(given: int, left: int, fewest: int, name: str, role: str) -> None:
-    lost = f"{given - left:,} of {counted(given, 'sequence')} are empty, repeats or copies of others"
-    if left < fewest:
-        found = f"{lost}, which leaves {left:,}" if left < given else counted(left, "sequence")
+def enough_cleaned(given: PeakSet, options: PeakReading, fewest: int, name: str, role: str) -> tuple[PeakSet, Losses]:
+    peaks, losses = cleaned(given, options)
+    if len(peaks) < fewest:
+        lost = f"{losses.dropped:,} of {counted(len(given), 'sequence')} are empty, repeats or copies of others"
+        found = f"{lost}, which leaves {len(peaks):,}" if losses.dropped else counted(len(peaks), "sequence")
         raise InputError(f"{name}: too few {role}: {found}; give at least {fewest}")
-    if left < (1 - _NOTABLE_LOSS) * given:
-        warn(f"{name}: {lost}, and are left out")
+    if losses.dropped or losses.hidden_share:
+        (warn if losses.dropped > _NOTABLE_LOSS * len(given) else note)(f"{name}: {losses}")
+    return peaks, losses
 
 
-def enough_cleaned(given: PeakSet, options: PeakReading, fewest: int, name: str, role: str) -> PeakSet:
-    peaks, _ = cleaned(given, options)
-    check_enough(len(given), len(peaks), fewest, name, role)
-    return peaks
-
-
-def read_peaks(source: PeakSource, options: PeakReading, fewest: int, role: str = "peaks") -> PeakSet:
-    given = read_sequences(source, options.read_regions(), options, role)
-    return enough_cleaned(given, options, fewest, source_name(source, role), role)
+def read_peaks(source: PeakSource, options: PeakReading, fewest: int) -> tuple[PeakSet, Losses]:
+    given = read_sequences(source, options.read_regions(), options, "peaks")
+    return enough_cleaned(given, options, fewest, options.name_of(source), "peaks")
 
 
 def check_room(peaks: PeakSet, needed: int, what: str) -> None:

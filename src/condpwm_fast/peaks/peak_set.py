@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from .. import _scan
 from ..array_types import Codes, Flags, Indices
 from ..runtime import Workers
-from .duplicates import UNKNOWN, alike_pairs, base_codes, complemented, families
+from .duplicates import UNKNOWN, base_codes, complemented, copied_stretches, families
 from .repeats import without_simple_repeats
 
 _LETTERS = b"ACGTN".ljust(256, b"N")
 _SHARED_MOTIF = 20  # bases that two unrelated peaks may have in common because one factor binds both
+_SCRAP = 30  # bases between two copied stretches, which are most likely more of the same copy
 _PART_BASES = 1 << 19
 
 
@@ -42,6 +43,17 @@ class Places(NamedTuple):
 
     def taken(self, which: Indices) -> "Places":
         return Places(self.record_names, self.peak_names, *(column[which] for column in self[2:]))  # type: ignore[arg-type]
+
+
+class Composition(NamedTuple):
+    """Counts for each sequence."""
+
+    known: Indices
+    strong: Indices  # G and C
+    cpg: Indices
+
+    def joined(self, other: "Composition") -> "Composition":
+        return Composition(*map(np.concatenate, zip(self, other, strict=True)))
 
 
 class PeakSet:
@@ -77,14 +89,12 @@ class PeakSet:
         return [letters[start:end] for start, end in np.stack([self.starts, self.starts + self.lengths], 1).tolist()]
 
     @cached_property
-    def composition(self) -> tuple[Indices, Indices]:
-        """Each one's known bases, and its G and C."""
-        known, strong = (
-            np.frombuffer(_scan.count_bases(self.codes.data, self.starts.data, self.lengths.data), np.intp)
-            .reshape(-1, 2)
-            .T
-        )
-        return known, strong
+    def composition(self) -> Composition:
+        counts = _scan.count_bases(self.codes.data, self.starts.data, self.lengths.data)
+        return Composition(*np.frombuffer(counts, np.intp).reshape(-1, 3).T)
+
+    def joined(self, other: "PeakSet") -> "PeakSet":
+        return PeakSet(np.concatenate([self.codes, other.codes]), np.concatenate([self.lengths, other.lengths]))
 
     @property
     def gc_share(self) -> float:
@@ -138,24 +148,52 @@ class PeakSet:
     def without_simple_repeats(self, workers: Workers) -> "PeakSet":
         return PeakSet(without_simple_repeats(self.codes, workers), self.lengths, self.places)
 
-    def families(self, workers: Workers, shared: int = 0, slack: int = 2**31) -> Indices:
-        """For each, the first of the copies that it is joined to. The options are those of `alike_pairs`."""
-        return families(len(self), *alike_pairs(self.codes, self.starts, self.lengths, workers, shared, slack))
+    def families(self) -> Indices:
+        """For each, the first of the sequences that a chain of copies joins it to."""
+        found = copied_stretches(self.codes, self.starts, self.lengths, _SHARED_MOTIF)
+        return families(len(self), found["source"], np.searchsorted(self.starts, found["start"], "right") - 1)
 
-    def is_distinct(self, workers: Workers) -> Flags:
-        """Whether each is the first of its family of copies."""
-        is_first: Flags = self.families(workers, _SHARED_MOTIF) == np.arange(len(self))
-        # Peaks too short to be told alike may still be the same. Only those of one length and composition can be.
+    def _copies_among(self, members: Flags) -> Indices:
+        """Their starts and ends in `codes`, as two rows."""
+        own = self.chosen(members)
+        repeated = np.flatnonzero(own._is_repeated())
+        found = copied_stretches(own.codes, own.starts, own.lengths, _SHARED_MOTIF)
+        spans = np.concatenate(
+            [(found["start"], found["end"]), (own.starts[repeated], (own.starts + own.lengths)[repeated])], axis=1
+        )
+        return np.asarray(
+            spans + (self.starts[members] - own.starts)[np.searchsorted(own.starts, spans[0], "right") - 1]
+        )
+
+    def without_copies(self, sets: Sequence[Flags], workers: Workers) -> "PeakSet":
+        """With each stretch unknown that is a copy of part of an earlier sequence of its set."""
+        found = workers.map(self._copies_among, filter(np.any, sets), lambda _: len(sets) == 1)
+        starts, ends = np.concatenate([np.empty((2, 0), np.intp), *found], axis=1)
+        if not len(starts):
+            return self
+        order = np.argsort(starts)
+        starts, ends = starts[order], np.maximum.accumulate(ends[order])
+        owners = np.asarray(np.searchsorted(self.starts, starts, "right"))
+        is_apart = (starts[1:] > ends[:-1] + _SCRAP) | (owners[1:] != owners[:-1])
+        codes = self.codes.copy()
+        for start, end in zip(
+            starts[np.append(True, is_apart)].tolist(), ends[np.append(is_apart, True)].tolist(), strict=True
+        ):
+            codes[start:end] = UNKNOWN
+        return PeakSet(codes, self.lengths, self.places)
+
+    def _is_repeated(self) -> Flags:
+        """Peaks too short to be told alike may still be the same. Only those of one length and composition can be."""
+        is_repeated = np.zeros(len(self), bool)
         keys = (self.lengths * 0x9E3779B1 + self.composition[1]) * 0x2C1B3C6D + self.composition[0]
         for offset in range(12):
             keys = keys * 5 + self.codes[self.starts + self.lengths * offset // 12]
         _, key_of, counts = np.unique(keys, return_inverse=True, return_counts=True)
         seen: dict[bytes, int] = {}
         for index in np.flatnonzero(counts[key_of] > 1).tolist():
-            is_first[index] &= (
-                seen.setdefault(self.codes[self.starts[index] :][: self.lengths[index]].tobytes(), index) == index
-            )
-        return is_first
+            bases = self.codes[self.starts[index] :][: self.lengths[index]].tobytes()
+            is_repeated[index] = seen.setdefault(bases, index) != index
+        return is_repeated
 
     def shuffled(self, seed: int, times: int = 1) -> "PeakSet":
         """All once, then all again, and so on."""

@@ -8,11 +8,15 @@ import numpy as np
 from .. import _scan
 from ..array_types import Codes, Flags, Indices
 from ..runtime import Workers
-from .duplicates import complemented
+from .duplicates import UNKNOWN, best_stretches, complemented, families
 from .log_pvalues import binomial_tail
 
 _PIECE = 1 << 20
 _SORTED_BASES = 16
+_COMPARED_ROWS = 24
+_MOTIF_EDGE = 2
+_INDEL = 8
+_KIN_SCORE = 17  # of both sides together; unrelated flanks of 50 bases score about 10
 _CHANCE_COPIES = 0.05  # the share of unrelated flanks that may be taken for copies
 
 
@@ -52,3 +56,23 @@ def copied(flanks: Codes, workers: Workers) -> Flags:
     for copies in workers.map(later_copies, range(0, max(1, width - 7), 3), lambda _: both.size < _PIECE):
         found[copies] = True
     return found
+
+
+def unrelated_share(flanks: Codes, site: slice) -> float:
+    """Of some flanks that hold one motif at `site`, the share that is left when each family of relatives counts once.
+
+    Old repeats have indels, so they pass the search for copies. But they show when just a few rows are compared, each
+    side at its best shift.
+    """
+    rows = flanks[:: -(-len(flanks) // _COMPARED_ROWS)]
+    rows = without_simple_repeats(rows.ravel(), Workers(1)).reshape(rows.shape)  # those are kept only if asked for
+    rows[:, max(0, site.start - _MOTIF_EDGE) : site.stop + _MOTIF_EDGE] = UNKNOWN
+    first, second = np.triu_indices(len(rows), 1)
+    middle, scores = rows.shape[1] // 2, np.zeros(len(first), int)
+    for side in (rows[:, :middle], rows[:, middle + 1 :]):
+        padded = np.pad(side[second], ((0, 0), (_INDEL, _INDEL)), constant_values=UNKNOWN)
+        shifted = np.lib.stride_tricks.sliding_window_view(padded, side.shape[1], axis=1)
+        ours = side[first, np.newaxis]
+        scores += best_stretches((shifted == ours) & (ours != UNKNOWN)).max(axis=1, initial=0)
+    is_kin = scores >= _KIN_SCORE + 2 * math.log(max(1, middle / 50))
+    return len(np.unique(families(len(rows), first[is_kin], second[is_kin]))) / len(rows)

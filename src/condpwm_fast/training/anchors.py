@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _scan
 from ..model.model import Model
-from ..peaks.best_sites import best_energies, best_sites, placements, plain
+from ..peaks.best_sites import best_sites, plain
 from ..peaks.peak_set import PeakSet
 from .mixture import TRAINING_SITE, retrained
 
@@ -22,10 +22,6 @@ class Anchor(NamedTuple):
 
     def __str__(self) -> str:
         return self.given.name + f", grown to {self.start.width}," * (self.start is not self.given)
-
-
-def auc_on(model: Model, peaks: PeakSet, controls: PeakSet) -> float:
-    return float(placements(best_energies(model, peaks), best_energies(model, controls)).mean())
 
 
 def as_given(motif: Model, peaks: PeakSet) -> Anchor:

@@ -19,16 +19,18 @@ from ..model.naming import factor_name
 from ..model.threshold import Threshold
 from ..model.training_record import Contender, PartnerRecord, PeakTraining
 from ..peaks.best_sites import pipeline_for, plain, trimmed
-from ..peaks.controls import Control, check_matched, read_comparison
-from ..peaks.enrichment import DEFAULT_PVALUE, ENRICHED, enrichment
+from ..peaks.controls import Comparison, Control, cut_to_lengths, read_comparison
+from ..peaks.enrichment import DEFAULT_PVALUE, ENRICHED, most_enriched
 from ..peaks.partners import DEFAULT_EVALUE, FEWEST_ANCHORS, PartnerSearch, anchored_flanks, flank_for
 from ..peaks.peak_input import PeakReading, check_room
 from ..peaks.peak_set import PeakSet
+from ..peaks.strata import say_unmatched
 from ..scanning.pipeline import Pipeline
 from ..type_aliases import PeakSource, Progress
-from .anchors import Anchor, as_given, auc_on, grown
+from .anchors import Anchor, as_given, grown
 from .mixture import fit_span, layout_of, site_count
 from .model_selection import CONTENDERS, SMALLEST_GAIN, Contest
+from .sample import Sample
 
 FOLDS = 5
 FEWEST_PEAKS = 50
@@ -60,7 +62,7 @@ class _Procedure:
 
     def __init__(self, candidates: Candidates, threads: int | None) -> None:
         self._anchor = candidates.anchor
-        self._search = PartnerSearch(candidates.partners, threads)
+        self._search = PartnerSearch(candidates.partners, threads, candidates.library)
         self._threads = threads
         self._library = {model.name: model for model in candidates.library}
 
@@ -70,7 +72,7 @@ class _Procedure:
 
     def most_enriched(self, peaks: PeakSet, controls: PeakSet) -> tuple[list[Model], bool]:
         """And whether any is significant. If none is, just the first."""
-        rows = enrichment(self._pipeline, peaks, lambda: controls)[:RIVALS] if self._library else []
+        rows = most_enriched(self._pipeline, peaks, controls)[:RIVALS] if self._library else []
         significant = [row for row in rows if row.qvalue <= ENRICHED]
         return [self._library[row.motif] for row in significant or rows[:1]], bool(significant)
 
@@ -105,18 +107,19 @@ class _Procedure:
         models["wide"], models["conditional"] = fit_span(site, partner, peaks)
         return _Fit(anchor, models, partner)
 
-    def fit(self, motifs: Sequence[Model], peaks: PeakSet, controls: PeakSet) -> _Fit:
+    def fit(self, motifs: Sequence[Model], sample: Sample) -> _Fit:
         """Of the anchor whose best model best tells these peaks from these controls."""
+        peaks = sample.peaks
         if self._anchor:
             return self._fit(as_given(self._anchor, peaks), peaks)
-        judged = [each.taken(np.arange(0, len(each), len(each) // _MOST_JUDGED + 1)) for each in (peaks, controls)]
+        judged = sample.chosen(*(np.arange(size) % (size // _MOST_JUDGED + 1) == 0 for size in map(len, sample[:2])))
         scored = []
         for motif in motifs:
             forms = [own := as_given(motif, peaks), *filter(None, [grown(own, peaks)])]
-            auc, anchor = max(((auc_on(each.retrained, *judged), each) for each in forms), key=lambda pair: pair[0])
+            auc, anchor = max(((judged.auc(each.retrained), each) for each in forms), key=lambda pair: pair[0])
             fit = self._fit(anchor, peaks)
             # A model that spans a partner is kept only for a clear gain, so it must show one here too.
-            spanning = auc_on(fit.models["conditional"], *judged) - SMALLEST_GAIN if fit.partner else 0
+            spanning = judged.auc(fit.models["conditional"]) - SMALLEST_GAIN if fit.partner else 0
             scored.append((max(auc, spanning), fit))
         return max(scored, key=lambda pair: pair[0])[1]
 
@@ -134,26 +137,25 @@ class _Procedure:
         )
 
 
-def _folds(count: int, seed: int) -> Indices:
-    return np.random.default_rng(seed).permutation(count) % FOLDS
-
-
-def _matched_lengths(controls: PeakSet, peaks: PeakSet) -> PeakSet:
-    """Each control is cut to the length of the peak of the same rank."""
-    ranks = (np.argsort(np.argsort(controls.lengths, kind="stable")) + 0.5) / len(controls)
-    return controls.cropped(np.sort(peaks.lengths)[(ranks * len(peaks)).astype(int)])
+def _folds(comparison: Comparison, controls: PeakSet) -> list[Indices]:
+    """Of the peaks and of the controls. A shuffle shares its peak's fold, and so does any copy that cleaning left."""
+    peaks, generator = comparison.peaks, np.random.default_rng(comparison.seed)
+    ours = generator.permutation(len(peaks)) % FOLDS
+    if comparison.kind == "shuffle":
+        return [ours, np.tile(ours, comparison.shuffles)]
+    # Peaks and each set of controls were cleaned apart, so each may still hold one copy of a repeat.
+    families = peaks.joined(controls).families()
+    return np.split(np.append(ours, generator.permutation(len(controls)) % FOLDS)[families], [len(peaks)])
 
 
 def _called(model: Model) -> str:
     return f"{excerpt(model.name)} ({factor_name(model.name, model.alt_name, model.factor)})"
 
 
-def _better_anchor(procedure: _Procedure, given: Model, peaks: PeakSet, controls: PeakSet) -> str:
-    motifs, is_enriched = procedure.most_enriched(peaks, controls)
-    auc, best = max(
-        ((auc_on(plain(each), peaks, controls), each) for each in motifs), key=lambda pair: pair[0], default=(0, given)
-    )
-    if is_enriched and auc >= auc_on(plain(given), peaks, controls) + BETTER_BY:
+def _better_anchor(procedure: _Procedure, given: Model, sample: Sample) -> str:
+    motifs, is_enriched = procedure.most_enriched(sample.peaks, sample.controls)
+    auc, best = max(((sample.auc(plain(each)), each) for each in motifs), key=lambda pair: pair[0], default=(0, given))
+    if is_enriched and auc >= sample.auc(plain(given)) + BETTER_BY:
         return f"{_called(best)} gives an AUC of {auc:.2f}, so give that, or leave out -m"
     return "no motif of the library does much better" if motifs else "see what `condpwm enrich` finds in them"
 
@@ -172,35 +174,42 @@ def train_from_peaks(
     comparison = read_comparison(source, control, options, FEWEST_PEAKS, seed, shuffles)
     peaks, controls = comparison.peaks, comparison.controls()
     if comparison.kind == "given":
-        controls = _matched_lengths(controls, peaks)
+        controls = cut_to_lengths(controls, peaks)
+    sample = Sample.of(peaks, controls)
+    unmatched = int(np.count_nonzero(sample.peak_weights == 0))
+    if len(peaks) - unmatched < FEWEST_ANCHORS:
+        raise InputError(
+            f"only {len(peaks) - unmatched:,} of {counted(len(peaks), 'peak')} have a control like them in length, GC "
+            "and CpG, so no model can be tested fairly; give controls that are more like the peaks, or leave out "
+            "--control"
+        )
     if comparison.kind != "shuffle":
-        check_matched(peaks, controls)
+        say_unmatched(unmatched, len(peaks), "control")
     motifs = procedure.rivals(peaks, controls, must_be_enriched=True)
     check_room(peaks, motifs[0].width, f"the anchor {excerpt(motifs[0].name)}")
     if (sites := max(site_count(plain(each), peaks) for each in motifs)) < FEWEST_ANCHORS:
         raise InputError(
             f"{sites:,} of {counted(len(peaks), 'peak')} have a site of the anchor {excerpt(motifs[0].name)}, and "
-            f"{FEWEST_ANCHORS} are needed; {_better_anchor(procedure, motifs[0], peaks, controls)}"
+            f"{FEWEST_ANCHORS} are needed; {_better_anchor(procedure, motifs[0], sample)}"
         )
 
-    contest, choices, ours = Contest(), [], _folds(len(peaks), seed)
-    # A shuffle shares the fold of its peak.
-    theirs = np.tile(ours, comparison.shuffles) if comparison.kind == "shuffle" else _folds(len(controls), seed)
+    contest, choices = Contest(), []
+    ours, theirs = _folds(comparison, controls)
     for fold in range(FOLDS):
         progress("folds", fold, FOLDS)
-        training = peaks.chosen(ours != fold), controls.chosen(theirs != fold)
-        fit = procedure.fit(procedure.rivals(*training), *training)
-        contest.add_fold(fit.models, peaks.chosen(ours == fold), controls.chosen(theirs == fold))
+        training = sample.chosen(ours != fold, theirs != fold)
+        fit = procedure.fit(procedure.rivals(training.peaks, training.controls), training)
+        contest.add_fold(fit.models, sample.chosen(ours == fold, theirs == fold))
         choices.append(str(fit))
 
-    fit = procedure.explained(procedure.fit(motifs, peaks, controls), peaks)
+    fit = procedure.explained(procedure.fit(motifs, sample), peaks)
     if (anchor := fit.anchor.given).name != motifs[0].name:
         note(
-            f"the anchor is {_called(anchor)}, which tells the peaks from the controls better than the most enriched "
+            f"the anchor is {_called(anchor)}, whose model did best on the training peaks, and not the most enriched "
             f"motif, {_called(motifs[0])}; if that one is your factor, give it with -m"
         )
     if candidates.anchor and (auc := contest.auc("given")["value"]) < WEAK_AUC:
-        advice = _better_anchor(procedure, anchor, peaks, controls)
+        advice = _better_anchor(procedure, anchor, sample)
         warn(
             f"the anchor {excerpt(anchor.name)} barely tells the peaks from the controls, with an AUC of {auc:.2f}; "
             f"{advice}"
@@ -210,6 +219,8 @@ def train_from_peaks(
         "peaks": len(peaks),
         "controls": len(controls),
         "control_kind": comparison.kind,
+        "unmatched": unmatched,
+        "losses": {role: str(each) for role, each in comparison.losses.items()},
         "anchor": anchor.name,
         "anchor_counts": np.array(trimmed(fit.anchor.retrained, fit.anchor.start).matrix()).tolist(),
         "partner": fit.partner,

@@ -5,6 +5,8 @@
 cdef enum:
     WEIGHT_UNIT = 1 << 30  # weights are whole multiples of its inverse, so that sums and ties are exact
     KNOWN_WEIGHTS = 4096
+    RUN_GAP = 60  # the most bases from one site's start to the next one's, in an imperfect repeat
+    RUN_SITES = 4
 
 cdef struct Member:
     int64_t start
@@ -12,6 +14,7 @@ cdef struct Member:
     uint64_t bases[2]
     uint32_t model
     int32_t earlier, twin  # places in its cluster: the last hit of its model, and the last with its bases too
+    int32_t alike, run  # the place of a like site just before it, or -1; and the sites in its run of such
 
 cdef struct Window:
     int64_t first, last  # sites, counted from the record's first
@@ -176,8 +179,24 @@ cdef class Clusterer:
         self.stack.size = 0
         return 0
 
+    cdef void find_runs(self, Member* sites, int32_t count) noexcept nogil:
+        """An imperfect repeat gives a run of sites that lie close together and that are nearly the same, on one strand."""
+        cdef int32_t i, before, changes
+        cdef uint64_t low, high
+        for i in range(count):
+            sites[i].alike, sites[i].run, before = -1, 1, sites[i].earlier
+            while before >= 0 and sites[i].alike < 0 and sites[i].start - sites[before].start <= RUN_GAP:
+                low, high = sites[i].bases[0] ^ sites[before].bases[0], sites[i].bases[1] ^ sites[before].bases[1]
+                changes = count_bits((low | low >> 1) & 0x5555555555555555ULL | (high | high << 1) & 0xAAAAAAAAAAAAAAAAULL)
+                if 5 * changes <= 2 * (<Label*>self.labels.data)[sites[i].model].width:
+                    sites[i].alike, sites[i].run = before, sites[before].run + 1
+                before = sites[before].earlier
+        for i in range(count - 1, -1, -1):
+            if sites[i].alike >= 0:
+                sites[sites[i].alike].run = max(sites[sites[i].alike].run, sites[i].run)
+
     cdef bint is_tandem(self, Member* sites, int32_t count, int64_t weight) noexcept nogil:
-        """Whether half the weight lies in identical sites, in pairs whose distance another pair has too."""
+        """Whether half the weight lies in runs; or in identical sites, in pairs whose distance another pair has too."""
         cdef int32_t* latest = <int32_t*>self.work.data + self.models  # a place plus one, by model
         cdef int32_t* pairs = latest + self.models  # by distance
         cdef int64_t periodic = 0
@@ -189,12 +208,13 @@ cdef class Clusterer:
             sites[i].twin, latest[sites[i].model] = twin, i + 1
             if twin >= 0:
                 pairs[sites[i].start - sites[twin].start] += 1
+        self.find_runs(sites, count)
         for i in range(count):  # from here on, `earlier` marks the sites in such pairs
             twin, sites[i].earlier = sites[i].twin, 0
             if twin >= 0 and pairs[sites[i].start - sites[twin].start] > 1:
                 sites[i].earlier = sites[twin].earlier = 1
         for i in range(count):
-            periodic += sites[i].weight * sites[i].earlier
+            periodic += sites[i].weight * (sites[i].earlier | (sites[i].run >= RUN_SITES))
             latest[sites[i].model] = 0
             if sites[i].twin >= 0:
                 pairs[sites[i].start - sites[sites[i].twin].start] = 0

@@ -95,21 +95,24 @@ def cut_codes(codes, starts, lengths, turned, target):
 
 
 def count_bases(codes, starts, lengths):
-    """Two int64 for each stretch: its known bases, and its G and C."""
+    """Three int64 for each stretch: its known bases, its G and C, and its CpGs."""
     cdef View source = View(codes), firsts = View(starts), sizes = View(lengths)
     cdef Buffer counts = Buffer()
-    cdef int64_t* out = <int64_t*>counts.zeros(2 * firsts.size)
+    cdef int64_t* out = <int64_t*>counts.zeros(3 * firsts.size)
     cdef int64_t i, place
-    cdef uint32_t known, strong
+    cdef uint32_t known, strong, cpg
     cdef const uint8_t* start
     check_stretches(source, firsts, sizes)
     with nogil:
         for i in range(firsts.size // 8):
-            start, known, strong = source.data + (<int64_t*>firsts.data)[i], 0, 0
+            start = source.data + (<int64_t*>firsts.data)[i]
+            known = strong = cpg = 0
             for place in range((<int64_t*>sizes.data)[i]):
                 known += start[place] < UNKNOWN
                 strong += <uint8_t>(start[place] - 1) < 2
-            out[2 * i], out[2 * i + 1] = known, strong
+            for place in range((<int64_t*>sizes.data)[i] - 1):
+                cpg += (start[place] == 1) & (start[place + 1] == 2)
+            out[3 * i], out[3 * i + 1], out[3 * i + 2] = known, strong, cpg
     return counts.to_bytes()
 
 

@@ -1,15 +1,18 @@
-# Windows of a genome, drawn by length and GC share in one pass.
+# Windows of a genome, drawn by length, GC share and CpG share in one pass.
 #
-# Each record is tiled with windows whose lengths are those of random peaks, so no two overlap. Each stratum of
-# length and GC share keeps a reservoir sample of its windows (Vitter's algorithm R).
+# Each record is tiled with windows whose lengths are those of random peaks, so no two overlap. Each stratum
+# keeps a reservoir sample of its windows (Vitter's algorithm R).
 # Uses base: kernel buffers sort random; regions: index; sequence: block chunk; peaks: codes
 
 cdef enum:
     GC_BINS = 51  # of 0.02; the last is for a share of 1
+    CPG_SCALE = 40  # bins are 1/40 of the square root of the share
+    CPG_BINS = 29  # the share is at most a half
     SHELF = 8 << 20  # bytes that are set aside at a time for windows
     AT_ONCE = 64  # lengths drawn or windows seated; they lie scattered, and their cache misses then overlap
 
-CONTROL_GC_BINS = GC_BINS
+CONTROL_BINS = GC_BINS, CPG_BINS
+CPG_STEPS = CPG_SCALE
 
 cdef struct Drawn:  # followed by its bases, and by their flags if any is unknown
     int64_t serial, start
@@ -70,10 +73,33 @@ cdef inline int64_t count_strong(const uint8_t* codes, size_t position, size_t c
     return strong + count_bits(strong_bits(load64(source) & (1ULL << 2 * end) - 1))
 
 
+cdef inline uint64_t cpg_bits(const uint8_t* source) noexcept nogil:
+    """An even bit for each of 32 bases that is a C before a G."""
+    cdef uint64_t word = load64(source), following = word >> 2 | load64(source + 1) << 6
+    return word & ~(word >> 1) & following >> 1 & ~following & 0x5555555555555555ULL
+
+
+cdef inline int64_t count_cpg(const uint8_t* codes, size_t position, size_t count) noexcept nogil:
+    """How many CpGs lie wholly within these known bases."""
+    cdef const uint8_t* source = codes + position // 4
+    cdef size_t end = position % 4 + count - 1
+    cdef int64_t found = -count_bits(cpg_bits(source) & (1 << 2 * (position % 4)) - 1)
+    cdef uint64_t pairs
+    while end >= 96:  # as in count_strong
+        pairs = cpg_bits(source) + cpg_bits(source + 8) + cpg_bits(source + 16)
+        pairs = (pairs & 0x3333333333333333ULL) + (pairs >> 2 & 0x3333333333333333ULL)
+        found += ((pairs + (pairs >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
+        source, end = source + 24, end - 96
+    while end >= 32:
+        found += count_bits(cpg_bits(source))
+        source, end = source + 8, end - 32
+    return found + count_bits(cpg_bits(source) & (1ULL << 2 * end) - 1)
+
+
 @cython.final
 cdef class ControlDraw:
-    """`lengths` are the peaks', as int64. `classes` has a byte for each number of known bases, and `wanted` an int64 for
-    each class and GC bin. No window overlaps `peaks`, or has an unknown base unless it `allows_unknown`."""
+    """`lengths` are the peaks', as int64. `classes` has a byte for each number of known bases, and `wanted` a uint32 for
+    each class, GC bin and CpG bin. No window overlaps `peaks`, or has an unknown base unless it `allows_unknown`."""
 
     cdef View lengths, classes
     cdef RegionIndex peaks
@@ -88,21 +114,26 @@ cdef class ControlDraw:
     cdef uint32_t next_lengths[AT_ONCE]
     cdef Arrival arrivals[AT_ONCE]
     cdef int lengths_left, waiting
-    cdef int64_t filled, known, strong
+    cdef int64_t filled, known
 
     def __cinit__(self, lengths, bytes classes not None, wanted, RegionIndex peaks not None, bint allows_unknown, uint64_t seed):
         cdef Stratum stratum
         cdef int64_t length
         self.lengths, self.classes, self.peaks, self.allows_unknown, self.state = View(lengths), View(classes), peaks, allows_unknown, seed
         self.strata, self.seats, self.bases, self.flags, self.shelf = Buffer(), Buffer(), Buffer(), Buffer(), Buffer()
-        if not (self.lengths.size >= 8 and len(classes) < 1 << 24 and len(wanted) == GC_BINS * (max(classes) + 1) and min(wanted) >= 0):
+        cdef View seats = View(wanted)
+        cdef const uint32_t* mosts = <uint32_t*>seats.data
+        cdef size_t count = seats.size // 4, total = 0
+        if not (self.lengths.size >= 8 and len(classes) < 1 << 24 and count == GC_BINS * CPG_BINS * (max(classes) + 1)):
             raise ValueError("strata out of range")
+        for stratum.most in mosts[:count]:
+            total += stratum.most
         for length in (<int64_t*>self.lengths.data)[:self.lengths.size // 8]:
             if not 0 < length < self.classes.size:
                 raise ValueError("lengths out of range")
         self.shelves, self.window.record = [], 0xFFFFFFFF
-        stratum.seats, stratum.seen = <Seat*>self.seats.zeros(sum(wanted) * sizeof(Seat)), 0
-        for stratum.most in wanted:
+        stratum.seats, stratum.seen = <Seat*>self.seats.zeros(total * sizeof(Seat)), 0
+        for stratum.most in mosts[:count]:
             self.strata.append(&stratum, sizeof(Stratum))
             stratum.seats += stratum.most
         self.bases.zeros(len(classes) // 4 + 32)
@@ -138,16 +169,16 @@ cdef class ControlDraw:
         cdef uint64_t word, flags = 0
         cdef int step
         if not self.filled:
-            self.known = self.strong = (<uint64_t*>self.bases.data)[0] = (<uint64_t*>self.flags.data)[0] = 0
+            self.known = (<uint64_t*>self.bases.data)[0] = (<uint64_t*>self.flags.data)[0] = 0
         while position < end:
             step = min(32, end - position)
             word = word_at(block.codes, position) & ~0ULL >> 64 - 2 * step
             if block.has_unknown:
                 flags = load64(<uint8_t*>block.unknown + position // 8) >> position % 8 & ~0ULL >> 64 - step
-            append_bits(<uint64_t*>self.bases.data, 2 * self.filled, word)
+            # An unknown base becomes an A, which counts for neither share.
+            append_bits(<uint64_t*>self.bases.data, 2 * self.filled, word & ~(3 * on_even_bits(flags)))
             append_bits(<uint64_t*>self.flags.data, self.filled, flags)
             self.known += step - count_bits(flags)
-            self.strong += count_bits(strong_bits(word) & ~on_even_bits(flags))
             position, self.filled = position + step, self.filled + step
 
     cdef Drawn* new_room(self, size_t size) except NULL nogil:
@@ -160,9 +191,11 @@ cdef class ControlDraw:
         self.shelf.size += size
         return <Drawn*>(self.shelf.data + self.shelf.size - size)
 
-    cdef inline int offer(self, uint32_t known, uint32_t strong, const uint8_t* codes, int skipped) except -1 nogil:
+    cdef inline int offer(self, uint32_t known, const uint8_t* codes, int skipped) except -1 nogil:
         """The window is whole. Its stratum's nth takes a random seat, with a chance of `most` in n."""
-        cdef Stratum* stratum = <Stratum*>self.strata.data + GC_BINS * self.classes.data[known] + (GC_BINS - 1) * strong // known
+        cdef uint32_t by_gc = (GC_BINS - 1) * <uint32_t>count_strong(codes, skipped, self.window.length) // known
+        cdef uint32_t by_cpg = <uint32_t>sqrt(CPG_SCALE * CPG_SCALE * <uint64_t>count_cpg(codes, skipped, self.window.length) // known)
+        cdef Stratum* stratum = <Stratum*>self.strata.data + (GC_BINS * self.classes.data[known] + by_gc) * CPG_BINS + by_cpg
         cdef size_t number = self.below(stratum.seen + 1)
         cdef Arrival* arrival = self.arrivals + self.waiting
         # Always noted, and counted only if it has a seat, which needs no branch.
@@ -214,24 +247,29 @@ cdef class ControlDraw:
                 while span.first <= (position := self.window.start + self.filled - span.shift) < span.last:
                     length, end = self.window.length, position + self.window.length - self.filled
                     if not self.filled and end <= span.last and chunk.next_unknown(position, end) == end:
-                        self.offer(length, count_strong(block.codes, position, length), block.codes + position // 4, position % 4)
+                        self.offer(length, block.codes + position // 4, position % 4)
                     else:
                         self.gather(block, position, min(end, span.last))
                         if self.filled < length:
                             break
                         if self.known == length or (self.allows_unknown and self.known):
-                            self.offer(self.known, self.strong, self.bases.data, 0)
+                            self.offer(self.known, self.bases.data, 0)
                             self.seat_arrivals()
                     self.begin(chrom, self.window.start + length)
             self.seat_arrivals()
 
     def supply(self):
-        """How many windows each stratum holds."""
+        """An int64 for each stratum: how many windows it holds."""
+        cdef Buffer counts = Buffer()
         cdef Stratum stratum
-        return [min(stratum.seen, stratum.most) for stratum in (<Stratum*>self.strata.data)[:self.strata.size // sizeof(Stratum)]]
+        cdef int64_t held
+        for stratum in (<Stratum*>self.strata.data)[:self.strata.size // sizeof(Stratum)]:
+            held = min(stratum.seen, stratum.most)
+            counts.append(&held, 8)
+        return counts.to_bytes()
 
     def choose(self, counts):
-        """Takes so many of each stratum, at random.
+        """Takes an int64's number of each stratum, at random.
 
         Returns int64 columns in the order of the genome: record, start, length, and number in the order of the strata.
         """
@@ -239,11 +277,13 @@ cdef class ControlDraw:
         cdef Stratum stratum
         cdef const Drawn* window
         cdef Item item
-        cdef size_t count, held, number
-        if len(counts) * sizeof(Stratum) != self.strata.size:
+        cdef View wanted = View(counts)
+        cdef size_t count, held, number, index
+        if wanted.size // 8 * sizeof(Stratum) != self.strata.size:
             raise ValueError("one count a stratum expected")
-        for index, count in enumerate(counts):
-            stratum = (<Stratum*>self.strata.data)[<size_t>index]
+        for index in range(wanted.size // 8):
+            count = (<int64_t*>wanted.data)[index]
+            stratum = (<Stratum*>self.strata.data)[index]
             held = min(stratum.seen, stratum.most)
             # Selection sampling: each is taken with a chance of those still wanted among those still left.
             for number in range(held):

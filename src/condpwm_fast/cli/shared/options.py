@@ -292,7 +292,7 @@ peak_options = _together(
 control_options = _together(
     click.option(
         "--control", multiple=True, metavar="genome|shuffle|FILE",
-        help="The background. 'genome' draws windows that match the peaks in length and GC share. 'shuffle' shuffles "
+        help="The background. 'genome' draws windows like the peaks in length, GC and CpG. 'shuffle' shuffles "
         "the peaks. Or give your own controls, as FASTA or regions, in one file or several. "
         "[default: genome with --regions, else shuffle]",
     ),
