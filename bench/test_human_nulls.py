@@ -15,6 +15,12 @@ MOST_CALLED = 29  # a true rate of one in ten passes 39 times in 40
 
 
 @pytest.fixture(scope="module")
+def chr20(chr20_path):
+    """All of it, since a part has too few islands."""
+    return "".join(chr20_path.read_text().splitlines()[1:])
+
+
+@pytest.fixture(scope="module")
 def tiles(chr20):
     return Tiles.of(chr20)
 
@@ -44,11 +50,8 @@ def test_regenerated_dna(note, folder, tiles, jaspar, kind):
     for seed, null, genome in nulls(tiles, folder):
         regions, control = map(as_regions, null.draw(kind, seed))
         for match, own in counts.items():
-            own.append(
-                called(
-                    cp.enrich(genome, jaspar["vertebrates"], regions=regions, control=control, match=match, seed=seed)
-                )
-            )
+            rows = cp.enrich(genome, jaspar["vertebrates"], regions=regions, control=control, match=match, seed=seed)
+            own.append(called(rows))
     for match, own in counts.items():
         say(note, f"Regenerated chr20, {kind}, match {match}", own)
     assert np.count_nonzero(counts["auto"]) <= MOST_CALLED
@@ -60,15 +63,13 @@ def test_real_windows_and_random_groups(note, folder, chr20, jaspar):
     starts = [start for start in range(0, len(chr20) - 1000, 1000) if "N" not in chr20[start : start + 1000]]
     kept, alone, grouped = [], [], []
     for seed in SEEDS:
-        regions = [
-            ("c", start, start + 1000) for start in np.random.default_rng(seed).choice(starts, 1000, False).tolist()
-        ]
+        drawn = np.random.default_rng(seed).choice(starts, 1000, replace=False)
+        regions = [("c", start, start + 1000) for start in drawn.tolist()]
         found = cp.enrich(genome, jaspar["vertebrates"], regions=regions, seed=seed)
         kept.append(found.peaks)
         alone.append(called(found))
-        grouped.append(
-            called(cp.enrich(genome, jaspar["vertebrates"], regions=regions, group_by=np.arange(1000) // 200))
-        )
+        by_group = cp.enrich(genome, jaspar["vertebrates"], regions=regions, group_by=np.arange(1000) // 200)
+        grouped.append(called(by_group))
     note(f"Of 1,000 windows of chr20, {min(kept)} to {max(kept)} are kept")
     say(note, "Real windows of chr20", alone)
     say(note, "The same in five random groups", grouped)

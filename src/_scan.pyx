@@ -81,6 +81,10 @@ include "core/answers/peak_counts.pxi"
 include "core/answers/clusters.pxi"
 include "core/answers/cluster_rows.pxi"
 
+# Genes
+include "core/genes/features.pxi"
+include "core/genes/nearest.pxi"
+
 # Every window's score, with no threshold
 include "core/windows/track.pxi"
 include "core/windows/bands.pxi"

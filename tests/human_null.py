@@ -17,9 +17,8 @@ class Tiles(NamedTuple):
     @classmethod
     def of(cls, letters):
         """Those with no N."""
-        codes = np.frombuffer(letters.encode().translate(_CODES), np.uint8)[: len(letters) // TILE * TILE].reshape(
-            -1, TILE
-        )
+        codes = np.frombuffer(letters.encode().translate(_CODES), np.uint8)
+        codes = codes[: len(letters) // TILE * TILE].reshape(-1, TILE)
         codes = codes[(codes < 4).all(axis=1)]
         c, g = ((codes == base).sum(axis=1) for base in (1, 2))
         cpg = ((codes[:, :-1] == 1) & (codes[:, 1:] == 2)).sum(axis=1)

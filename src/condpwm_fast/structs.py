@@ -24,3 +24,5 @@ CHANGE = _struct(
 PIECE = _struct("first:i8 last:i8 limit:i8 floor:i8 ceiling:i8 start:i8 side:i8")
 COPY = _struct("start:i8 end:i8 source:i8")
 CONTRAST = _struct("seen:i8 others_seen:i8 share:f8 others_share:f8 auc:f8 log_pvalue:f8")
+TSS = _struct("place:i8 gene:i4 sign:i4")
+NEAR = _struct("distance:i8 gene:i8")

@@ -177,10 +177,10 @@ def test_shuffles_say_what_they_overcall_and_may_be_several(run, write):
 def test_real_dna_shows_nothing_but_a_planted_motif(write, chr2r):
     letters = "".join(chr2r.read_text().splitlines()[1:])[4_000_000:10_000_000]
     genome, library, called = write("g.fa", fasta_text({"c": letters})), cp.read_motifs("jaspar:insects"), 0
-    for seed in range(9):
+    for seed in range(30):
         regions = peak_data.real_regions(letters, seed, 300, ["any", "GC-rich", "AT-rich"][seed % 3])
         called += cp.enrich(genome, library, regions=regions, seed=seed)[0].qvalue < 0.05
-    assert called <= 1
+    assert called <= 4  # a true rate of one in twenty passes 98 times in 100
     assert cp.enrich(genome, library, regions=regions, control="shuffle")[0].qvalue < 0.05
     planted = write("p.fa", fasta_text({"c": peak_data.planted(letters, regions[::10], "GGGGTTTTTCCC")}))
     assert cp.enrich(planted, library, regions=regions)[0][:2] in [

@@ -1,6 +1,7 @@
 """Whatever a release gave, today's code gives too. It may give more: keys, arguments and flags."""
 
 import json
+from functools import partial
 
 import pytest
 from helpers import FIXTURES
@@ -32,13 +33,28 @@ def inputs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture
+def is_unmatched(request):
+    """Whether the case is from before 0.4.0. What `enrich` gave then is what `--match none` gives."""
+    return request.node.callspec.id < "released-0.4"
+
+
+def shape_of(outcome):
+    return outcome["code"], outcome["out"][0], len(outcome["out"]), outcome["file"][0].count("\t")
+
+
 @pytest.mark.parametrize(("line", "stored"), cases("commands"))
-def test_commands(inputs, line, stored):
-    assert usage.run_command(line) == stored
+def test_commands(inputs, is_unmatched, line, stored):
+    today = usage.run_command(line.replace("enrich ", "enrich --match none ") if is_unmatched else line)
+    if is_unmatched and "--control genome" in line:  # those controls were drawn with no regard to CpG, which was wrong
+        today, stored = shape_of(today), shape_of(stored)
+    assert today == stored
 
 
 @pytest.mark.parametrize(("name", "stored"), cases("calls"))
-def test_calls(inputs, name, stored):
+def test_calls(inputs, is_unmatched, monkeypatch, name, stored):
+    if is_unmatched:
+        monkeypatch.setattr(cp, "enrich", partial(cp.enrich, match="none"))
     assert narrowed(usage.plain(usage.CALLS[name]()), stored) == stored
 
 

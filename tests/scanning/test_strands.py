@@ -120,5 +120,5 @@ def test_rna_peaks_loci_and_variants_follow_the_strand_too(write):
     from condpwm_fast.io.regions.options import RegionChoice
     from condpwm_fast.loci.locus import read_locus
 
-    (lane,) = read_locus(scanner._pipeline, [genome], RegionChoice([("c", 0, 176, "-")]), 100, 1).lanes
+    (lane,) = read_locus(scanner._pipeline, [genome], RegionChoice([("c", 0, 176, "-")]), 100, 1, None).lanes
     assert lane.hits["start"].tolist() == [128]

@@ -18,7 +18,19 @@ from ..peaks.families import EnrichedFamilies, Family, GroupFamilies, GroupFamil
 from ..peaks.groups import read_groups
 from ..peaks.peak_input import PeakReading, check_room
 from ..peaks.peak_sites import sites_in
-from ..type_aliases import Aliases, Direction, GroupBy, HitFormat, Path, PeakSource, Progress, Regions, Untyped
+from ..type_aliases import (
+    Aliases,
+    Direction,
+    GeneList,
+    GroupBy,
+    HitFormat,
+    Path,
+    PeakSource,
+    Progress,
+    PromoterSpan,
+    Regions,
+    Untyped,
+)
 from .comparisons import Findings, Method, against_controls, between_groups
 
 REPORT_FILE = "report.html"
@@ -80,6 +92,7 @@ def enrich(
     control: Control = ..., match: Literal["auto", "none"] = ..., direction: Direction = ...,
     regions: Regions | None = ..., around: int | None = ..., regions_from: Literal[0, 1] | None = ...,
     aliases: Aliases | None = ..., split: bool = ...,
+    genes: Path | None = ..., promoters: PromoterSpan | None = ..., gene_list: GeneList | None = ...,
     pvalue: float = ..., keep_repeats: bool = ..., skip_masked: bool = ...,
     seed: int = ..., shuffles: int | None = ..., sites: Path | None = ..., control_sites: Path | None = ...,
     sites_format: HitFormat | None = ..., report: Path | None = ..., threads: int | None = ...,
@@ -100,6 +113,9 @@ def enrich(  # type: ignore[misc]
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
     split: bool = False,
+    genes: Path | None = None,
+    promoters: PromoterSpan | None = None,
+    gene_list: GeneList | None = None,
     pvalue: float = DEFAULT_PVALUE,
     keep_repeats: bool = False,
     skip_masked: bool = False,
@@ -125,6 +141,7 @@ def enrich(  # type: ignore[misc]
         group_by: a column of the regions, or a label for each peak. Each group is then tested against the rest.
         bins: cut `group_by`'s numbers into so many groups of equal size.
         regions, regions_from, aliases, split: the peaks, as `Scanner.scan_file` takes them.
+        genes, promoters, gene_list: take promoters as the peaks. With a list, the others are the default controls.
         around: take this many bases on each side of each summit, or else centre, in peaks and controls.
         pvalue: of a hit. A motif too short to reach it counts its best k-mers.
         keep_repeats: do not hide simple repeats, such as CACACA...
@@ -156,7 +173,7 @@ def enrich(  # type: ignore[misc]
             "--group-by tests each group against the rest; leave out --control, --shuffles and --control-sites"
         )
     page_path = None if report is None else os.path.join(report, REPORT_FILE)
-    protect_inputs([sites, control_sites, page_path], [peaks, library, control, regions, aliases])
+    protect_inputs([sites, control_sites, page_path], [peaks, library, control, regions, aliases, genes, gene_list])
     layouts = {path: choose_format(sites_format, path) for path in (sites, control_sites) if path is not None}
     if report is not None:
         from .enrichment_report import write_page
@@ -165,7 +182,7 @@ def enrich(  # type: ignore[misc]
     models = read_motifs(library)
     pipeline = pipeline_for(models, Threshold.choose(pvalue=pvalue), threads)
     options = PeakReading(
-        choice=RegionChoice(regions, around, regions_from, aliases, split),
+        choice=RegionChoice(regions, around, regions_from, aliases, split).with_genes(genes, promoters, gene_list),
         keep_repeats=keep_repeats,
         skip_masked=skip_masked,
         threads=threads,

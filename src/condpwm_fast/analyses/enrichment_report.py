@@ -28,6 +28,7 @@ _METHODS = {
     "shuffle": "The controls are shuffles of the peaks that keep each pair of neighbouring bases. Real DNA is not a "
     "shuffle, so some of these motifs would look enriched in any of it. For controls from the genome, give the genome "
     "and the peaks' regions.",
+    "promoters": "The controls are the promoters of the genes that are not listed.",
     "given": "The controls are the sequences that were given for that.",
 }
 

@@ -18,7 +18,7 @@ from ..messages import counted, note
 from ..runtime import Workers
 from ..scanning.pipeline import Pipeline
 from ..scanning.scanner import Scanner, pipeline_from
-from ..type_aliases import Aliases, Genome, Path, Progress, Regions, SequenceFile
+from ..type_aliases import Aliases, GeneList, Genome, Path, Progress, PromoterSpan, Regions, SequenceFile
 from ..variant_effects.effect_rows import NamedVariantEffect, NamedVariantEffects, VariantEffects
 from ..variant_effects.effects import VariantScan
 
@@ -88,6 +88,7 @@ def variants(
     genome: Genome, vcf: Path | None = None, models: MotifSource | Scanner = ..., *, names: Literal[False] = False,
     variants: Path | None = ..., regions: Regions | None = ..., around: int | None = ...,
     regions_from: Literal[0, 1] | None = ..., aliases: Aliases | None = ..., split: bool = ...,
+    genes: Path | None = ..., promoters: PromoterSpan | None = ..., gene_list: GeneList | None = ...,
     pvalue: float | None = ..., threads: int | None = ..., progress: Progress | None = ...,
     figure: Path | None = ..., figure_format: FigureFormat = ..., top: int = ...,
 ) -> VariantEffects: ...  # fmt: skip
@@ -96,6 +97,7 @@ def variants(
     genome: Genome, vcf: Path | None = None, models: MotifSource | Scanner = ..., *, names: Literal[True],
     variants: Path | None = ..., regions: Regions | None = ..., around: int | None = ...,
     regions_from: Literal[0, 1] | None = ..., aliases: Aliases | None = ..., split: bool = ...,
+    genes: Path | None = ..., promoters: PromoterSpan | None = ..., gene_list: GeneList | None = ...,
     pvalue: float | None = ..., threads: int | None = ..., progress: Progress | None = ...,
     figure: Path | None = ..., figure_format: FigureFormat = ..., top: int = ...,
 ) -> NamedVariantEffects: ...  # fmt: skip
@@ -111,6 +113,9 @@ def variants(
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
     split: bool = False,
+    genes: Path | None = None,
+    promoters: PromoterSpan | None = None,
+    gene_list: GeneList | None = None,
     pvalue: float | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -127,6 +132,7 @@ def variants(
         models: anything that `read_motifs` takes; or a Scanner, for its other settings.
         names: add the columns `motif_name` and `delta_bits`.
         regions, around, regions_from, split: keep just the variants in these, as `Scanner.scan_file` takes them.
+        genes, promoters, gene_list: as `Scanner.scan_file` takes them. Each row gains its nearest gene's three fields.
         aliases: other names of the chromosomes, as UCSC's chromAlias table or a mapping.
         pvalue: the threshold. The default is a scan's, specificity 1e-4.
         threads: the default is every core that the process may use.
@@ -152,10 +158,11 @@ def variants(
             "Scanner.from_scores; give counts or probabilities, or scan each allele's sequence"
         )
     choice = RegionChoice(regions, around, regions_from, aliases, split)
+    choice = choice.with_genes(genes, promoters, gene_list, are_shown=True)
     figures = None if figure is None else Figures(figure, figure_format, top)
     with (
         variant_scan(pipeline, genome, path, choice, bool(names), progress or (lambda *_: None), figures) as scan,
         Workers(pipeline.settings.threads) as workers,
     ):
         rows = [row for part in scan.rows(workers) for row in part]
-    return (NamedVariantEffects if names else VariantEffects)(rows, *scan.counts)
+    return scan.result(rows)

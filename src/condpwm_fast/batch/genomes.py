@@ -21,7 +21,7 @@ from ..messages import muted
 from ..model.document import to_json
 from ..scanning.file_scan import FileScan, Request
 from ..scanning.pipeline import Pipeline, Settings
-from ..type_aliases import Aliases, HitFormat, Path, Regions, Status
+from ..type_aliases import Aliases, GeneList, HitFormat, Path, PromoterSpan, Regions, Status
 from .executors import AnyExecutor, run_jobs
 from .resume import SUMMARY_ENDING, Run, check_owner, is_finished, read_earlier, set_aside
 from .summary import write_with_summary
@@ -128,6 +128,9 @@ def scan_genomes(
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
     split: bool = False,
+    genes: Path | None = None,
+    promoters: PromoterSpan | None = None,
+    gene_list: GeneList | None = None,
 ) -> list[GenomeResult]:
     """Writes one file of hits and one summary for each genome. A failure is reported, not raised.
 
@@ -139,6 +142,7 @@ def scan_genomes(
         format: "tsv", "bed", "gff3", "fimo" or "parquet".
         compress: write BGZF.
         regions, around, names, genomic_coordinates, regions_from, aliases, split: as `Scanner.scan_file` takes them.
+        genes, promoters, gene_list: as `Scanner.scan_file` takes them. Each row gains its nearest gene's three fields.
         qvalues, bits: add these columns.
 
     Returns:
@@ -151,8 +155,9 @@ def scan_genomes(
     """
     if not hasattr(scanner, "_pipeline"):
         raise OptionError(f"scan_genomes takes a Scanner first, not {type(scanner).__name__}")
-    layout = layouts.choose_format(format, "-", qvalues or bits, names)
+    layout = layouts.choose_format(format, "-", qvalues or bits, names, genes is not None and promoters is None)
     request = Request(layout, None, qvalues, bits, names, False, genomic_coordinates)
-    request = request.within(RegionChoice(regions, around, regions_from, aliases, split))
+    choice = RegionChoice(regions, around, regions_from, aliases, split)
+    request = request.within(choice.with_genes(genes, promoters, gene_list, are_shown=True))
     plan = plan_outputs(as_list(genomes), folder, output_ending(layout, compress))
     return list(run_genomes(scanner._pipeline.settings, request, plan, executor, warn))

@@ -74,7 +74,7 @@ def command(output: str, compress: bool, scheduler: str | None, **options: Unpac
     \b
     condpwm batch genomes/*.fa.gz -o hits --scheduler local
     """
-    request = request_of(options, hit_request(options, "-"))
+    request = request_of(options, hit_request(options, "-"), shows_genes=True)
     settings = pipeline_of(options, options["files"]).settings
     plan = plan_outputs(options["files"], output, output_ending(request.layout, compress))
     protect_inputs(plan, inputs_of(options))

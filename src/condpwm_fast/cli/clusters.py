@@ -1,16 +1,18 @@
-from typing import Unpack
+from typing import Unpack, cast
 
 import click
 
+from ..io.hits.layouts import choose_format
 from ..io.output import open_output, write_text
 from ..loci.clusters import DEFAULT_PVALUE, Clusters, Ranker
 from ..messages import counted
 from ..results.result import under_header, write_parts
 from ..runtime import Workers
 from ..scanning.file_scan import Request
+from ..type_aliases import HitFormat
 from .shared.console import report
 from .shared.options import ClusterOptions, GroupedCommand, cluster_options, output_option
-from .shared.prepare import as_scan_options, file_scan
+from .shared.prepare import as_scan_options, file_scan, wants_gene_columns
 
 
 @click.command("clusters", cls=GroupedCommand)
@@ -30,16 +32,21 @@ def command(
 
     \b
     condpwm clusters dm6.fa --top 100 --skip-repeats -o candidates.bed
+    condpwm clusters dm6.fa --regions open_chromatin.bed --genes genes.gtf.gz --top 100
     condpwm clusters dm6.fa -m jaspar:bcd,hb,Kr --span 500
     """
     layout = Clusters._format_of(output)
-    with file_scan(as_scan_options(options, files, DEFAULT_PVALUE), [output], Request()) as scan:
+    hit_layout = choose_format(cast(HitFormat, layout), "-", genes=wants_gene_columns(options))
+    scan_options = as_scan_options(options, files, DEFAULT_PVALUE)
+    with file_scan(scan_options, [output], Request(hit_layout), shows_genes=True) as scan:
         ranker = Ranker(scan.pipeline, options["span"], top, skip_repeats)
         with open_output(output) as file, Workers(options["threads"]) as workers:
             if layout == "parquet":
-                write_parts([Clusters(ranker.rows(scan.batches(workers), workers))], layout, output, file, workers)
+                write_parts([ranker.rows(scan.batches(workers), workers, scan.genes)], layout, output, file, workers)
             else:
-                rows = ranker.text(scan.batches(workers), layout, workers)
-                write_text(under_header(Clusters([])._header(layout), rows), output, file, workers)
+                rows = ranker.text(scan.batches(workers), layout, workers, scan.genes)
+                empty = Clusters([])._with_genes() if scan.genes else Clusters([])
+                write_text(under_header(empty._header(layout), rows), output, file, workers)
+            scan.report_genes()
     if not options["quiet"]:
         report(f"{counted(ranker.count, 'cluster')}")

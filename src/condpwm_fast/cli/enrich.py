@@ -85,6 +85,7 @@ def command(peaks: str, output: str, **options: Unpack[EnrichOptions]) -> None:
     \b
     condpwm enrich dm6.fa --regions peaks.narrowPeak --around 100 -m jaspar:insects --families --report out
     condpwm enrich peaks.fa -m jaspar:vertebrates --control other.fa
+    condpwm enrich hg38.fa --genes genes.gtf.gz --promoters 300:50 --gene-list up.txt -m jaspar:vertebrates
     condpwm enrich hg38.fa --regions markers.csv --group-by cluster -m jaspar:vertebrates --report out
     """
     from ..analyses.enrich import REPORT_FILE, enrich

@@ -25,8 +25,9 @@ def command(output: str, summary: str | None, best: bool, **options: Unpack[HitO
     condpwm scan dm6.fa.gz --specificity 1e-3 --regions peaks.narrowPeak
     condpwm scan dm6.2bit -m jaspar.meme --pvalue 1e-5 -o hits.tsv.gz
     condpwm scan dm6.fa -m jaspar:insects --regions peaks.xls --around 100 --best --names
+    condpwm scan dm6.fa --genes genes.gtf.gz --promoters 2000:200
     """
-    with file_scan(options, [output, summary], hit_request(options, output, best)) as scan:
+    with file_scan(options, [output, summary], hit_request(options, output, best), shows_genes=True) as scan:
         if summary is None:
             with open_output(output) as file:
                 scan.write_hits(output, file)

@@ -11,7 +11,7 @@ from ..runtime import Workers
 from ..type_aliases import Untyped
 from .shared.console import late_progress, report
 from .shared.options import GroupedCommand, RegionOptions, SiteOptions, output_option, region_options, site_options
-from .shared.prepare import as_scan_options, prepared_pipeline, read_once, regions_of
+from .shared.prepare import as_scan_options, prepared_pipeline, read_once, region_inputs, regions_of
 
 
 class VariantOptions(SiteOptions, RegionOptions): ...
@@ -54,7 +54,7 @@ def command(
 
     kind: Untyped = NamedVariantEffects if names else VariantEffects
     layout = kind._format_of(output)
-    protect_inputs([output], read_once([path, *files, *options["model"], *options["regions"], options["aliases"]]))
+    protect_inputs([output], read_once([path, *files, *options["model"], *region_inputs(options)]))
     if figure is None and (top is not None or figure_format):
         raise OptionError("--top and --figure-format apply to figures; add --figure DIR")
     figures = (
@@ -64,13 +64,13 @@ def command(
         prepared_pipeline(as_scan_options(options, files), [output]) as (pipeline, genome),
         late_progress(options["quiet"]) as progress,
         together(),
-        variant_scan(pipeline, genome, path, regions_of(options), names, progress, figures) as scan,
+        variant_scan(pipeline, genome, path, regions_of(options, shows_genes=True), names, progress, figures) as scan,
         open_output(output) as file,
         Workers(options["threads"]) as workers,
     ):
-        empty = kind([], 0, 0, 0)
+        empty: Untyped = scan.result([])
         if layout == "parquet":
-            parts = (kind(rows, 0, 0, 0) for rows in scan.rows(workers))
+            parts: Untyped = map(scan.result, scan.rows(workers))
             write_parts(chain([empty], parts), layout, output, file, workers)
         else:
             write_text(under_header(empty._header(layout), scan.text(workers)), output, file, workers)

@@ -15,7 +15,7 @@ _FORMATS = re.compile(
     r"tsv|bed|gff3|fimo|parquet|json|svg|png|pdf|mtx|h5ad"
     # Those that nothing here writes:
     r"|csv|xls[xm]?|ods|jsonl|ndjson|ya?ml|toml|xml|html?|feather|arrow|ipc|orc|avro|h5|hdf5?|np[yz]|pkl|pickle"
-    r"|rds|rdata|sqlite3?|db|gtf|bb|bigbed|bw|bigwig|wig|bedgraph|bdg|bedpe|narrowpeak|broadpeak|[bs]am|cram|[bv]cf"
+    r"|rds|rdata|sqlite3?|db|gtf|bb|bigbed|bw|bigwig|wig|bedgraph|bdg|bg|bedpe|narrowpeak|broadpeak|[bs]am|cram|[bv]cf"
     r"|loom|zarr|h5mu|h5seurat|mat|rda|qs|mex|gct|biom|cool"
     r"|fa|fasta|fna|fq|fastq|2bit|meme|jaspar|transfac|pfm|pwm|motifs?|jpe?g|gif|tiff?|e?ps|docx?"
 )

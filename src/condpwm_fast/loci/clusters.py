@@ -17,10 +17,11 @@ from ..results.rows import Rows
 from ..runtime import Workers
 from ..scanning.file_scan import FileScan, Request
 from ..scanning.pipeline import Pipeline
-from ..type_aliases import Aliases, Genome, Regions
+from ..type_aliases import Aliases, GeneList, Genome, Path, PromoterSpan, Regions
 from .ranking import best_first
 
 if TYPE_CHECKING:
+    from ..scanning.nearest_genes import GeneFinder
     from ..scanning.scanner import Scanner
 
 DEFAULT_PVALUE = 1e-3
@@ -94,15 +95,21 @@ class Ranker:
             yield block, self.count + 1
             self.count += count
 
-    def text(self, batches: Iterable[PackedHits], layout: str, workers: Workers) -> Iterator[memoryview]:
+    def text(
+        self, batches: Iterable[PackedHits], layout: str, workers: Workers, genes: "GeneFinder | None"
+    ) -> Iterator[memoryview]:
         """The rows that `Clusters.save` would write, with no object made for a row."""
         motifs = _scan.Lines(as_lines([each.name for each in self._labels]))
-        return (_scan.cluster_text(*block, motifs, layout == "bed") for block in self._blocks(batches, workers))
+        for block, rank in self._blocks(batches, workers):
+            text = _scan.cluster_text(block, rank, motifs, layout == "bed")
+            yield genes.names.added_to(text, genes.of_clusters(block).rows.data)[0] if genes else text
 
-    def rows(self, batches: Iterable[PackedHits], workers: Workers) -> Iterator[Cluster]:
-        motifs = [each.name for each in self._labels]
-        for block in self._blocks(batches, workers):
-            yield from map(Cluster._make, _scan.cluster_values(*block, motifs))
+    def rows(self, batches: Iterable[PackedHits], workers: Workers, genes: "GeneFinder | None" = None) -> Clusters:
+        motifs, rows = [each.name for each in self._labels], list[Cluster]()
+        for block, rank in self._blocks(batches, workers):
+            found = list(map(Cluster._make, _scan.cluster_values(block, rank, motifs)))
+            rows += genes.of_clusters(block).added_to(found) if genes else found
+        return Clusters(rows)._with_genes() if genes else Clusters(rows)
 
 
 def clusters(
@@ -117,6 +124,9 @@ def clusters(
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
     split: bool = False,
+    genes: Path | None = None,
+    promoters: PromoterSpan | None = None,
+    gene_list: GeneList | None = None,
     pvalue: float | None = None,
     threads: int | None = None,
 ) -> Clusters:
@@ -125,6 +135,7 @@ def clusters(
     Args:
         genome: files, as `Scanner.scan_file` takes them; or one or more sequences in memory.
         regions, around, regions_from, aliases, split: as `Scanner.scan_file` takes them.
+        genes, promoters, gene_list: as `Scanner.scan_file` takes them. Each row gains its nearest gene's three fields.
         models: anything that `read_motifs` takes; or a Scanner, for its other settings.
         span: a cluster's sites start within this many bases.
         top: keep just so many.
@@ -143,7 +154,10 @@ def clusters(
 
     pipeline = pipeline_from(models, pvalue, DEFAULT_PVALUE, threads)
     ranker = Ranker(pipeline, span, top, bool(skip_repeats))
-    request = Request().within(RegionChoice(regions, around, regions_from, aliases, split))
+    choice = RegionChoice(regions, around, regions_from, aliases, split)
+    request = Request().within(choice.with_genes(genes, promoters, gene_list, are_shown=True))
     scan = FileScan(pipeline, genome_sources(genome), request, warn)
     with Workers(pipeline.settings.threads) as workers:
-        return Clusters(ranker.rows(scan.batches(workers), workers))
+        found = ranker.rows(scan.batches(workers), workers, scan.genes)
+    scan.report_genes()
+    return found

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +21,11 @@ from ..scanning.extract import joined, stretches
 from ..scanning.file_scan import selection_for
 from ..scanning.partner_sites import partner_starts, partner_width
 from ..scanning.pipeline import Pipeline
-from ..scanning.region_selection import Selection
+from ..scanning.region_selection import Selection, record_names
 from ..structs import HIT
-from ..type_aliases import SequenceFile
+from ..type_aliases import Marks, SequenceFile
 from .clusters import Cluster, Ranker
+from .tracks import Track, Window, gene_track, marked_tracks
 
 LONGEST_LOCUS = 50_000_000
 FEWEST_CLUSTERED = 3
@@ -43,6 +45,7 @@ class Locus(NamedTuple):
     end: int
     lanes: list[Lane]
     clusters: list[Cluster]
+    tracks: list[Track]
 
 
 def _partners(model: Model, hits: HitRows, letters: bytearray, origin: int) -> NDArray[np.int64]:
@@ -70,7 +73,9 @@ def _within(chunks: Iterator[_scan.Chunk], regions: RegionList) -> Iterator[_sca
         yield chunk
 
 
-def read_locus(pipeline: Pipeline, sources: Sequence[SequenceFile], locus: RegionChoice, span: int, top: int) -> Locus:
+def read_locus(
+    pipeline: Pipeline, sources: Sequence[SequenceFile], locus: RegionChoice, span: int, top: int, marks: Marks | None
+) -> Locus:
     """The hits are those of a whole scan that lie inside it."""
     regions, ranker = locus.read(), Ranker(pipeline, span, max(top, 1), False)
     if regions is None or len(regions) > 1:
@@ -86,7 +91,7 @@ def read_locus(pipeline: Pipeline, sources: Sequence[SequenceFile], locus: Regio
             raise InputError(f"the locus holds no base of {excerpt(chrom)}, which has {length:,}; check its place")
         if min(end, length) - start > LONGEST_LOCUS:
             raise OptionError(f"the locus is over {LONGEST_LOCUS:,} bases long; give a part of it")
-        if end > length:
+        if end > length and not regions.stop_at_ends:
             warn(f"the locus reaches past the end of {excerpt(chrom)}, and is cut at {length:,}")
         end, (_, chrom, origin, letters) = min(end, length), parts[0]
         regions.starts[0], regions.ends[0] = 0, len(letters)
@@ -101,4 +106,8 @@ def read_locus(pipeline: Pipeline, sources: Sequence[SequenceFile], locus: Regio
         pvalues = np.frombuffer(pipeline.engine.pvalues.of(own.data))
         lanes.append(Lane(model, title, own, pvalues, _partners(model, own, letters, origin)))
     found = ranker.rows([PackedHits(bytearray(hits.tobytes()), chrom.encode() + b"\n", 0, (1, 0))], Workers(1))
-    return Locus(chrom, start, end, lanes, [each for each in found if each.sites >= FEWEST_CLUSTERED][:top])
+    records = cache(partial(record_names, sources, pipeline.reader(Workers(1), warn)))
+    window = Window(chrom, start, end, regions.aliases, records)
+    tracks = [] if marks is None else list(marked_tracks(marks, window))
+    tracks += [gene_track(locus.genes.chosen, window)] if locus.genes else []
+    return Locus(chrom, start, end, lanes, [each for each in found if each.sites >= FEWEST_CLUSTERED][:top], tracks)

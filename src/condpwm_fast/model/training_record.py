@@ -72,7 +72,7 @@ class PeakTraining(TypedDict):
     seed: int
     peaks: int
     controls: int
-    control_kind: NotRequired[Literal["genome", "shuffle", "given"]]
+    control_kind: NotRequired[Literal["genome", "shuffle", "given", "promoters"]]
     unmatched: NotRequired[int]  # peaks with no control like them, which count in no AUC
     losses: NotRequired[dict[str, str]]  # what cleaning took from the peaks and the controls
     anchor: str

@@ -9,6 +9,7 @@ import numpy as np
 from ..arguments import MAX_SEED, whole_number
 from ..errors import InputError, OptionError, warn
 from ..io.input_kind import holds_regions, is_file
+from ..io.regions.options import RegionChoice
 from ..io.sequences.files import as_sources, is_path
 from ..io.sequences.objects import is_in_memory
 from ..io.spool import rereadable
@@ -28,7 +29,7 @@ from .peak_input import (
 from .peak_set import PeakSet
 
 Control: TypeAlias = PeakSource | Regions | Literal["genome", "shuffle"] | None
-Kind: TypeAlias = Literal["genome", "shuffle", "given"]
+Kind: TypeAlias = Literal["genome", "shuffle", "given", "promoters"]
 _Cleaned: TypeAlias = tuple[PeakSet, Losses]
 
 LENGTH_TOLERANCE = 1.1
@@ -60,22 +61,22 @@ def _with_given(
     with ExitStack() as stack:
         control = listed(cast(PeakSource, control))
         files = [control] if is_path(control) else control if isinstance(control, list | tuple) else []
-        if choice.regions is not None and files and all(map(is_file, files)):
+        if choice.has_regions and files and all(map(is_file, files)):
             copies = stack.enter_context(rereadable(cast("list[Path]", files)))
             control = copies if copies[1:] else copies[0]
-        if choice.regions is not None and holds_regions(control):
+        if choice.has_regions and holds_regions(control):
             if not is_in_memory(source := listed(source)):
                 source = stack.enter_context(rereadable(as_sources(cast(SequenceFiles, source))))
-            other, choice = source, choice._replace(regions=cast(Regions, control))
+            other, choice = source, choice._replace(regions=cast(Regions, control), promoters=None)
         else:
-            other, choice = control, choice._replace(regions=None, regions_from=None, aliases=None, split=False)
+            other, choice = control, RegionChoice(around=choice.around)
         peaks = read_sequences(source, options.read_regions(), options, "peaks")
         theirs = options._replace(choice=choice)
         controls = read_sequences(other, theirs.read_regions(), theirs, "controls")
-    is_shared = controls.overlap(peaks) if choice.regions is not None else controls.are_among(peaks)
+    is_shared = controls.overlap(peaks) if choice.has_regions else controls.are_among(peaks)
     name = source_name(control, "controls")
     if count := int(is_shared.sum()):
-        verb = "are" if choice.regions is None else "overlap"
+        verb = "overlap" if choice.has_regions else "are"
         shared = f"{count:,} of {counted(len(controls), 'control')} {verb} tested peaks"
         if len(controls) - count < fewest:
             raise InputError(f"{name}: {shared}, which leaves too few; give other controls, or none")
@@ -101,6 +102,19 @@ def _with_drawn(source: PeakSource, options: PeakReading, fewest: int, seed: int
     # controls are cleaned in sets as large as the peaks'.
     controls = cleaned(drawn, options, max(1, round(len(drawn) / len(peaks))))
     return (peaks, losses), controls if len(controls[0]) >= fewest else None
+
+
+def _with_other_promoters(source: PeakSource, options: PeakReading, fewest: int) -> tuple[_Cleaned, _Cleaned]:
+    assert options.choice.promoters
+    unlisted = options.choice.promoters._replace(of_the_others=True)
+    theirs = options._replace(choice=options.choice._replace(promoters=unlisted))
+    with rereadable(as_sources(cast(SequenceFiles, listed(source)))) as genome:
+        peaks, controls = (read_sequences(genome, each.read_regions(), each, "peaks") for each in (options, theirs))
+    if count := int((is_shared := controls.overlap(peaks)).sum()):
+        note(f"{count:,} of the other promoters overlap a listed one, and are left out")
+    ours = enough_cleaned(peaks, options, fewest, options.name_of(source), "promoters")
+    sets = max(1, round(len(controls) / len(peaks)))  # as for the genome's controls
+    return ours, enough_cleaned(controls.chosen(~is_shared), options, fewest, theirs.name_of(source), "controls", sets)
 
 
 def cut_to_lengths(controls: PeakSet, peaks: PeakSet) -> PeakSet:
@@ -131,19 +145,19 @@ def read_comparison(
         if words and control[1:]:
             raise OptionError(f"--control {words[0]} stands alone; give it once, or give only files")
         control = control[0] if words or (len(control) == 1 and not is_in_memory(control)) else control
-    kind = _kind_of(control, options.choice.regions is not None, shuffles)
+    kind = _kind_of(control, options.choice.has_regions, shuffles)
     seed = whole_number("seed", seed, 0, MAX_SEED)
     times = 1 if shuffles is None else whole_number("shuffles", shuffles, 1, MOST_SHUFFLES)
     others: _Cleaned | None = None
-    if kind == "given":
+    promoters = options.choice.promoters
+    if control is None and kind == "genome" and promoters and promoters.genes.gene_list is not None:
+        kind = "promoters"
+        (peaks, losses), others = _with_other_promoters(source, options, fewest)
+    elif kind == "given":
         (peaks, losses), others = _with_given(source, cast(PeakSource, control), options, fewest)
     elif kind == "shuffle":
         peaks, losses = read_peaks(source, options, fewest)
-        better = (
-            "use --control genome"
-            if options.choice.regions is not None
-            else "give the genome and --regions, or --control"
-        )
+        better = "use --control genome" if options.choice.has_regions else "give the genome and --regions, or --control"
         note(f"the controls are {counted(times, 'shuffle')} of each peak. Such {OVERCALLS}; to do better, {better}")
     else:
         (peaks, losses), others = _with_drawn(source, options, fewest, seed)

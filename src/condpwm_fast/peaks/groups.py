@@ -56,7 +56,7 @@ def _in_order(labels: Sequence[str]) -> list[str]:
 
 
 def _labelled(source: PeakSource, group_by: GroupBy, options: PeakReading) -> tuple[PeakSet, list[str]]:
-    if isinstance(group_by, str) and options.choice.regions is None:
+    if isinstance(group_by, str) and not options.choice.has_regions:
         raise OptionError("--group-by names a column of the regions, so give a genome and --regions")
     regions = options.read_regions(group_by if isinstance(group_by, str) else None)
     peaks = read_sequences(source, regions, options, "peaks")

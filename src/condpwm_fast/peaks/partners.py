@@ -22,7 +22,7 @@ from ..results.columns import Probability
 from ..results.packed_hits import PackedHits, whole_records
 from ..results.rows import Rows
 from ..runtime import Workers
-from ..type_aliases import Aliases, PeakSource, Progress, Regions
+from ..type_aliases import Aliases, GeneList, Path, PeakSource, Progress, PromoterSpan, Regions
 from .best_sites import best_sites, chunks_of, pipeline_for, trimmed
 from .duplicates import UNKNOWN, complemented
 from .log_pvalues import binomial_tail, reported
@@ -249,6 +249,9 @@ def partners(
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
     split: bool = False,
+    genes: Path | None = None,
+    promoters: PromoterSpan | None = None,
+    gene_list: GeneList | None = None,
     flank: int | None = None,
     evalue: float = DEFAULT_EVALUE,
     keep_repeats: bool = False,
@@ -261,6 +264,7 @@ def partners(
     Args:
         peaks, regions, around, regions_from, aliases, split, keep_repeats, skip_masked, threads, progress: as `enrich`
             takes them.
+        genes, promoters, gene_list: take promoters as the regions, as `Scanner.scan_file` does.
         anchor: the motif that the peaks are for, as `load_model` takes it.
         library: the candidates, as `read_motifs` takes them.
         flank: the bases searched on each side. The default is 50, or 0.3 of a typical peak if that is less.
@@ -277,7 +281,7 @@ def partners(
         raise OptionError(f"the evalue must be a number above 0, such as 0.05, not {evalue!r}")
     flank = None if flank is None else whole_number("flank", flank, FLANKS[0], FLANKS[2])
     site, search = trimmed(load_model(anchor)), PartnerSearch(read_motifs(library), threads)
-    choice = RegionChoice(regions, around, regions_from, aliases, split)
+    choice = RegionChoice(regions, around, regions_from, aliases, split).with_genes(genes, promoters, gene_list)
     is_stranded = any(each.rna for each in [site, *search.models])
     tested, _ = read_peaks(
         peaks, PeakReading(choice, keep_repeats, skip_masked, threads, progress, is_stranded), FEWEST_ANCHORS

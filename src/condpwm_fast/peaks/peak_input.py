@@ -47,10 +47,12 @@ class PeakReading(NamedTuple):
         return Reader(choose_kernel(), workers, self.skip_masked, unique_names=unique_names)
 
     def name_of(self, source: PeakSource) -> str:
+        if self.choice.promoters:
+            return str(self.choice.promoters)
         return source_name(source if self.choice.regions is None else self.choice.regions, "peaks")
 
     def read_regions(self, label_column: str | None = None) -> RegionList | None:
-        if self.choice.regions is None:
+        if not self.choice.has_regions:
             return self.choice._replace(around=None).read()
         regions = self.choice.read(self.with_names, with_uncut=True, label_column=label_column)
         if regions and np.max(np.subtract(regions.ends, regions.starts)) > LONGEST_PEAK:
@@ -174,8 +176,10 @@ def cleaned(given: PeakSet, options: PeakReading, sets: int = 1) -> tuple[PeakSe
     return peaks.chosen(is_kept), losses
 
 
-def enough_cleaned(given: PeakSet, options: PeakReading, fewest: int, name: str, role: str) -> tuple[PeakSet, Losses]:
-    peaks, losses = cleaned(given, options)
+def enough_cleaned(
+    given: PeakSet, options: PeakReading, fewest: int, name: str, role: str, sets: int = 1
+) -> tuple[PeakSet, Losses]:
+    peaks, losses = cleaned(given, options, sets)
     if len(peaks) < fewest:
         lost = f"{losses.dropped:,} of {counted(len(given), 'sequence')} are empty, repeats or copies of others"
         found = f"{lost}, which leaves {len(peaks):,}" if losses.dropped else counted(len(peaks), "sequence")

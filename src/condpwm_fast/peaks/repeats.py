@@ -68,7 +68,7 @@ def unrelated_share(flanks: Codes, site: slice) -> float:
     rows = without_simple_repeats(rows.ravel(), Workers(1)).reshape(rows.shape)  # those are kept only if asked for
     rows[:, max(0, site.start - _MOTIF_EDGE) : site.stop + _MOTIF_EDGE] = UNKNOWN
     first, second = np.triu_indices(len(rows), 1)
-    middle, scores = rows.shape[1] // 2, np.zeros(len(first), int)
+    middle, scores = len(rows[0]) // 2, np.zeros(len(first), int)
     for side in (rows[:, :middle], rows[:, middle + 1 :]):
         padded = np.pad(side[second], ((0, 0), (_INDEL, _INDEL)), constant_values=UNKNOWN)
         shifted = np.lib.stride_tricks.sliding_window_view(padded, side.shape[1], axis=1)

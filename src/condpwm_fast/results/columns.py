@@ -7,6 +7,7 @@ from typing import Annotated, NamedTuple, TypeAlias, get_args, get_origin
 
 Energy: TypeAlias = Annotated[float, "z.4f"]
 Probability: TypeAlias = Annotated[float, ".3e"]
+GENE_FIELDS = {"gene": str | None, "gene_id": str | None, "tss_distance": int | None}
 
 
 class Column(NamedTuple):

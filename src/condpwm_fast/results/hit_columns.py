@@ -1,7 +1,7 @@
 """The columns of a set of hits, each made when it is first used."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Generic, Never, Self, TypeAlias, overload
+from typing import TYPE_CHECKING, Generic, Never, Self, TypeAlias, cast, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +10,10 @@ from .. import _scan
 from ..array_types import Indices
 from ..model.model import DETECTORS
 from ..structs import HIT
-from ..type_aliases import Buffer
-from .frames import Coded, Values
+from ..type_aliases import Buffer, Untyped
+from .columns import GENE_FIELDS
+from .frames import Coded, Values, decoded
+from .genes import Nearest
 from .hit_arrays import HitRows, Motifs, Scalar, read_only, site_letters
 from .result import PART_ROWS
 
@@ -62,6 +64,7 @@ class HitColumns(_scan.HitValues):
     _qvalues: NDArray[np.float64] | None = None
     _places: NDArray[np.intp] | None = None
     _regions: NDArray[np.object_] | None = None
+    _nearest: Nearest | None = None
 
     def __init__(
         self,
@@ -73,6 +76,7 @@ class HitColumns(_scan.HitValues):
         places: NDArray[np.intp] | None = None,
         regions: NDArray[np.object_] | None = None,
         pvalues: Buffer = b"",
+        nearest: Nearest | None = None,
     ) -> None:
         if isinstance(packed, _scan.HitList):
             self._list = packed
@@ -81,6 +85,7 @@ class HitColumns(_scan.HitValues):
             self._list.add(packed.data if isinstance(packed, np.ndarray) else packed, pvalues)
             self._list.trim()
         self._is_short_call = False
+        self._nearest = nearest
         self._motifs, self._qvalues, self._regions = motifs, qvalues, regions
         self._names, self._first_record, self._places = names, first_record, places
 
@@ -121,6 +126,8 @@ class HitColumns(_scan.HitValues):
             "spacer": lambda: np.ma.masked_less(self.spacer, 0),
             "site": self._site_letters,
         }
+        if self._nearest and name in GENE_FIELDS:
+            return self._nearest.column(name)
         return forms[name]() if name in forms else getattr(self, name)
 
     _detector_codes = ReadOnlyColumn[np.uint8]("detector", "Its place in DETECTORS.")
@@ -176,3 +183,23 @@ class HitColumns(_scan.HitValues):
     def region(self) -> NDArray[np.object_] | None:
         """The names of the regions that hold each hit, joined by commas. None unless the scan asked for names."""
         return None if self._regions is None else read_only(self._regions)
+
+    def _gene_column(self, name: str) -> Untyped:
+        if self._nearest and name not in vars(self):
+            vars(self)[name] = read_only(decoded(self._nearest.column(name)))
+        return vars(self).get(name)
+
+    @property
+    def gene(self) -> NDArray[np.object_] | None:
+        """The name of the gene with the nearest TSS, where a chromosome has any. None unless the scan had genes."""
+        return cast("NDArray[np.object_] | None", self._gene_column("gene"))
+
+    @property
+    def gene_id(self) -> NDArray[np.object_] | None:
+        """Likewise its identifier."""
+        return cast("NDArray[np.object_] | None", self._gene_column("gene_id"))
+
+    @property
+    def tss_distance(self) -> NDArray[np.int64] | None:
+        """The bases from that TSS to the hit, negative upstream. It is masked on a chromosome with no gene."""
+        return cast("NDArray[np.int64] | None", self._gene_column("tss_distance"))

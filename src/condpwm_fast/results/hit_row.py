@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from ..io.hits.layouts import HEADERS
 from ..type_aliases import Detector
-from .columns import Column, Energy, Probability, columns_of, header_line
+from .columns import GENE_FIELDS, Column, Energy, Probability, columns_of, header_line
 
 
 class Hit(NamedTuple):
@@ -37,10 +37,11 @@ class Match(NamedTuple):
     sequence_index: int
 
 
-def hit_schema(bits: bool, qvalues: bool, names: bool) -> list[Column]:
+def hit_schema(bits: bool, qvalues: bool, names: bool, genes: bool = False) -> list[Column]:
     wanted = {"bits": bits, "qvalue": qvalues, "region": names, "motif_name": names}
-    return [column for name, column in columns_of(Hit).items() if wanted.get(name, True)]
+    added = [Column(name, int if name == "tss_distance" else str, True, "") for name in GENE_FIELDS]
+    return [column for name, column in columns_of(Hit).items() if wanted.get(name, True)] + added * genes
 
 
-def hit_header(layout: str, bits: bool, qvalues: bool, names: bool) -> bytes:
-    return HEADERS.get(layout, header_line(each.name for each in hit_schema(bits, qvalues, names)))
+def hit_header(layout: str, bits: bool, qvalues: bool, names: bool, genes: bool) -> bytes:
+    return HEADERS.get(layout, header_line(each.name for each in hit_schema(bits, qvalues, names, genes)))

@@ -1,6 +1,6 @@
 """Hits as a result: to index, iterate, join, convert and save."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import SupportsIndex
 
@@ -15,6 +15,7 @@ from ..io.hits import layouts
 from ..type_aliases import Array, Buffer, HitFormat, Path, Untyped
 from .columns import Column
 from .frames import Values
+from .genes import Nearest
 from .hit_arrays import HitRows, Motifs, joined_if_all
 from .hit_columns import HitColumns
 from .hit_row import Hit, Match, hit_header, hit_schema
@@ -56,7 +57,8 @@ class Hits(HitColumns, Result[Hit]):
         names, places = self._coded_names(rows["record"], chosen)
         qvalues = None if self._qvalues is None else self._qvalues[chosen]
         regions = None if self._regions is None else self._regions[chosen]
-        return Hits(rows, self._motifs, names.tolist(), 0, qvalues, places, regions, pvalues)
+        nearest = self._nearest and self._nearest.taken(chosen)
+        return Hits(rows, self._motifs, names.tolist(), 0, qvalues, places, regions, pvalues, nearest)
 
     def _pvalues_of(self, rows: HitRows, own: bytes) -> bytes | bytearray:
         return self._motifs.pvalues.of(rows.data) if self._motifs.pvalues else own
@@ -68,13 +70,13 @@ class Hits(HitColumns, Result[Hit]):
         rows, own = self._structs(np.arange(len(self)))
         names, places = self._coded_names(rows["record"], slice(None))
         motifs, pvalues = Motifs(self._motifs.labels), self._pvalues_of(rows, own)
-        return Hits, (rows, motifs, names.tolist(), 0, self._qvalues, places, self._regions, pvalues)
+        return Hits, (rows, motifs, names.tolist(), 0, self._qvalues, places, self._regions, pvalues, self._nearest)
 
     def __repr__(self) -> str:
         return self._preview(f"<Hits: {len(self):,}>", hit_schema(False, False, False))
 
     def _schema(self) -> list[Column]:
-        return hit_schema(True, self._qvalues is not None, self._regions is not None)
+        return hit_schema(True, self._qvalues is not None, self._regions is not None, self._nearest is not None)
 
     def _values(self, names: Iterable[str], rows: Sequence[int] | None = None) -> dict[str, Values]:
         part = self if rows is None else self[np.asarray(rows)]
@@ -84,7 +86,7 @@ class Hits(HitColumns, Result[Hit]):
         """Iterates over plain values.
 
         Returns:
-            One `Hit` named tuple for each hit.
+            One `Hit` named tuple for each hit. After a scan with genes, each has their three fields too.
         """
         if self._is_short_call and len(self) <= _TUPLES:
             return iter(self._tuples(0, _TUPLES, Hit, self._names[0] if self._names else "0", None, None))
@@ -96,7 +98,8 @@ class Hits(HitColumns, Result[Hit]):
         for first in range(0, len(part), _TUPLES):
             run = slice(part[first], part[first] + _TUPLES)
             extras = (None if each is None else each[run].tolist() for each in (self._qvalues, self._regions))
-            yield from self._tuples(run.start, run.stop, Hit, chroms[first : first + _TUPLES].tolist(), *extras)
+            rows = self._tuples(run.start, run.stop, Hit, chroms[first : first + _TUPLES].tolist(), *extras)
+            yield from self._nearest.taken(run).added_to(rows) if self._nearest else rows
 
     def by_motif(self) -> list[tuple[Match, ...]]:
         """Groups the hits as MOODS does.
@@ -113,7 +116,7 @@ class Hits(HitColumns, Result[Hit]):
             offset: what to add to each start and end.
 
         Returns:
-            New hits; these stay as they are.
+            New hits; these stay as they are. Any genes stay those that the scan found.
 
         Raises:
             OptionError: the offset is not a whole number, or would make a start negative.
@@ -133,13 +136,14 @@ class Hits(HitColumns, Result[Hit]):
             All their hits, in the order given.
 
         Raises:
-            OptionError: there is no part, a part is not `Hits`, or only some have q-values or region names.
+            OptionError: there is no part, a part is not `Hits`, or only some have q-values, names or genes.
         """
         listed = [parts] if isinstance(parts, Hits) else list(parts)
         if not listed or not all(isinstance(part, Hits) for part in listed):
             raise OptionError("concatenate takes one or more Hits")
         qvalues = joined_if_all([part._qvalues for part in listed], "q-values")
         regions = joined_if_all([part._regions for part in listed], "region names")
+        nearest = Nearest.joined([part._nearest for part in listed])
         numbers: dict[layouts.MotifLabel, int] = {}
         renumbered = {
             motifs: np.array([numbers.setdefault(label, len(numbers)) for label in motifs.labels])
@@ -158,7 +162,7 @@ class Hits(HitColumns, Result[Hit]):
                 places.append(own_places + len(names))
                 names += own_names.tolist()
         hits.trim()
-        return Hits(hits, motifs, names, 0, qvalues, np.concatenate(places), regions)
+        return Hits(hits, motifs, names, 0, qvalues, np.concatenate(places), regions, b"", nearest)
 
     def save(self, path: Path, *, format: HitFormat | None = None, bits: bool = False) -> None:
         """Writes the file that `condpwm scan` would, whole or not at all.
@@ -166,18 +170,20 @@ class Hits(HitColumns, Result[Hit]):
         Args:
             path: a name ending in .gz gets BGZF; "-" is standard output.
             format: "tsv", "bed", "gff3", "fimo" or "parquet". The default is from the name.
-            bits: add the log-odds score. Q-values and names are added if the hits have them.
+            bits: add the log-odds score. Q-values, names and genes are added if the hits have them.
 
         Raises:
             OptionError: the format is unknown, or has no room for a column.
             OutputError: the file cannot be written, or a name holds a tab or a line end.
             CondpwmError: Parquet is asked for without the arrow extra.
         """
-        layout = layouts.choose_format(format, path, bits or self._qvalues is not None, self._regions is not None)
+        layout = layouts.choose_format(
+            format, path, bits or self._qvalues is not None, self._regions is not None, self._nearest is not None
+        )
         self._save(path, layout, bits)
 
     def _header(self, layout: str, bits: bool = False) -> bytes:
-        return hit_header(layout, bits, self._qvalues is not None, self._regions is not None)
+        return hit_header(layout, bits, self._qvalues is not None, self._regions is not None, self._nearest is not None)
 
     def _lines(self, layout: str, bits: bool = False) -> Iterator[Buffer]:
         writer = layouts.row_writer(layout, self._motifs.labels, bits)
@@ -190,26 +196,38 @@ class Hits(HitColumns, Result[Hit]):
             chroms = layouts.as_lines(names[places[begins_run]])
             qvalues = None if self._qvalues is None else self._qvalues[part].data
             regions = b"" if self._regions is None else layouts.as_lines(self._regions[part])
-            yield writer.rows(rows.data, self._pvalues_of(rows, own), chroms, 0, qvalues, regions)
+            text = writer.rows(rows.data, self._pvalues_of(rows, own), chroms, 0, qvalues, regions)
+            if self._nearest:
+                text, _ = self._nearest.genes.added_to(text, self._nearest.rows[part].tobytes(), layout)
+            yield text
 
 
 def _qvalues(raw: bytes | bytearray | None) -> NDArray[np.float64] | None:
     return None if raw is None else np.frombuffer(raw)
 
 
-def _regions(batch: PackedHits | None) -> NDArray[np.object_] | None:
-    return None if batch is None or batch.regions is None else np.array(name_list(batch.regions), object)
+def _regions(batch: PackedHits) -> NDArray[np.object_] | None:
+    return None if batch.regions is None else np.array(name_list(batch.regions), object)
 
 
-def named_hits(batches: Iterable[PackedHits], motifs: Motifs) -> Iterable[Hits]:
+def named_hits(
+    batches: Iterable[PackedHits], motifs: Motifs, find_genes: Callable[[PackedHits], Nearest] | None = None
+) -> Iterable[Hits]:
     """One `Hits` for each batch that has any; one empty one if none has."""
+
+    def hits_of(batch: PackedHits) -> Hits:
+        nearest = find_genes(batch) if find_genes else None
+        return Hits(
+            batch.hits, motifs, names, batch.first_record, _qvalues(batch.qvalues), None, _regions(batch), b"", nearest
+        )
+
     lines, names, found = None, [""], False
-    batch = None
+    batch = PackedHits(bytearray(), b"", 0, (0, 0))
     for batch in batches:
         if batch.size:
             if batch.names is not lines:
                 lines, names = batch.names, name_list(batch.names)
             found = True
-            yield Hits(batch.hits, motifs, names, batch.first_record, _qvalues(batch.qvalues), None, _regions(batch))
+            yield hits_of(batch)
     if not found:
-        yield Hits(b"", motifs, [], 0, _qvalues(batch and batch.qvalues), None, _regions(batch))
+        yield hits_of(batch)

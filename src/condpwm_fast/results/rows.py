@@ -1,7 +1,7 @@
 """What an analysis returns: a list of named tuples."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, ClassVar, overload
+from typing import TYPE_CHECKING, ClassVar, Self, overload
 
 from ..messages import counted
 from ..type_aliases import Path
@@ -22,6 +22,23 @@ class Rows(Result[Row], Sequence[Row]):
 
     def __init__(self, rows: Iterable[Row]) -> None:
         self._rows = list(rows)
+
+    def _with_genes(self) -> Self:
+        """For rows that have the fields of their nearest genes too."""
+        from .genes import with_gene_fields
+
+        row_type = with_gene_fields(type(self)._row_type)
+        vars(self).update(_row_type=row_type, columns=tuple(columns_of(row_type)))
+        return self
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_row_type": "_row_type" in vars(self)}  # a class made at run time has no name to pickle
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        has_genes = state.pop("_row_type", False)
+        vars(self).update(state)
+        if has_genes:
+            self._with_genes()
 
     def __len__(self) -> int:
         return len(self._rows)

@@ -1,6 +1,7 @@
 """A scan of files, to batches, tables or a file."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from .. import _scan
@@ -19,7 +20,11 @@ from .pipeline import Pipeline, read_chunks
 
 if TYPE_CHECKING:
     from ..io.regions.region_list import RegionList
+    from ..results.genes import Nearest
+    from ..results.hit_arrays import Motifs
+    from ..results.hits import Hits
     from ..results.table import Table
+    from .nearest_genes import GeneFinder, GeneStarts
     from .region_selection import Selection
 
 
@@ -33,11 +38,17 @@ class Request(NamedTuple):
     names: bool = False
     best: bool = False
     genomic_coordinates: bool = False
+    genes: "GeneStarts | None" = None
 
     def within(self, choice: RegionChoice) -> "Request":
-        if self.genomic_coordinates and choice.regions is not None:
+        if self.genomic_coordinates and choice.has_regions:
             raise OptionError("--regions use the records' own coordinates, so --genomic-coordinates cannot be added")
-        return self._replace(regions=choice.read(self.names))
+        regions = choice.read(self.names)
+        if choice.genes is None or self.layout not in layouts.WITH_GENES:
+            return self._replace(regions=regions)
+        from .nearest_genes import gene_starts
+
+        return self._replace(regions=regions, genes=gene_starts(choice, regions))
 
 
 def selection_for(pipeline: Pipeline, regions: "RegionList", warn: Warn) -> "tuple[Pipeline, Selection]":
@@ -69,6 +80,13 @@ class FileScan:
         self._selection: Selection | None = None
         if request.regions is not None:
             self.pipeline, self._selection = selection_for(pipeline, request.regions, warn)
+        self.genes: GeneFinder | None = None
+        if request.genes:
+            from . import nearest_genes
+
+            # Headers that give genomic coordinates are no names to look for.
+            genome = [] if request.genomic_coordinates else sources
+            self.genes = nearest_genes.GeneFinder(request.genes, genome, pipeline.reader(Workers(1), warn))
         self.bases = self.hits = 0
         self.keeps_order = True  # whether a finished table has a row for each region, in their own order
 
@@ -91,6 +109,27 @@ class FileScan:
             if watch:
                 watch(batch)
             yield batch, made
+
+    def _nearest(self, batch: PackedHits) -> "Nearest":
+        assert self.genes
+        return self.genes.of_hits(batch, self._widths)
+
+    @cached_property
+    def _widths(self) -> bytes:
+        return bytes(label.width for label in self.pipeline.labels)
+
+    def report_genes(self) -> None:
+        if self.genes:
+            self.genes.report(self._warn)
+
+    def found_hits(
+        self, workers: Workers, motifs: "Motifs", watch: Callable[[PackedHits], None] | None = None
+    ) -> "Iterator[Hits]":
+        from ..results.hits import named_hits
+
+        batches = (batch for batch, _ in self._finished(workers, None, watch))
+        yield from named_hits(batches, motifs, self._nearest if self.genes else None)
+        self.report_genes()
 
     def batches(self, workers: Workers) -> Iterator[PackedHits]:
         return (batch for batch, _ in self._finished(workers, None, None))
@@ -121,19 +160,21 @@ class FileScan:
             if request.layout == "parquet":
                 from ..io.hits.parquet import write_parquet
                 from ..results.hit_arrays import Motifs
-                from ..results.hits import named_hits
 
-                batches = (batch for batch, _ in self._finished(workers, None, watch))
-                parts = named_hits(batches, Motifs(labels, pvalues))
+                parts = self.found_hits(workers, Motifs(labels, pvalues), watch)
                 return write_parquet(workers.map(lambda hits: hits._arrow(), parts), file)
             writer = layouts.row_writer(request.layout, labels, request.bits)
 
             def rows(batch: PackedHits) -> memoryview:
                 found = pvalues.of(batch.hits)
-                return writer.rows(
+                text = writer.rows(
                     batch.hits, found, batch.names, batch.first_record, batch.qvalues, batch.regions or b""
                 )
+                if self.genes:
+                    text, _ = self.genes.names.added_to(text, self._nearest(batch).rows.data, request.layout)
+                return text
 
             texts = (text for _, text in self._finished(workers, rows, watch) if text)
-            header = hit_header(request.layout, request.bits, request.qvalues, request.names)
-            return write_text(under_header(header, texts), path, file, workers)
+            header = hit_header(request.layout, request.bits, request.qvalues, request.names, bool(self.genes))
+            write_text(under_header(header, texts), path, file, workers)
+            return self.report_genes()

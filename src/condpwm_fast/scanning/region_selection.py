@@ -48,7 +48,7 @@ class Selection:
         self._genome = sources, reader
 
     @cached_property
-    def _record_names(self) -> set[str]:
+    def record_names(self) -> set[str]:
         return record_names(*self._genome) if self._genome else set()
 
     @cached_property
@@ -60,7 +60,7 @@ class Selection:
         self._check_alias(name)
         if (number := self._by_spelling(name)) >= 0:
             return number
-        if (number := self.chroms.by_code(name, lambda: self._record_names)) >= 0:
+        if (number := self.chroms.by_code(name, lambda: self.record_names)) >= 0:
             note(f"the {self.noun}s' {excerpt(self.chroms.names[number])} is taken for {excerpt(name)}")
         return number
 
@@ -85,7 +85,7 @@ class Selection:
             self._prefix_pair = self._prefix_pair or (self.chroms.names[number], name)
             if self._takes_prefix is None:
                 # A genome may have both 'chr4' and '4', as with a spike-in.
-                self._takes_prefix = self._record_names.isdisjoint(self.chroms.exact)
+                self._takes_prefix = self.record_names.isdisjoint(self.chroms.exact)
         return number if self._takes_prefix else -1
 
     def stretches(self, reach: int, name: str) -> list[tuple[int, int]]:
@@ -110,10 +110,27 @@ class Selection:
 
     def report(self, widths: Sequence[int], warn: Warn) -> None:
         self.report_names(warn)
-        if count := self.index.overhangs():
+        if count := self._overhangs():
             warn(f"found {counted(count, 'region')} reaching past the end of the sequence; is it the same assembly?")
         self._report_whole_records(warn)
         self._report_narrow(widths, warn)
+
+    def _overhangs(self) -> int:
+        if not (count := self.index.overhangs()) or not self.regions.stop_at_ends:
+            return count
+        lengths, numbers = self.index.lengths_met(), self.chroms.numbers
+        return sum(
+            0 <= lengths[numbers[chrom]] <= start
+            for chrom, start in zip(self.regions.chrom_numbers, self.regions.starts, strict=True)
+        )
+
+    def ends_of(self, regions: Iterable[int]) -> list[int]:
+        """Of these regions, once their sequences have been read that far."""
+        lengths, numbers, given = self.index.lengths_met(), self.chroms.numbers, self.regions
+        spans = (
+            (given.starts[each], given.ends[each], lengths[numbers[given.chrom_numbers[each]]]) for each in regions
+        )
+        return [length if given.stop_at_ends and start < length < end else end for start, end, length in spans]
 
     def count_on(self, numbers: Sequence[int]) -> int:
         return sum(map(self.index.count_on, numbers))

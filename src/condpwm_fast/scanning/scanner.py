@@ -24,7 +24,7 @@ from ..model.score_matrix import score_matrices, stand_in
 from ..model.threshold import KINDS
 from ..results.hit_arrays import Motifs
 from ..results.hit_columns import Names
-from ..results.hits import Hits, named_hits
+from ..results.hits import Hits
 from ..results.table import Table
 from ..runtime import Workers
 from ..type_aliases import (
@@ -32,12 +32,15 @@ from ..type_aliases import (
     Background,
     Detector,
     Gate,
+    GeneList,
     Kernel,
     MatrixKind,
     MatrixLike,
     Order,
     Overlaps,
+    Path,
     PerMotif,
+    PromoterSpan,
     Regions,
     SequenceFiles,
     SequenceLike,
@@ -322,6 +325,9 @@ class Scanner:
         regions_from: Literal[0, 1] | None = None,
         aliases: Aliases | None = None,
         split: bool = False,
+        genes: Path | None = None,
+        promoters: PromoterSpan | None = None,
+        gene_list: GeneList | None = None,
     ) -> Iterator[Hits]:
         """Streams the sites in sequence files.
 
@@ -337,6 +343,9 @@ class Scanner:
             regions_from: whether the regions' starts count from 0, as in BED, or from 1. The default is by format.
             aliases: other names of the chromosomes, as UCSC's chromAlias table or a mapping.
             split: take each block of a BED12 as a region.
+            genes: an annotation, such as a GTF. Each hit gains `gene`, `gene_id` and `tss_distance`.
+            promoters: the bases before each gene's TSS and from it on, as (500, 100). They become the regions.
+            gene_list: use only these genes: a file, or their names or identifiers.
 
         Returns:
             At least one batch, each of bounded size. `Hits.concatenate` joins them.
@@ -346,13 +355,14 @@ class Scanner:
         """
         sources = as_sources(source)
         request = Request(qvalues=qvalues, best=best, names=names, genomic_coordinates=genomic_coordinates)
-        request = request.within(RegionChoice(regions, around, regions_from, aliases, split))
+        choice = RegionChoice(regions, around, regions_from, aliases, split)
+        request = request.within(choice.with_genes(genes, promoters, gene_list, are_shown=True))
         scan = FileScan(self._pipeline, sources, request, warn)
 
         def stream() -> Iterator[Hits]:
             process = os.getpid()
             with self._workers() as workers:
-                for hits in named_hits(scan.batches(workers), self._motifs):
+                for hits in scan.found_hits(workers, self._motifs):
                     yield hits
                     if os.getpid() != process:  # its threads are gone, and its place in the file is shared
                         raise CondpwmError("this scan began before the process forked; start a new one in the child")
@@ -389,12 +399,16 @@ class Scanner:
         regions_from: Literal[0, 1] | None = None,
         aliases: Aliases | None = None,
         split: bool = False,
+        genes: Path | None = None,
+        promoters: PromoterSpan | None = None,
+        gene_list: GeneList | None = None,
     ) -> Table:
         """Sums the hits in each record or region of sequence files.
 
         Args:
             source, regions, around, names, genomic_coordinates, regions_from, aliases, split: as `scan_file` takes
                 them.
+            genes, promoters, gene_list: give a row for each gene's promoter, with its name.
             order: "genome" lists the regions that lie on a record, by place. "input" lists every region, as given.
 
         Returns:
@@ -403,8 +417,9 @@ class Scanner:
         Raises:
             InputError: a file cannot be read, or no region matches a record.
         """
-        request = Request(names=names, genomic_coordinates=genomic_coordinates)
-        request = request.within(RegionChoice(regions, around, regions_from, aliases, split))
+        request = Request(names=names or promoters is not None, genomic_coordinates=genomic_coordinates)
+        choice = RegionChoice(regions, around, regions_from, aliases, split)
+        request = request.within(choice.with_genes(genes, promoters, gene_list))
         with self._workers() as workers:
             return Table.concatenate(FileScan(self._pipeline, as_sources(source), request, warn).tables(workers, order))
 

@@ -85,6 +85,8 @@ class Tabulator:
         else:
             chroms = self._record_names(batch, records)
             regions = self._region_names(rows["number"]) if self._selection else chroms if self._with_names else None
+        if self._selection and self._selection.regions.stop_at_ends:
+            end = np.array(self._selection.ends_of(rows["number"].tolist()), np.int64)
         labels = {"chrom": chroms, "start": start, "end": end, "region": regions}
         labels["_word"] = self._words(rows["number"])
         return Table._of(cells, labels | self._columns), rows["number"].astype(np.int64)
@@ -123,7 +125,8 @@ class Tabulator:
             items += table._sparse().listed.view(np.uint8).data
             sizes.append(np.diff(table._sparse().bounds))
         cells = Cells(np.cumsum(np.concatenate(sizes)), np.frombuffer(items, CELL), np.ones(count, bool))
-        starts, ends = np.array(regions.starts), np.array(regions.ends)
+        starts = np.array(regions.starts)
+        ends = np.array(self._selection.ends_of(range(len(regions))) if regions.stop_at_ends else regions.ends)
         step = min(PART_ROWS, _PART_CELLS * len(rows) // (len(cells.items) + 1) + 1)
 
         def part(first: int) -> Table:

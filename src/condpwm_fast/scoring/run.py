@@ -21,7 +21,19 @@ from ..scanning.encoded import Encoded
 from ..scanning.file_scan import Request, selection_for
 from ..scanning.pipeline import Pipeline, read_chunks
 from ..scanning.scanner import Scanner
-from ..type_aliases import Aliases, Background, Gate, Genome, Progress, Regions, ScoreValue, Strand
+from ..type_aliases import (
+    Aliases,
+    Background,
+    Gate,
+    GeneList,
+    Genome,
+    Path,
+    Progress,
+    PromoterSpan,
+    Regions,
+    ScoreValue,
+    Strand,
+)
 from .matrix import Filler, flank_for
 from .targets import Targets, at_origins, records_of, regions_of, whole_records
 
@@ -87,6 +99,9 @@ def scores(
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
     split: bool = False,
+    genes: Path | None = None,
+    promoters: PromoterSpan | None = None,
+    gene_list: GeneList | None = None,
     names: bool | Iterable[object] = False,
     genomic_coordinates: bool = False,
     strand: Strand | None = None,
@@ -104,6 +119,7 @@ def scores(
         models: anything that `read_motifs` takes; or a Scanner, whose tables repeated calls then reuse. Its
             threshold and masking play no part.
         regions, around, regions_from, aliases, split, genomic_coordinates: as `Scanner.scan_file` takes them.
+        genes, promoters, gene_list: take promoters as the regions, as `Scanner.scan_file` does.
         value: the best window's "bits" or "energy"; or "affinity", which is log2 of the sum of 2^bits over all windows.
         sites: also find where each best window lies.
         names: True gives each row its `region`. Or give a name for each sequence, as `scan_many` takes them.
@@ -138,10 +154,13 @@ def scores(
             "a Scanner has its own strand, gate, background, pseudocount and skip_masked; set them in Scanner(...)"
         )
     given_names = names if isinstance(names, Iterable) else None
-    if given_names is not None and regions is not None:
+    if given_names is not None and (regions is not None or promoters is not None):
         raise OptionError("regions have their own names; give names=True for those")
-    request = Request(names=given_names is None and bool(names), genomic_coordinates=genomic_coordinates)
-    request = request.within(RegionChoice(regions, around, regions_from, aliases, split))
+    request = Request(
+        names=given_names is None and (bool(names) or promoters is not None), genomic_coordinates=genomic_coordinates
+    )
+    choice = RegionChoice(regions, around, regions_from, aliases, split)
+    request = request.within(choice.with_genes(genes, promoters, gene_list))
     progress = progress or (lambda *_: None)
     with (
         Workers(pipeline.settings.threads if threads is None else threads) as workers,

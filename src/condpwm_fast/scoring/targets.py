@@ -153,6 +153,8 @@ def regions_of(
     offsets, order = np.append(0, found.offsets).astype(np.int64), np.argsort(places)
     given = np.frombuffer(regions.chrom_numbers, np.int64)
     chroms, starts, ends = np.array(selection.chroms.numbers)[given], np.array(regions.starts), np.array(regions.ends)
+    if regions.stop_at_ends:
+        ends = np.array(selection.ends_of(range(len(regions))))
     wanted = chroms << _CHROM_SHIFT | np.minimum(starts, (1 << _CHROM_SHIFT) - 1)
     stretch = order[np.searchsorted(places[order], wanted, "right") - 1]
     floor, ceiling = offsets[stretch], offsets[stretch + 1]

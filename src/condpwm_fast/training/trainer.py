@@ -12,12 +12,14 @@ from ..model.counts import PSEUDOCOUNT
 from ..model.model import MatrixPartner, Model
 from ..type_aliases import (
     Aliases,
+    GeneList,
     MatrixKind,
     MatrixLike,
     Method,
     Path,
     PeakSource,
     Progress,
+    PromoterSpan,
     Regions,
     SequenceFiles,
     Untyped,
@@ -75,6 +77,9 @@ def train(
     regions_from: Literal[0, 1] | None = None,
     aliases: Aliases | None = None,
     split: bool = False,
+    genes: Path | None = None,
+    promoters: PromoterSpan | None = None,
+    gene_list: GeneList | None = None,
     keep_repeats: bool = False,
     skip_masked: bool = False,
     matrix_kind: MatrixKind | None = None,
@@ -101,6 +106,7 @@ def train(
         peaks, control, shuffles, regions, around, keep_repeats, skip_masked, threads: in place of sites, as `enrich`
             takes them.
         regions_from, aliases, split: for the regions or the sites' places, as `Scanner.scan_file` takes them.
+        genes, promoters, gene_list: take promoters as the regions, as `Scanner.scan_file` does.
         matrix_kind: of the anchor, the library and the partners, as `read_motifs` takes it.
         anchor: the motif that the peaks are for. By default the library's three most enriched compete.
         library: the motifs among which to seek the peaks' partner.
@@ -121,6 +127,7 @@ def train(
     if peaks is None:
         _refuse("peaks", anchor=anchor, library=library, control=control, regions=regions, around=around)
         _refuse("peaks", keep_repeats=keep_repeats or None, skip_masked=skip_masked or None, shuffles=shuffles)
+        _refuse("peaks", split=split or None, genes=genes, promoters=promoters, gene_list=gene_list)
         if partner is None:
             raise OptionError("give --peaks, or known sites and their --partner")
         return train_from_sites(
@@ -141,7 +148,7 @@ def train(
     candidates = Candidates(
         None if anchor is None else load_model(anchor), motifs, motifs if partner is None else _partner_models(partner)
     )
-    choice = RegionChoice(regions, around, regions_from, aliases, split)
+    choice = RegionChoice(regions, around, regions_from, aliases, split).with_genes(genes, promoters, gene_list)
     seed = whole_number("seed", seed, 0, MAX_SEED)
     is_stranded = any(each.rna for each in ([candidates.anchor] if candidates.anchor else motifs))
     options = PeakReading(choice, keep_repeats, skip_masked, threads=threads, is_stranded=is_stranded)

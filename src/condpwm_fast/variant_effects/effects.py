@@ -16,15 +16,17 @@ from ..io.tables.aliases import read_aliases
 from ..io.tables.fields import MINUS
 from ..io.variants.alleles import Alleles, read_alleles
 from ..messages import counted, note
+from ..results.genes import Nearest
 from ..results.hit_arrays import Motifs
 from ..runtime import Workers
+from ..scanning.nearest_genes import GeneFinder, gene_starts
 from ..scanning.pipeline import Pipeline
 from ..scanning.region_selection import record_names
 from ..structs import CHANGE
 from ..type_aliases import Buffer, Path, Progress, SequenceFile, Untyped
 from .agreement import MISMATCHED, UNDECIDED, Counts, judge, looks_wrong
 from .allele_context import AlleleContext, Task, starts_row, within
-from .effect_rows import Changes, rows_from
+from .effect_rows import Changes, NamedVariantEffects, VariantEffects, rows_from
 from .file_order import Found, in_file_order
 from .largest import Largest
 from .provisional import settle_provisional
@@ -52,6 +54,8 @@ class VariantScan:
         if pipeline.settings.gate == "context" or pipeline.settings.skip_masked:
             raise OptionError("variants takes neither the gate 'context' nor skip_masked; leave them out")
         self._aliases, self._regions = read_aliases(choice.aliases), choice._replace(aliases=None).read()
+        starts = choice.genes and gene_starts(choice._replace(aliases=None), None)._replace(aliases=self._aliases)
+        self.genes = GeneFinder(starts, sources, pipeline.reader(Workers(1), warn)) if starts else None
         if self._regions:
             self._regions.aliases = self._aliases
             if pipeline.follows_regions and MINUS in self._regions.strands:
@@ -59,6 +63,7 @@ class VariantScan:
         self.counts, self.effects, self._progress, self._is_doubtful = Counts(), 0, progress, False
         self.largest = Largest(top)
         self._rows_of: Callable[[Changes, bool], list[Untyped]]  # once the alleles are read
+        self._nearest: Callable[[GeneFinder, Changes], Nearest]
 
     def _found(self, workers: Workers, as_text: bool) -> Iterator[Found]:
         alleles = read_alleles(self._path, workers, warn)
@@ -88,13 +93,19 @@ class VariantScan:
         motifs = Motifs(pipeline.labels)
         self._rows_of = lambda changes, names: rows_from(changes, alleles, context.record_names, motifs, names)
 
+        self._nearest = lambda genes, changes: genes.of_spans(
+            context.record_names, *(changes[each] for each in ("chrom", "start", "end"))
+        )
+
         def compare(task: Task) -> tuple[Found, Changes]:
             rows = comparer.changes(task.letters, task.settings.data)
             changes = np.frombuffer(rows, CHANGE)
             sizes = np.full(len(changes), CHANGE.itemsize)
             if as_text:
                 rows, packed = writer.rows(rows, task.chroms)
-                sizes = np.frombuffer(packed, np.int64)
+                if self.genes:
+                    rows, longer = self.genes.names.added_to(rows, self._nearest(self.genes, changes).rows.data)
+                sizes = np.frombuffer(longer if self.genes else packed, np.int64)
             numbers = task.settings["allele"]
             by_allele = np.bincount(np.searchsorted(numbers, changes["allele"]), sizes, len(numbers))
             return Found(numbers, by_allele.astype(np.int64), rows), changes
@@ -113,6 +124,8 @@ class VariantScan:
         # What is left on a record lies past its end.
         outcomes[(outcomes == 0) & (np.array(context.selection.index.lengths_met()) >= 0)[context.chroms]] = MISMATCHED
         self.counts = judge(alleles, outcomes, is_first, warn)
+        if self.genes:
+            self.genes.report(warn)
 
     def text(self, workers: Workers) -> Iterator[Buffer]:
         """The rows of a TSV file. None is given while the genome looks like the wrong one."""
@@ -129,8 +142,13 @@ class VariantScan:
 
     def rows(self, workers: Workers) -> Iterator[list[Untyped]]:
         """In parts."""
-        for changes in in_file_order(self._found(workers, as_text=False)):
-            yield self._rows_of(np.frombuffer(memoryview(changes), CHANGE), self._names)
+        for packed in in_file_order(self._found(workers, as_text=False)):
+            rows = self._rows_of(changes := np.frombuffer(memoryview(packed), CHANGE), self._names)
+            yield self._nearest(self.genes, changes).added_to(rows) if self.genes else rows
+
+    def result(self, rows: list[Untyped]) -> VariantEffects | NamedVariantEffects:
+        found = (NamedVariantEffects if self._names else VariantEffects)(rows, *self.counts)
+        return found._with_genes() if self.genes else found
 
 
 def _is_light(task: Task) -> bool:

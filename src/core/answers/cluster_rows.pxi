@@ -112,3 +112,20 @@ def cluster_values(clusters, int64_t rank, motifs):
         weight = <double>cluster.weight / WEIGHT_UNIT
         rows.append((*place, score_of(cluster), ".", cluster.sites, weight, cluster.is_tandem != 0, counts))
     return rows
+
+
+def cluster_places(clusters):
+    """Their records' distinct names; and int64 columns of each one's place among those, its start and its end."""
+    cdef View view = View(clusters)
+    cdef Buffer pointers = listed_clusters(view), columns = Buffer()
+    cdef size_t count = pointers.size // sizeof(Cluster*), i
+    cdef int64_t* out = <int64_t*>columns.zeros(24 * count)
+    cdef const Cluster* cluster
+    cdef dict places = {}
+    cdef list names = []
+    for i in range(count):
+        cluster = (<const Cluster**>pointers.data)[i]
+        out[i], out[count + i], out[2 * count + i] = places.setdefault(cluster.record, len(names)), cluster.start, cluster.end
+        if out[i] == len(names):
+            names.append(record_name(cluster)[:cluster.name_size].decode())
+    return names, columns.to_bytes()

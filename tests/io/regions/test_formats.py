@@ -246,6 +246,7 @@ def check_read(source, peaks, kept, **options):
     assert list(read_regions(source, around=0, **options).starts) == middles
 
 
+@pytest.mark.filterwarnings("ignore:.*seems to hold genes")
 @pytest.mark.parametrize("kind", WRITERS)
 def test_one_peak_set_in_every_format(write, kind):
     writer, kept = WRITERS[kind]
@@ -255,7 +256,7 @@ def test_one_peak_set_in_every_format(write, kind):
             check_read(write("peaks", content), peaks, kept)
 
 
-@pytest.mark.filterwarnings("ignore:.*from 0 or 1")
+@pytest.mark.filterwarnings("ignore:.*from 0 or 1", "ignore:.*seems to hold genes")
 @pytest.mark.parametrize("kind", [kind for kind in WRITERS if kind not in ("rtracklayer", "pandas")])
 def test_every_layout_in_every_separator_and_quoting(write, kind):
     writer, kept = WRITERS[kind]

@@ -51,6 +51,9 @@ class RegionOptions(RunOptions):
     regions_from: Literal[0, 1] | None
     aliases: str | None
     split: bool
+    genes: str | None
+    promoters: str | None
+    gene_list: str | None
     index: bool
 
 
@@ -93,6 +96,7 @@ _HEADINGS = {
     "Threshold": "specificity pvalue energy min_bits relative_score own_thresholds relax",
     "Which sites count": "gate overlaps strand skip_masked keep_repeats best",
     "Regions": "regions around split regions_from aliases index genomic_coordinates",
+    "Genes": "genes promoters gene_list",
     "Output": "output layout names bits qvalues summary order value nonzero compress",
     "Running": "threads quiet help",
 }
@@ -234,6 +238,20 @@ region_options = _together(
         help="Take N bases on each side of each region's summit, or else its centre.",
     ),
     click.option("--split", is_flag=True, help="Take each block of a BED12 as a region, so that introns are left out."),
+    click.option(
+        "--genes", metavar="FILE",
+        help="An annotation: GTF, GFF3, BED6, BED12 or a UCSC gene table. In scan, clusters and variants, each row "
+        "gains its nearest gene. plot draws the genes.",
+    ),
+    click.option(
+        "--promoters", metavar="UP:DOWN",
+        help="Take each gene's promoter as a region: UP bases before its outermost TSS, and DOWN from it on, as in "
+        "500:100.",
+    ),
+    click.option(
+        "--gene-list", metavar="FILE",
+        help="Use only these genes, by name or identifier. enrich tests their promoters against the other promoters.",
+    ),
     click.option(
         "--index", is_flag=True,
         help="Build each FASTA's .fai (and .gzi) index if it is missing or stale. Then only the regions are read.",

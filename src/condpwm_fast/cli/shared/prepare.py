@@ -56,10 +56,12 @@ def as_scan_options(
     return cast(ScanOptions, filled)
 
 
+def region_inputs(options: RegionOptions) -> list[str | None]:
+    return [*options["regions"], options["aliases"], options["genes"], options["gene_list"]]
+
+
 def inputs_of(options: ScanOptions) -> list[str | None]:
-    return read_once(
-        [*options["files"], *options["model"], *options["regions"], options["background"], options["aliases"]]
-    )
+    return read_once([*options["files"], *options["model"], options["background"], *region_inputs(options)])
 
 
 def read_once(inputs: list[str | None]) -> list[str | None]:
@@ -68,22 +70,30 @@ def read_once(inputs: list[str | None]) -> list[str | None]:
     return inputs
 
 
-def regions_of(options: RegionOptions) -> RegionChoice:
-    return RegionChoice(
+def regions_of(options: RegionOptions, shows_genes: bool) -> RegionChoice:
+    choice = RegionChoice(
         options["regions"] or None, options["around"], options["regions_from"], options["aliases"], options["split"]
     )
+    return choice.with_genes(options["genes"], options["promoters"], options["gene_list"], shows_genes)
 
 
-def request_of(options: ScanOptions, request: Request) -> Request:
-    """Adds what all scanning commands can ask for."""
-    request = request._replace(
-        names=request.names or options["names"], genomic_coordinates=options["genomic_coordinates"]
+def wants_gene_columns(options: RegionOptions) -> bool:
+    """Whether --genes is there for them alone, so that a format with no room must be refused."""
+    return options["genes"] is not None and options["promoters"] is None
+
+
+def request_of(options: ScanOptions, request: Request, shows_genes: bool = False) -> Request:
+    """Adds what all scanning commands can ask for. Where no gene is shown, promoters bring their names."""
+    names = request.names or options["names"] or (options["promoters"] is not None and not shows_genes)
+    return request._replace(names=names, genomic_coordinates=options["genomic_coordinates"]).within(
+        regions_of(options, shows_genes)
     )
-    return request.within(regions_of(options))
 
 
 def hit_request(options: HitOptions, output: str, best: bool = False) -> Request:
-    layout = choose_format(options["layout"], output, options["qvalues"] or options["bits"], options["names"])
+    layout = choose_format(
+        options["layout"], output, options["qvalues"] or options["bits"], options["names"], wants_gene_columns(options)
+    )
     return Request(layout, qvalues=options["qvalues"], bits=options["bits"], best=best)
 
 
@@ -103,7 +113,7 @@ def arguments_of(options: Mapping[str, object], *used: str) -> dict[str, Untyped
 def prepare_peaks(
     peaks: str, options: PeakOptions, outputs: Sequence[str | None], inputs: Sequence[str | None]
 ) -> None:
-    protect_inputs(outputs, read_once([peaks, *options["regions"], options["aliases"], *inputs]))
+    protect_inputs(outputs, read_once([peaks, *region_inputs(options), *inputs]))
     if options["index"]:
         build_indexes([peaks], options["threads"])
 
@@ -192,11 +202,13 @@ def prepared_pipeline(
 
 
 @contextmanager
-def file_scan(options: ScanOptions, outputs: Sequence[str | None], request: Request) -> Iterator[FileScan]:
+def file_scan(
+    options: ScanOptions, outputs: Sequence[str | None], request: Request, shows_genes: bool = False
+) -> Iterator[FileScan]:
     """Checks everything, lends out the run, and closes with one line."""
     started = time.perf_counter()
     inputs_of(options)  # before the regions can use up standard input
-    request = request_of(options, request)
+    request = request_of(options, request, shows_genes)
     with (
         prepared_pipeline(options, outputs) as (pipeline, files),
         progress_bar(files, request.regions is None, options["quiet"]) as progress,

@@ -25,11 +25,12 @@ HEADERS = {  # but for TSV, whose columns vary
     "gff3": b"##gff-version 3\n",
     "fimo": b"motif_id\tmotif_alt_id\tsequence_name\tstart\tstop\tstrand\tscore\tp-value\tq-value\tmatched_sequence\n",
 }
+WITH_GENES = ("tsv", "gff3", "parquet")
 TABLE_FORMATS: tuple[TableFormat, ...] = ("tsv", "parquet", "mtx", "h5ad")
 
 
 def choose_format(
-    requested: HitFormat | None, path: Path, extra_columns: bool = False, names: bool = False
+    requested: HitFormat | None, path: Path, extra_columns: bool = False, names: bool = False, genes: bool = False
 ) -> HitFormat:
     layout = format_for(path, FORMATS, "hits", requested)
     if layout == "bed" and extra_columns:
@@ -38,6 +39,8 @@ def choose_format(
         raise OptionError(
             f"{layout} has no columns for the region's and the factor's names; use the format tsv or gff3"
         )
+    if genes and layout not in WITH_GENES:
+        raise OptionError(f"{layout} has no columns for the nearest gene; use the format tsv or gff3")
     return layout
 
 
@@ -85,7 +88,7 @@ class MotifLabel(NamedTuple):
         )
 
 
-def _gff3_escaped(text: str) -> str:
+def gff3_escaped(text: str) -> str:
     return re.sub("[%;=&,]", lambda found: f"%{ord(found[0]):02X}", text)
 
 
@@ -94,7 +97,7 @@ def spelled_labels(layout: str, labels: Sequence[MotifLabel]) -> list[tuple[byte
 
     def texts(label: MotifLabel) -> tuple[str, str]:
         if layout == "gff3":
-            return _gff3_escaped(label.name), f";motif_name={_gff3_escaped(label.factor)}"
+            return gff3_escaped(label.name), f";motif_name={gff3_escaped(label.factor)}"
         return f"{label.name}\t{label.alt_name}" if layout == "fimo" else label.name, f"\t{label.factor}"
 
     encoded = [(name.encode(), factor.encode()) for name, factor in map(texts, labels)]

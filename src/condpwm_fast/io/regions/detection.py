@@ -11,6 +11,7 @@ from ..tables.table import Table
 from .known import CONTENTS, HEADINGS, SHAPES, Shape
 from .layouts import SOUGHT, UNSTATED, RegionLayout, from_headings, with_strand
 
+_GENE_BASES = 1000
 _MEASURE = r"(?i)[-+]?[0-9.,]*[0-9]\.?(e[-+]?[0-9]+)?|-?inf|nan?|\.|"
 
 
@@ -171,10 +172,28 @@ def _layout(table: Table, statements: str, is_named_bed: bool) -> RegionLayout:
     raise _no_coordinates(table)
 
 
+def _is_like_gene(row: Row) -> bool:
+    if field(row, 5) not in ("+", "-") or not (row[1].isdecimal() and row[2].isdecimal()):
+        return False
+    return float(row[2]) - float(row[1]) > _GENE_BASES
+
+
+def _is_annotation(table: Table, layout: RegionLayout) -> bool:
+    rows = table.sample
+    if layout.kind == "GFF":
+        return any(re.search(r"(?i)gene|transcript|rna|exon|cds", field(row, 2)) for row in rows)
+    if layout.kind == "UCSC" and not table.headings:
+        return layout.strand == layout.start - 1
+    if layout.kind == "BED" and layout.strand == 5:  # stranded peaks, as of CLIP, are far shorter than genes
+        return mostly(rows, _is_like_gene)
+    return layout.kind in ("BED12", "BioMart") or "txstart" in normal(table.headings)
+
+
 def detect(table: Table) -> RegionLayout:
     named = re.findall(
         r"(?i)\.(bed[0-9]*)(?:\.b?gz)?$|((?:narrow|broad)peak)(?:\.(?:bed|txt))?(?:\.b?gz)?$", table.name
     )
     statements = "\n".join([*table.remarks, *map("".join, named)]).lower()
     with table.naming_lines(table.top_line):
-        return _layout(table, statements, bool(named))._replace(thousands=table.thousands)
+        layout = _layout(table, statements, bool(named))
+    return layout._replace(thousands=table.thousands, is_annotation=_is_annotation(table, layout))

@@ -5,6 +5,7 @@ import re
 from ...errors import InputError
 from ...messages import examples, excerpt
 from ...type_aliases import Path
+from ..streams import Input
 from ..tables.fields import field
 from ..tables.table import Compiled, Table, open_table
 from .detection import detect
@@ -71,11 +72,15 @@ def _add_places(regions: RegionBuilder, table: Table, layout: RegionLayout, labe
     return layout._replace(first=first, doubt=doubt)
 
 
+def check_kind(source: Input, what: str) -> None:
+    for pattern, kind in _OTHER_KINDS.items():
+        if re.match(pattern, source.head.removeprefix(b"\xef\xbb\xbf").lstrip()):
+            raise InputError(f"{source.name}, line 1: this is not {what} but {kind.replace('--regions', f'--{what}')}")
+
+
 def add_file(regions: RegionBuilder, path: Path) -> None:
     with open_table(path) as opened:
-        for pattern, kind in _OTHER_KINDS.items():
-            if re.match(pattern, opened.source.head.removeprefix(b"\xef\xbb\xbf").lstrip()):
-                raise InputError(f"{opened.source.name}, line 1: this is not regions but {kind}")
+        check_kind(opened.source, "regions")
         table = opened.table("regions, such as BED", MAX_FILE_MB, columns_by_role)
         layout = detect(table).counting_from(regions.first)
         label = _label_column(regions, table, layout)

@@ -35,6 +35,7 @@ class RegionLayout(NamedTuple):
     summit_is_offset: bool = True
     summit_first: int = 0  # what an offset counts from
     one_is_minus: bool = False
+    is_annotation: bool = False  # its rows are genes or their parts
     thousands: str = ""
     doubt: str = ""  # about `first`, for a warning
     summit_doubt: str = ""

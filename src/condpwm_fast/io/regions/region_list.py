@@ -26,6 +26,7 @@ class RegionList:
     uncut: bytes = b""  # with `around`, two int64 for each as it was given, if they are wanted
     words: list[str] | None = None  # as written, if each was given as one word, such as chr1:100-601
     labels: list[str] = field(default_factory=list, repr=False)  # each one's field in a column, if one is wanted
+    stop_at_ends: bool = False  # one that reaches past the end of its sequence is cut there, and is no fault
 
     def __len__(self) -> int:
         return len(self.starts)

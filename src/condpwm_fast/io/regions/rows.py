@@ -89,7 +89,12 @@ def say_layout(regions: RegionBuilder, source: str, layout: RegionLayout) -> Non
         note(f"{source}: {layout.choice}")
     if layout.summit_doubt and regions.around is not None:
         warn(f"{source}: {layout.summit_doubt}")
-    if regions.has_blocks and not regions.split:
+    if layout.is_annotation and regions.around is not None:
+        warn(
+            f"{source} seems to hold genes, and --around takes each one's middle; for their starts, give it as "
+            "--genes, with --promoters UP:DOWN"
+        )
+    elif regions.has_blocks and not regions.split:
         warn(f"{source}: its blocks are ignored, so introns are scanned too; --split keeps to the blocks")
     elif regions.split and layout.blocks < 0:
         warn(f"{source} is not BED12 and has no blocks, so --split changes nothing in it")

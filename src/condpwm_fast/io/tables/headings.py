@@ -49,8 +49,10 @@ def _column_kinds(rows: Rows) -> dict[int, str]:
     return {column: kind for (column, kind), count in counts.items() if kind and 2 * count > len(rows)}
 
 
-def first_row(rows: Rows, names_columns: Callable[[Row], object]) -> int:
+def first_row(rows: Rows, names_columns: Callable[[Row], object], is_list: bool) -> int:
     """The index of the first row of data. Above it lie any titles and then any heading line."""
+    if is_list:
+        return next((index + 1 for index, row in enumerate(rows[:_MOST_TITLES]) if names_columns(row)), 0)
     body = rows[len(rows) // 2 :]
     kinds = _column_kinds(body)
     starts_with_place = mostly(body, lambda row: is_place(field(row, 0)))

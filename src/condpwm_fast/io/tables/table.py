@@ -57,10 +57,15 @@ def _line_end(block: bytes, start: int) -> int:
 
 
 class Table:
-    """`names_columns` knows a heading line by its words. `line` is the number of the last line that was read."""
+    """`names_columns` knows a heading line by its words. `line` is the number of the last line that was read.
 
-    def __init__(self, source: Input, names_columns: Callable[[Row], object], is_workbook: bool = False) -> None:
-        self.name = source.name
+    A list has no numbers to know its rows by. So it has titles only above a heading line, and its rows may be ragged.
+    """
+
+    def __init__(
+        self, source: Input, names_columns: Callable[[Row], object], is_workbook: bool = False, is_list: bool = False
+    ) -> None:
+        self.name, self._is_list = source.name, is_list
         self.line = -is_workbook  # a workbook's text starts with a line that states its separator
         self.remarks: list[str] = []  # comments and titles above the rows
         self.headings: list[str] = []  # one for each column, if there are any
@@ -72,7 +77,7 @@ class Table:
         lines = lines[bool(stated) :]
         self.separator: str | None = stated[1] if stated else choose_separator([each.text for each in lines])
         rows = [split_line(each.text, self.separator) for each in lines]
-        first = first_row(rows, names_columns)
+        first = first_row(rows, names_columns, is_list)
         self.sample = rows[first:]
         self.is_plain = not any(each.text.startswith('"') for each in lines)  # its fields are not quoted
         self.width = Counter(map(len, self.sample)).most_common(1)[0][0] if self.sample else 0
@@ -178,7 +183,7 @@ class Table:
     @property
     def can_shift(self) -> bool:
         """Whether a stray separator, or an empty field between spaces, would move a row's columns."""
-        return self.separator != "\t"
+        return self.separator != "\t" and not self._is_list
 
     def _check_fit(self, line: str, row: list[str]) -> None:
         is_headed = bool(self.headings) and not self.is_commented
@@ -229,11 +234,16 @@ class TableInput(NamedTuple):
     source: Input
     is_workbook: bool
 
-    def table(self, what: str, limit_mb: int | None, names_columns: Callable[[Row], object]) -> Table:
+    def table(
+        self, what: str, limit_mb: int | None, names_columns: Callable[[Row], object], is_list: bool = False
+    ) -> Table:
         """With a limit the text is held back, so that a file past it is refused before its rows can fill the memory."""
         pieces = checked_pieces(self.source, what, limit_mb)
         table = Table(
-            self.source._replace(pieces=held_back(pieces) if limit_mb else pieces), names_columns, self.is_workbook
+            self.source._replace(pieces=held_back(pieces) if limit_mb else pieces),
+            names_columns,
+            self.is_workbook,
+            is_list,
         )
         if not (table.sample or table.headings or table.remarks):
             raise InputError(f"{table.name} is empty; expected {what}")

@@ -1,0 +1,1 @@
+"""Gene annotations, gene lists and promoters."""

@@ -1,0 +1,109 @@
+"""Finds the nearest gene of each row, on the genome's own names for the chromosomes."""
+
+from array import array
+from collections.abc import Mapping, Sequence
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _scan
+from ..array_types import Integers
+from ..errors import InputError, Warn
+from ..io.regions.options import RegionChoice
+from ..io.regions.region_list import RegionList
+from ..io.sequences.reader import Reader
+from ..io.tables.aliases import read_aliases
+from ..messages import examples
+from ..results.genes import GeneNames, Nearest
+from ..results.packed_hits import PackedHits, name_list
+from ..structs import TSS
+from ..type_aliases import SequenceFile
+from .region_selection import Selection
+
+
+class GeneStarts(NamedTuple):
+    """All that a scan needs of an annotation."""
+
+    chroms: list[str]
+    gene_chroms: bytes  # int64
+    sites: bytes  # Tss structs
+    names: list[str]
+    ids: list[str]
+    aliases: Mapping[str, str]
+
+
+def gene_starts(choice: RegionChoice, regions: RegionList | None) -> GeneStarts:
+    """`regions` are the choice's own, which have read its aliases."""
+    assert choice.genes
+    annotation = choice.genes.chosen
+    chroms, numbers = annotation.chrom_numbers()
+    sites = np.empty(len(annotation.transcripts), TSS)
+    sites["place"], sites["gene"] = annotation.start_sites(), annotation.transcripts[:, 0]
+    sites["sign"] = np.where(annotation.is_minus[sites["gene"]], -1, 1)
+    names, ids = [each.name for each in annotation.genes], [each.id for each in annotation.genes]
+    aliases = regions.aliases if regions else read_aliases(choice.aliases)
+    return GeneStarts(chroms, numbers.tobytes(), sites.tobytes(), names, ids, aliases)
+
+
+class GeneChroms(Selection):
+    noun = "gene"
+
+    @classmethod
+    def of(cls, chroms: list[str], aliases: Mapping[str, str]) -> "GeneChroms":
+        numbers, zeros = array("q", range(len(chroms))), array("q", bytes(8 * len(chroms)))
+        return cls(RegionList(chroms, numbers, zeros, zeros, bytes(len(chroms)), None, dict(aliases)))
+
+
+class GeneFinder:
+    """For one scan, on any number of threads. `sources` are looked into only if names do not match at once."""
+
+    def __init__(self, starts: GeneStarts, sources: Sequence[SequenceFile], reader: Reader) -> None:
+        self.names = GeneNames(starts.names, starts.ids)
+        self._chroms = GeneChroms.of(starts.chroms, starts.aliases)
+        self._chroms.watch(sources, reader)
+        self._lock, self._met, self._has_matched = Lock(), dict[str, None](), False
+        self._last: tuple[bytes, array[int]] = b"", array("q")
+        sites = np.frombuffer(starts.sites, TSS)
+        chroms = np.array(self._chroms.chroms.numbers)[np.frombuffer(starts.gene_chroms, np.int64)][sites["gene"]]
+        order = np.lexsort((sites["place"], chroms))
+        # Of the transcripts that start at one base, the file's first stands for all.
+        order = order[(np.diff(chroms[order], prepend=-1) != 0) | (np.diff(sites["place"][order], prepend=-1) != 0)]
+        bounds = np.searchsorted(chroms[order], np.arange(len(self._chroms.chroms.names) + 1))
+        self._index = _scan.TssIndex(sites[order].tobytes(), bounds.data)
+
+    def numbers_of(self, names: list[str]) -> "array[int]":
+        with self._lock:
+            numbers = self._chroms.numbers_of(names)
+            self._has_matched = self._has_matched or max(numbers, default=-1) >= 0
+            self._met |= dict.fromkeys(names[: max(0, 4 - len(self._met))])
+        return numbers
+
+    def of_hits(self, batch: PackedHits, widths: bytes) -> Nearest:
+        lines, numbers = self._last
+        if lines is not batch.names:
+            self._last = batch.names, (numbers := self.numbers_of(name_list(batch.names)))
+        return Nearest.of(self.names, self._index.of_hits(batch.hits, numbers, batch.first_record, widths))
+
+    def of_spans(self, chroms: Sequence[str], which: Integers, starts: Integers, ends: Integers) -> Nearest:
+        """`which` is each row's place among the `chroms`."""
+        used, places = np.unique(which, return_inverse=True)
+        numbers = np.array(self.numbers_of([chroms[each] for each in used.tolist()]), np.int64)[places]
+        columns = (np.ascontiguousarray(each, np.int64).data for each in (numbers, starts, ends))
+        return Nearest.of(self.names, self._index.of_spans(*columns))
+
+    def of_clusters(self, block: bytes) -> Nearest:
+        chroms, columns = _scan.cluster_places(block)
+        return self.of_spans(chroms, *np.frombuffer(columns, np.int64).reshape(3, -1))
+
+    def report(self, warn: Warn) -> None:
+        """Once all rows are found. Rows on a chromosome with no gene are usual; a genome with no gene at all is not."""
+        if self._met and not self._has_matched:
+            self.numbers_of(sorted(self._chroms.record_names))
+        if self._met and not self._has_matched:
+            raise InputError(
+                f"no gene's chromosome matches a sequence: the genes have {examples(self._chroms.chroms.names)} and "
+                f"the sequences {examples(list(self._met))}; give --aliases, such as UCSC's chromAlias.txt, or rename "
+                "one side"
+            )
+        self._chroms.report_prefix(warn)
