@@ -135,7 +135,7 @@ def draw_locus(locus: Locus) -> "Figure":
         for cluster in locus.clusters:
             axes.axvspan(cluster.start + 0.5, cluster.end + 0.5, color=_SHADE, zorder=0, label="Cluster")
         axes.set_xlim(locus.start + 0.5, locus.end + 0.5)
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter(lambda place, _: f"{place:,.0f}")
         axes.xaxis.set_visible(axes is column[-1])
         axes.spines["bottom"].set_visible(axes is column[-1])

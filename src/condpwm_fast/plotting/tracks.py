@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import warn
 from ..loci.tracks import Feature, Track
+from ..messages import excerpt
 from .style import Axes, shortened
 
 ROW_INCHES = 0.27
-_MOST_ROWS = 8  # past which names are left out
+_MOST_ROWS = 14  # past which names are left out
 _LETTERS_ACROSS = 105  # of a name, that would span a lane
 _INK = "#2B3A55"
 _MARK = "#7B5EA7"
@@ -51,14 +53,13 @@ def _name(feature: Feature, start: int, end: int) -> tuple[str, float, float]:
 def packed(track: Track, start: int, end: int) -> Packed:
     gap = (end - start) / 60 * any(each.direction for each in track.features)  # for a gene's arrowhead
     bare = [(max(each.start, start) - gap, min(each.end, end) + gap) for each in track.features]
-    named = [
-        (min(first, middle - half), max(last, middle + half)) if text else (first, last)
-        for (first, last), (text, middle, half) in zip(
-            bare, (_name(each, start, end) for each in track.features), strict=True
-        )
-    ]
+    named = []
+    for (first, last), feature in zip(bare, track.features, strict=True):
+        text, middle, half = _name(feature, start, end)
+        named.append((min(first, middle - half), max(last, middle + half)) if text else (first, last))
     if max(rows := rows_for(named, _MOST_ROWS + 1), default=0) < _MOST_ROWS:
         return Packed(track, rows, True)
+    warn(f"the lane {excerpt(track.title)} is too crowded for names; draw a shorter locus, or fewer genes or regions")
     return Packed(track, rows_for(bare, _MOST_ROWS // 2), False)
 
 
@@ -69,11 +70,9 @@ def _draw_gene(axes: Axes, gene: Feature, y: float, start: int, end: int) -> Non
     axes.broken_barh(boxes, (y - 0.15, 0.3), facecolor=_INK, edgecolor=_INK, linewidth=0.2)
     axes.vlines(np.array(gene.start_sites) + 1, y - 0.24, y + 0.24, color=_INK, linewidth=0.9)
     # An open arrowhead shows on exons and introns alike. A short gene gets one at its end.
-    arrows = (
-        np.arange(first + step / 2, last - step / 4, step)
-        if last - first > step
-        else [last if gene.direction > 0 else first]
-    )
+    arrows = np.array([last if gene.direction > 0 else first])
+    if last - first > step:
+        arrows = np.arange(first + step / 2, last - step / 4, step)
     style = {"markersize": 3.6, "markerfacecolor": "white", "markeredgecolor": _INK, "markeredgewidth": 0.6}
     axes.plot(arrows, np.full(len(arrows), y), ">" if gene.direction > 0 else "<", **style)  # type: ignore[arg-type]
 
@@ -85,15 +84,8 @@ def draw_track(axes: Axes, lane: Packed, start: int, end: int) -> None:
             _draw_gene(axes, feature, y, start, end)
         if lane.has_names and feature.name:
             text, middle, _ = _name(feature, start, end)
-            axes.text(
-                middle,
-                y - 0.26,
-                text,
-                size=7,
-                ha="center",
-                va="bottom",
-                style="italic" if feature.direction else "normal",
-            )
+            style = "italic" if feature.direction else "normal"
+            axes.text(middle, y - 0.26, text, size=7, ha="center", va="bottom", style=style)
     marks = [(each, row + 0.7) for each, row in zip(lane.track.features, lane.rows, strict=True) if not each.direction]
     for y in {y for _, y in marks}:
         boxes = [(each.start + 0.5, each.end - each.start) for each, own in marks if own == y]

@@ -110,6 +110,10 @@ cdef class FeatureParser:
         self.nodes, self.numbers, self.shared = [], {}, {}
         self.extents, self.exons, self.key, self.last_key = Buffer(), Buffer(), Buffer(), Buffer()
 
+    @property
+    def exon_count(self):
+        return self.exons.size // sizeof(Exon)
+
     def columns(self):
         """Two int64 for each node, and three for each exon: its node, start and end."""
         return self.extents.to_bytes(), self.exons.to_bytes()
@@ -136,10 +140,12 @@ cdef class FeatureParser:
 
     cdef int64_t node_for(self, const Field* fields, Field own, Field scope) except -1:
         """Its number, which is len(nodes) if it is new. Identifiers may come again on another strand, or in another scope."""
-        cdef Field part
+        cdef Field parts[4]
+        cdef int i
+        parts[0], parts[1], parts[2], parts[3] = fields[0], fields[6], own, scope
         self.key.size = 0
-        for part in (fields[0], fields[6], own, scope):
-            self.key.append(part.text, part.size)
+        for i in range(4):
+            self.key.append(parts[i].text, parts[i].size)
             self.key.append(b"\t", 1)
         if self.key.size != self.last_key.size or memcmp(self.key.data, self.last_key.data, self.key.size):
             self.last_node = self.numbers.setdefault(self.key.to_bytes(), len(self.nodes))

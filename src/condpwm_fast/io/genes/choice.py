@@ -96,4 +96,8 @@ class Promoters(NamedTuple):
             f"{self}: {counted(len(starts), 'region')}, each of {self.up:,} bases before a gene's outermost TSS and "
             f"{self.down:,} from it on"
         )
+        owners, sites = annotation.transcripts[:, 0], annotation.start_sites()
+        is_past = np.where(is_minus[owners], lasts[owners] - 1 - sites, sites - firsts[owners]) >= max(1, self.down)
+        if (count := len(np.unique(owners[is_past]))) and not self.of_the_others:
+            note(f"{counted(count, 'gene')} {'has' if count == 1 else 'have'} another TSS past that region")
         return RegionList(chroms, _column(numbers), _column(starts), _column(ends), strands, names, stop_at_ends=True)

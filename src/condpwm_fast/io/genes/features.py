@@ -13,7 +13,8 @@ from ..tables.table import Table
 from ..text import decode
 from .annotation import Annotation, Gene
 
-MAX_NODES = 3_000_000
+MAX_NODES = 1_500_000
+MAX_EXONS = 12_000_000
 _FAULTS = {
     "columns": "the row {} has fewer than nine columns; if the file was cut short, copy it again",
     "span": "the row {} needs a start from 1 up and an end after it, in plain digits",
@@ -21,6 +22,14 @@ _FAULTS = {
 }
 
 _Node = tuple[bytes, bool, bytes, bytes, bytes, bytes]  # as core/genes/features.pxi describes it
+
+
+def check_size(table: Table, nodes: int, exons: int) -> None:
+    if nodes > MAX_NODES or exons > MAX_EXONS:
+        raise InputError(
+            f"{table.name} has over {MAX_NODES:,} genes and transcripts, or over {MAX_EXONS:,} exons, which is the "
+            "limit; is it the right file?"
+        )
 
 
 def _blocks(table: Table) -> Iterator[bytes]:
@@ -45,10 +54,7 @@ def _parsed(table: Table) -> _scan.FeatureParser:
             raise InputError(
                 f"{table.name}, line {parser.lines:,}: {_FAULTS[kind].format(excerpt(decode(line), 80))}"
             ) from None
-        if len(parser.nodes) > MAX_NODES:
-            raise InputError(
-                f"{table.name} has over {MAX_NODES:,} genes and transcripts, the limit; is it the right file?"
-            )
+        check_size(table, len(parser.nodes), parser.exon_count)
         if parser.has_ended:
             break
     return parser

@@ -11,12 +11,13 @@ from ...type_aliases import Path
 from ..regions.detection import detect
 from ..regions.files import check_kind
 from ..regions.layouts import RegionLayout, columns_by_role
+from ..regions.region_list import MAX_COORDINATE
 from ..regions.rows import blocks_of, span_of
 from ..tables.fields import MINUS, coordinate, field, strand_of
 from ..tables.headings import best_columns, mostly, normal
 from ..tables.table import Table, open_table
 from .annotation import Annotation, Gene
-from .features import MAX_NODES, from_features
+from .features import check_size, from_features
 
 _WHAT = "genes, such as a GTF"
 _HEADINGS = {
@@ -57,8 +58,9 @@ def _from_rows(table: Table, layout: RegionLayout) -> tuple[Annotation, str, int
     with table.naming_lines():
         for row in table.rows():
             start, end = span_of(row, layout)
-            if not start <= end < 1 << 53 or len(ids) > MAX_NODES:
-                raise InputError(f"a transcript must end after its start, and there may be {MAX_NODES:,} of them")
+            if not start <= end <= MAX_COORDINATE:
+                raise InputError(f"a transcript must end after its start, and by base {MAX_COORDINATE:,}")
+            check_size(table, len(genes) + len(ids), len(exons) // 3)
             if not (strand := strand_of(field(row, layout.strand), layout.one_is_minus)):
                 unstranded += 1
                 continue
