@@ -5,7 +5,7 @@ import os
 import numpy as np
 import pytest
 from peak_data import planted, real_regions
-from processes import condpwm, peak_megabytes, scan
+from processes import command, condpwm, peak_megabytes, scan
 
 import condpwm_fast as cp
 from condpwm_fast.io.regions.options import RegionChoice
@@ -34,10 +34,10 @@ def peak_file(folder, chr2r, count):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_ten_thousand_peaks(race, report, note, folder, chr2r, name):
-    command, peaks = COMMANDS[name], peak_file(folder, chr2r, 10_000)
+    job, peaks = COMMANDS[name], peak_file(folder, chr2r, 10_000)
     every_hit = scan(peaks, "-m", LIBRARY, "-o", os.devnull)
-    report(f"{name}, 10,000 peaks", *race(command(peaks), {"scan": every_hit}, 3, warm=False), at_most=True)
-    note(f"Peak memory of {name}, 10,000 peaks: {(peak := peak_megabytes(command(peaks))):.0f} MB")
+    report(f"{name}, 10,000 peaks", *race(job(peaks), {"scan": every_hit}, 3, warm=False), at_most=True)
+    note(f"Peak memory of {name}, 10,000 peaks: {(peak := peak_megabytes(job(peaks))):.0f} MB")
     assert peak <= 500
 
 
@@ -45,6 +45,22 @@ def test_ten_thousand_peaks(race, report, note, folder, chr2r, name):
 def test_ten_times_the_peaks(race, report, folder, chr2r, name):
     few, many = (COMMANDS[name](peak_file(folder, chr2r, count)) for count in (10_000, 100_000))
     report(f"{name}, 100,000 peaks", *race(many, {"10,000": few}, 1, warm=False), at_most=True)
+
+
+@pytest.mark.parametrize("count", [2000, 20_000])
+def test_human_peaks(race, report, folder, chr20_path, count):
+    """Of 500 bases, with controls from the genome. Column 4 makes twenty groups of them, and column 5 two."""
+    release = os.environ.get("CONDPWM_RELEASE") or pytest.skip("set CONDPWM_RELEASE to the last release's command")
+    starts = np.random.default_rng(0).choice(np.arange(35_000_000, 61_000_000, 1000), count, replace=False).tolist()
+    rows = (f"20\t{start}\t{start + 500}\tg{index % 20}\t{index % 2}\n" for index, start in enumerate(starts))
+    (bed := folder / "human.bed").write_text("".join(rows))
+    words = chr20_path, "--regions", bed, "-m", LIBRARY
+    ours, theirs = condpwm("enrich", *words), command(release, "enrich", "-q", *words)
+    report(
+        f"enrich, {count:,} human peaks", *race(ours, {"the last release": theirs}, 7, warm=False), 1.3, at_most=True
+    )
+    twenty, two = (condpwm("enrich", *words, "--group-by", column) for column in (4, 5))
+    report(f"Twenty groups of {count:,}", *race(twenty, {"two": two, "no group": ours}, 5, warm=False), 2, at_most=True)
 
 
 def null_peaks(chr2r, seed, site=""):
