@@ -48,19 +48,20 @@ def test_ten_times_the_peaks(race, report, folder, chr2r, name):
 
 
 @pytest.mark.parametrize("count", [2000, 20_000])
-def test_human_peaks(race, report, folder, chr20_path, count):
+def test_human_peaks(alternate, report, folder, chr20_path, count):
     """Of 500 bases, with controls from the genome. Column 4 makes twenty groups of them, and column 5 two."""
     release = os.environ.get("CONDPWM_RELEASE") or pytest.skip("set CONDPWM_RELEASE to the last release's command")
     starts = np.random.default_rng(0).choice(np.arange(35_000_000, 61_000_000, 1000), count, replace=False).tolist()
     rows = (f"20\t{start}\t{start + 500}\tg{index % 20}\t{index % 2}\n" for index, start in enumerate(starts))
     (bed := folder / "human.bed").write_text("".join(rows))
     words = chr20_path, "--regions", bed, "-m", LIBRARY
-    ours, theirs = condpwm("enrich", *words), command(release, "enrich", "-q", *words)
+    jobs = {"ours": condpwm("enrich", *words), "the last release": command(release, "enrich", "-q", *words)}
+    jobs |= {name: condpwm("enrich", *words, "--group-by", column) for name, column in [("twenty", 4), ("two", 5)]}
+    times = alternate(jobs, 7, warm=False)
+    report(f"enrich, {count:,} human peaks", times["ours"], {"release": times["the last release"]}, 1.3, at_most=True)
     report(
-        f"enrich, {count:,} human peaks", *race(ours, {"the last release": theirs}, 7, warm=False), 1.3, at_most=True
+        f"Twenty groups of {count:,}", times["twenty"], {"two": times["two"], "none": times["ours"]}, 2, at_most=True
     )
-    twenty, two = (condpwm("enrich", *words, "--group-by", column) for column in (4, 5))
-    report(f"Twenty groups of {count:,}", *race(twenty, {"two": two, "no group": ours}, 5, warm=False), 2, at_most=True)
 
 
 def null_peaks(chr2r, seed, site=""):

@@ -20,14 +20,16 @@ def drawn(generator, counts):
 
 
 def simulate(seed=0):
-    """The genome's letters, and each peak's start."""
+    """The genome's letters, and each peak's start with what it holds."""
     generator, dorsal = np.random.default_rng(seed), cp.load_model("dorsal").matrix()
     zelda = 20 * np.eye(4)[["ACGT".index(base) for base in "CAGGTAG"]]
-    genome, starts = generator.integers(4, size=PEAKS * STEP), range(100, PEAKS * STEP, STEP)
+    genome = generator.integers(4, size=PEAKS * STEP)
+    starts = dict.fromkeys(range(100, PEAKS * STEP, STEP), "empty")
     for start in starts:
         if generator.random() < 0.8:
-            site = drawn(generator, dorsal)
+            site, starts[start] = drawn(generator, dorsal), "single"
             if generator.random() < 0.5:
+                starts[start] = "paired"
                 site += [*generator.integers(4, size=SPACER), *drawn(generator, zelda)]
             place = start + generator.integers(70, 110)
             genome[place : place + len(site)] = site if generator.random() < 0.5 else 3 - np.array(site[::-1])
@@ -40,3 +42,5 @@ if __name__ == "__main__":
     (folder / "genome.fa").write_text(f">made_up\n{letters}\n")
     (folder / "peaks.bed").write_text("".join(f"made_up\t{start}\t{start + LENGTH}\n" for start in starts))
     (folder / "peaks.fa").write_text("".join(f">at_{start}\n{letters[start : start + LENGTH]}\n" for start in starts))
+    groups = (f"made_up,{start},{start + LENGTH},{kind}\n" for start, kind in starts.items())
+    (folder / "groups.csv").write_text("chrom,chromStart,chromEnd,cluster\n" + "".join(groups))

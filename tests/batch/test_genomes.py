@@ -185,7 +185,7 @@ def test_an_output_with_no_summary_is_kept_unless_it_is_the_same(namesakes, tmp_
     assert "\na\t0\t9" in (tmp_path / "out/genomic.tsv.earlier1").read_text()
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0"])
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0", "0.4.0"])
 def test_a_released_summary_still_says_whose_the_output_is(namesakes, tmp_path, release):
     first, second = namesakes
     summary = json.loads((FIXTURES / f"summary-{release}.json").read_text())

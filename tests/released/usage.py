@@ -103,6 +103,17 @@ COMMANDS = [
     "variants twist.fa --variants snvs.vcf --names --regions peaks.narrowPeak --figure f --top 1 --figure-format png",
     "enrich chip.fa -m two.jaspar -m dorsal --shuffles 2 --skip-masked --families --report r --sites s.bed < s.bed",
     "enrich twist.fa -m two.jaspar --regions tiles.bed --control genome --control-sites c --sites-format bed < c",
+    # Since 0.4.0
+    "scores twist.fa -m dorsoventral --regions peaks.bed --names",
+    "scores twist.fa -m two.jaspar --pseudocount 0.5 --value affinity --regions genes.bed --split -o s.tsv < s.tsv",
+    "scan twist.fa --genes genes.bed --bits",
+    "scan twist.fa --genes genes.bed --promoters 2000:200 --gene-list list.txt --names --format gff3",
+    "table twist.fa -m dorsoventral --relax --genes genes.bed --promoters 2000:200",
+    "clusters twist.fa --genes genes.bed --top 5",
+    "variants twist.fa --variants snvs.vcf --genes genes.bed",
+    "plot twist.fa --regions twist_locus:1-60,000 --genes genes.bed --mark peaks.bed --mark tiles.bed -o p.svg",
+    "enrich chip.fa -m two.jaspar --control enhancers.fa --match none --direction both",
+    "enrich twist.fa -m two.jaspar --regions tiles.bed --group-by 2 --bins 2 --direction depleted --pvalue 1e-3",
 ]
 
 
@@ -133,6 +144,9 @@ def prepare(folder):
         "cut.fa": f">a::chr2R:100-4100(-)\n{twist[31_000:35_000]}\n>chr3L:11-3010\n{twist[:3000]}\n",
         "peaks.narrowPeak": "twist_locus\t32000\t35000\tb\t9\t.\t1.5\t2.5\t3.5\t700\n",
         "other.bed": "2R\t100\t40000\tx\t0\t-\n",
+        "genes.bed": "twist_locus\t33630\t35848\ttwi\t0\t+\t33630\t33630\t0\t2\t1598,499\t0,1719\n"
+        "twist_locus\t9000\t30466\tother\t0\t-\t9000\t9000\t0\t1\t21466\t0\n",
+        "list.txt": "twi\n",
         "names.txt": "twist_locus\t2R\n",
         "tiles.bed": "".join(f"twist_locus\t{start}\t{start + 100}\n" for start in range(0, 60_000, 2000)),
         "snvs.vcf": "".join(
@@ -382,6 +396,32 @@ def call_collections_as_genomes():
 def call_labels_that_are_numbers():
     table = cp.Scanner(pvalue=1e-3).table_file("twist.fa", regions="tiles.bed")
     return dataclasses.replace(table, chrom=np.arange(len(table))).to_arrow().to_pylist()[:3]
+
+
+def call_genes():
+    hits = cp.Hits.concatenate(cp.Scanner().scan_file("twist.fa", genes="genes.bed"))
+    return {
+        "columns": [hits.gene, hits.gene_id, hits.tss_distance],
+        "rows": [_rows(hits.rows()), _rows(cp.clusters("twist.fa", genes="genes.bed", top=3))],
+        "frames": _frames(hits),
+        "promoters": library().table_file("twist.fa", genes="genes.bed", promoters=(900, 90), gene_list=["twi"]),
+    }
+
+
+def call_groups():
+    labels = ["single", "paired"] * 60
+    results = [cp.enrich("chip.fa", "two.jaspar", group_by=labels, families=each) for each in (False, True)]
+    return [{"rows": _rows(each[:]), "frames": _frames(each), "groups": each.groups} for each in results]
+
+
+def call_own_scores():
+    matrix = np.log((np.array(cp.load_model().matrix("CB")) + 1) / 90)
+    hits = cp.Scanner.from_scores({"mine": matrix}, 6.0).scan(letters())
+    best = cp.scores([letters()[:500], letters()[32_000:33_000]], ["dorsal", "two.jaspar"], sites=True)
+    return {
+        "hits": [hits.start, hits.matrix_score, list(hits.by_motif()[0][0])],
+        "scores": [best.values, best.start, best.motif],
+    }
 
 
 def call_errors():

@@ -74,9 +74,13 @@ class Nearest(NamedTuple):
     def column(self, name: str) -> Values:
         if name == "tss_distance":
             return np.ma.masked_array(self.rows["distance"], self.rows["gene"] < 0)
-        used, places = np.unique(self.rows["gene"], return_inverse=True)
+        numbers = self.rows["gene"] + 1  # 0 for none
+        is_used = np.zeros(len(self.genes.names) + 1, bool)
+        is_used[numbers] = True
+        used, places = np.flatnonzero(is_used), np.empty(len(is_used), np.int32)
+        places[used] = np.arange(len(used))
         texts = self.genes.names if name == "gene" else self.genes.ids
-        return Coded([texts[each] if each >= 0 else None for each in used.tolist()], places)
+        return Coded([texts[each - 1] if each else None for each in used.tolist()], places[numbers])
 
     def fields(self) -> Iterator[tuple[str | None, str | None, int | None]]:
         names, ids = self.genes.names, self.genes.ids

@@ -50,6 +50,17 @@ cdef inline uint64_t on_even_bits(uint64_t flags) noexcept nogil:
     return (flags | flags << 1) & EVEN_BITS
 
 
+cdef inline void scramble(uint8_t* codes, uint64_t flags, uint64_t seed) noexcept nogil:
+    """The flagged ones of 64 bases. Filters see no flags, and to them a run of N would be a repeat, full of false matches."""
+    cdef uint64_t noise, word
+    cdef int half
+    for half in range(2):
+        noise = (2 * seed + half + 1) * 0x9E3779B97F4A7C15ULL
+        noise = (noise ^ noise >> 32) * 0x9E3779B97F4A7C15ULL
+        word = load64(codes + 8 * half) ^ (noise & 3 * on_even_bits(flags >> 32 * half & 0xFFFFFFFFULL))
+        memcpy(codes + 8 * half, &word, 8)
+
+
 cdef inline uint64_t strong_bits(uint64_t bases) noexcept nogil:
     # C is 01 and G is 10, so a base is G or C exactly when its two bits differ.
     return (bases ^ bases >> 1) & EVEN_BITS
@@ -236,6 +247,7 @@ cdef class Block:
             kernel.flag(padded, count % 64 != 0, case_mask, unknown + whole)
             for group in range(whole + 1):
                 if unknown[group]:
+                    scramble(codes + 16 * group, unknown[group], position // 64 + group)
                     for i in range(64 * group, min(64 * group + 64, count)):
                         kinds |= letter_kind[letters[i]]
         elif self.has_unknown:
