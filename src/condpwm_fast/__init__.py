@@ -35,8 +35,8 @@ if TYPE_CHECKING:
     from .plotting.loci import plot
     from .results.hit_row import Hit, Match
     from .results.hits import Hits
-    from .results.scores import Scores
-    from .results.table import Table, TableRow
+    from .results.matrices.scores import Scores
+    from .results.matrices.table import Table, TableRow
     from .scanning.encoded import Encoded, encode, encode_file
     from .scanning.scanner import Scanner
     from .scoring.run import scores
@@ -85,8 +85,8 @@ _HOMES = {
     "results.hit_row": ("Hit", "Match"),
     "results.hits": ("Hits",),
     "scanning.scanner": ("Scanner",),
-    "results.table": ("Table", "TableRow"),
-    "results.scores": ("Scores",),
+    "results.matrices.table": ("Table", "TableRow"),
+    "results.matrices.scores": ("Scores",),
     "scoring.run": ("scores",),
     "training": ("train",),
 }  # fmt: skip

@@ -90,7 +90,7 @@ def test_the_analyses_show_bars_too(write, tmp_path, words, bar):
 def test_help_lists_every_option_under_a_heading(run):
     text = run("scan", "--help").out
     groups = dict(re.findall(r"(?ms)^(\w[\w ]+):\n(.*?)(?=^\S|\Z)", text))
-    assert list(groups) == ["Motifs", "Threshold", "Which sites count", "Regions", "Output", "Running"]
+    assert list(groups) == ["Motifs", "Threshold", "Which sites count", "Regions", "Genes", "Output", "Running"]
     assert "--pvalue P" in groups["Threshold"]
     assert all(f" {option.opts[-1]}" in text for option in scan.command.params[1:])
 

@@ -416,7 +416,7 @@ def call_groups():
 
 def call_own_scores():
     matrix = np.log((np.array(cp.load_model().matrix("CB")) + 1) / 90)
-    hits = cp.Scanner.from_scores({"mine": matrix}, 6.0).scan(letters())
+    hits = cp.Scanner.from_scores([matrix.T], -11.0, names=["mine"]).scan(letters())
     best = cp.scores([letters()[:500], letters()[32_000:33_000]], ["dorsal", "two.jaspar"], sites=True)
     return {
         "hits": [hits.start, hits.matrix_score, list(hits.by_motif()[0][0])],

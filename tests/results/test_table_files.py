@@ -11,7 +11,7 @@ import scipy.io
 from helpers import SITE
 
 import condpwm_fast as cp
-from condpwm_fast.results import table_files
+from condpwm_fast.results.matrices import table_files
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(match no sequence|cannot reach)")
 LIBRARY = ["dorsal", "CAYATG", "GGAW", "ACG"]

@@ -36,7 +36,7 @@ def command(output: str, layout: ScoreFormat | None, value: ScoreValue, **option
     condpwm scores hg38.fa --regions peaks.bed -m jaspar:vertebrates -o best.npy
     condpwm scores peaks.fa -m jaspar:insects --value affinity -o affinity.tsv
     """
-    from ..results.score_files import ScoreOutput
+    from ..results.matrices.score_files import ScoreOutput
     from ..scoring.matrix import Filler
     from ..scoring.run import opened
 

@@ -3,7 +3,7 @@ from typing import Unpack, get_args
 import click
 
 from ..io.hits.layouts import TABLE_FORMATS
-from ..results.table_files import TableOutput
+from ..results.matrices.table_files import TableOutput
 from ..runtime import Workers
 from ..scanning.file_scan import Request
 from ..type_aliases import Order, TableFormat, TableValue

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ..results.genes import Nearest
     from ..results.hit_arrays import Motifs
     from ..results.hits import Hits
-    from ..results.table import Table
+    from ..results.matrices.table import Table
     from .nearest_genes import GeneFinder, GeneStarts
     from .region_selection import Selection
 

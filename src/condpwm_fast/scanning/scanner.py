@@ -25,7 +25,7 @@ from ..model.threshold import KINDS
 from ..results.hit_arrays import Motifs
 from ..results.hit_columns import Names
 from ..results.hits import Hits
-from ..results.table import Table
+from ..results.matrices.table import Table
 from ..runtime import Workers
 from ..type_aliases import (
     Aliases,

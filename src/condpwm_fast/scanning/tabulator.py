@@ -9,11 +9,11 @@ from .. import _scan
 from ..array_types import Integers
 from ..errors import InputError
 from ..messages import excerpt, note
-from ..results.cells import Cells
 from ..results.hit_arrays import Motifs
+from ..results.matrices.cells import Cells
+from ..results.matrices.table import Table
 from ..results.packed_hits import PackedHits, name_list
 from ..results.result import PART_ROWS
-from ..results.table import Table
 from ..runtime import Workers
 from ..structs import CELL, ORIGIN, ROW
 from .genomic_coordinates import origins_of

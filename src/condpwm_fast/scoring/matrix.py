@@ -11,9 +11,9 @@ from .. import _scan
 from ..array_types import Flags, Floats, Indices, Integers
 from ..io.tables.fields import MINUS
 from ..model.threshold import ORIENTATIONS
-from ..results.cells import runs
 from ..results.hit_arrays import Motifs
-from ..results.scores import Scores, Sites
+from ..results.matrices.cells import runs
+from ..results.matrices.scores import Scores, Sites
 from ..runtime import Workers
 from ..scanning.pipeline import Pipeline
 from ..structs import PIECE

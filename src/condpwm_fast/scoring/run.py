@@ -15,7 +15,7 @@ from ..io.sequences.files import genome_sources
 from ..io.sequences.objects import InMemory, checked_names
 from ..io.sequences.reader import Reader
 from ..limits import available_bytes
-from ..results.scores import Scores
+from ..results.matrices.scores import Scores
 from ..runtime import Workers
 from ..scanning.encoded import Encoded
 from ..scanning.file_scan import Request, selection_for

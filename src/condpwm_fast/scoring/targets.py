@@ -16,8 +16,8 @@ from ..io.sequences.reader import Letters
 from ..io.spool import HELD_BYTES, spool, temporary_space
 from ..io.tables.fields import MINUS, PLUS
 from ..messages import excerpt
+from ..results.matrices.row_labels import RowLabels
 from ..results.packed_hits import PackedHits, name_list
-from ..results.row_labels import RowLabels
 from ..scanning.genomic_coordinates import origins_of
 from ..scanning.region_selection import Selection
 from ..structs import ORIGIN

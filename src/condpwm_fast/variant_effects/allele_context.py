@@ -17,7 +17,7 @@ from ..io.sequences.reader import Reader
 from ..io.tables.fields import PLUS
 from ..io.variants.alleles import Alleles
 from ..messages import examples, excerpt
-from ..results.cells import runs
+from ..results.matrices.cells import runs
 from ..scanning.extract import stretches
 from ..scanning.region_selection import Selection
 from ..structs import SETTING

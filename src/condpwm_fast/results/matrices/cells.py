@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..array_types import Flags, Indices, Integers
-from ..errors import OptionError
-from ..structs import CELL
-from ..type_aliases import TableValue, Untyped
+from ...array_types import Flags, Indices, Integers
+from ...errors import OptionError
+from ...structs import CELL
+from ...type_aliases import TableValue, Untyped
 
 FIGURES: tuple[TableValue, ...] = ("count", "best_energy", "weight")
 NOT_SCANNED = -1  # the count of a region that lies on no record

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import OptionError, needs_extra
-from ..runtime import Workers
-from ..type_aliases import Path, TableFormat, TableValue, Untyped
+from ...errors import OptionError, needs_extra
+from ...runtime import Workers
+from ...type_aliases import Path, TableFormat, TableValue, Untyped
+from ..columns import Column, Energy
+from ..frames import Coded, Values
+from ..hit_arrays import joined_if_all, read_only
+from ..result import Result
 from .cells import FIGURES, NOT_SCANNED, Cells
-from .columns import Column, Energy
-from .frames import Coded, Values
-from .hit_arrays import joined_if_all, read_only
-from .result import Result
 from .row_labels import RowLabels, import_anndata
 from .table_files import TableOutput, checked_value
 

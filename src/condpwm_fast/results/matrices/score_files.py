@@ -9,14 +9,14 @@ from typing import IO, NamedTuple, get_args
 
 import numpy as np
 
-from ..errors import OptionError, needs_extra, warn
-from ..io.file_names import format_for, is_compressed
-from ..io.hits.layouts import as_lines
-from ..io.output import open_output, together, write_text
-from ..runtime import Workers
-from ..type_aliases import Path, ScoreFormat, Untyped
-from .columns import header_line
-from .result import PART_ROWS, under_header, write_parts
+from ...errors import OptionError, needs_extra, warn
+from ...io.file_names import format_for, is_compressed
+from ...io.hits.layouts import as_lines
+from ...io.output import open_output, together, write_text
+from ...runtime import Workers
+from ...type_aliases import Path, ScoreFormat, Untyped
+from ..columns import header_line
+from ..result import PART_ROWS, under_header, write_parts
 from .row_labels import NO_LABELS, ROW_HEADER, RowLabels, h5ad_draft, import_anndata, label_paths
 
 

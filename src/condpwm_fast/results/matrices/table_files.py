@@ -5,15 +5,15 @@ from contextlib import ExitStack
 from itertools import chain
 from typing import IO, NamedTuple, get_args
 
-from .. import _scan
-from ..errors import OptionError, warn
-from ..io.hits.layouts import as_lines, choose_table_format
-from ..io.output import open_output, together, write_text
-from ..io.spool import held_back
-from ..runtime import Workers
-from ..type_aliases import Buffer, Path, TableFormat, TableValue, Untyped
-from .columns import header_line
-from .result import PART_ROWS, under_header
+from ... import _scan
+from ...errors import OptionError, warn
+from ...io.hits.layouts import as_lines, choose_table_format
+from ...io.output import open_output, together, write_text
+from ...io.spool import held_back
+from ...runtime import Workers
+from ...type_aliases import Buffer, Path, TableFormat, TableValue, Untyped
+from ..columns import header_line
+from ..result import PART_ROWS, under_header
 from .row_labels import NO_LABELS, ROW_HEADER, h5ad_draft, import_anndata, label_paths
 
 _MATRICES = ("mtx", "h5ad")
@@ -89,7 +89,7 @@ class TableOutput(NamedTuple):
         parts = (part for table in tables for part in table._parts(size))
         names = [each.name for each in first._schema()]
         if self.layout == "parquet":
-            from ..io.hits.parquet import write_parquet
+            from ...io.hits.parquet import write_parquet
 
             def to_arrow(part: Untyped) -> Untyped:
                 return part._arrow(values=part._filled_values(names) if self.nonzero else None)

@@ -9,14 +9,14 @@ from typing import IO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _scan
-from ..array_types import Flags, Integers
-from ..errors import needs_extra
-from ..io.hits.layouts import as_lines
-from ..io.output import is_stream
-from ..io.spool import temporary_folder
-from ..type_aliases import Path, Untyped
-from .columns import header_line
+from ... import _scan
+from ...array_types import Flags, Integers
+from ...errors import needs_extra
+from ...io.hits.layouts import as_lines
+from ...io.output import is_stream
+from ...io.spool import temporary_folder
+from ...type_aliases import Path, Untyped
+from ..columns import header_line
 
 ROW_HEADER = header_line(("chrom", "start", "end", "region", "scanned"))
 NO_LABELS = "the names of the rows and columns are not written, as there is no file to put them beside"

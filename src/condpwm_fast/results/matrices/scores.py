@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .. import _scan
-from ..array_types import Integers
-from ..errors import OptionError
-from ..io.hits.layouts import as_lines
-from ..messages import excerpt
-from ..runtime import Workers
-from ..type_aliases import Buffer, Path, ScoreFormat, ScoreValue, Untyped
-from .columns import Column
-from .frames import Coded, Values
-from .hit_arrays import read_only
-from .result import Result
+from ... import _scan
+from ...array_types import Integers
+from ...errors import OptionError
+from ...io.hits.layouts import as_lines
+from ...messages import excerpt
+from ...runtime import Workers
+from ...type_aliases import Buffer, Path, ScoreFormat, ScoreValue, Untyped
+from ..columns import Column
+from ..frames import Coded, Values
+from ..hit_arrays import read_only
+from ..result import Result
 from .row_labels import RowLabels
 from .score_files import ScoreOutput
 

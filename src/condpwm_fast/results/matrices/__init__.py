@@ -1,0 +1,1 @@
+"""Results with a row for each region and a column for each motif: tables of hits, and scores."""
