@@ -38,7 +38,12 @@ def features(*rows):
 @pytest.mark.parametrize("kind", WRITERS)
 def test_the_same_genes_from_every_source(write, kind):
     text = WRITERS[kind][0](TRANSCRIPTS)
-    for content in (text, text[:-1], gzip.compress(text.replace("\n", "\r\n").encode("utf-16"))):
+    for content in (
+        text,
+        text[:-1],
+        text.replace("\n", " \n"),
+        gzip.compress(text.replace("\n", "\r\n").encode("utf-16")),
+    ):
         assert read_back(write("genes", content)) == expected(kind)
 
 
@@ -93,6 +98,7 @@ def test_one_line_says_how_it_was_read(run, write, genome):
         (">c\nACGT\n", ["line 1", "not genes"]),
         ("c\t1\t9\tg\n", ["line 1", "needs a strand"]),
         ("c\t1\t9\tg\t0\t+\nc\t9\t1\tg\t0\t+\n", ["line 2", "end after its start"]),
+        ("chrom\tchromStart\tchromEnd\tstrand\nc\t1\t9\t1\nc\t1\t9\t(1)\n", ["line 3", "not a strand"]),
         (features("region 1 9 + ID=r"), ["holds no gene"]),
         (features(*["gene 1 9 + ID=g"] * 300, "gene 9 1 + ID=h"), ["line 301", "an end after it"]),
         (features(*["gene 1 9 + ID=g"] * 300) + "c\tx\tgene\t4", ["line 301", "cut short"]),

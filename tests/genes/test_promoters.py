@@ -95,6 +95,7 @@ def test_options_that_do_not_go_together(run, genome, named):
         ("gene\nFBgn0003900\n\nENSG00000168385\n", ["twi", "SEPT2"]),
         ("ENSG00000168385.3\nNM_000001\n", ["SEPT2", "dl"]),
         ("twi, dl, Dl\n", ["twi", "dl", "Dl"]),
+        ("gene, baseMean, padj\ntwi, 1200.5, 0.01\ndl, 30.25, 0.02\n", ["twi", "dl"]),
         ("twi dl\n", ["twi", "dl"]),
         ('"","x"\n"1","twi"\n"2","dl"\n', ["twi", "dl"]),
         ("baseMean\tpadj\nFBgn0003900\t4.5\t0.01\nFBgn0000463\t3\tNA\n", ["twi", "Dl"]),
@@ -121,6 +122,7 @@ def test_missing_names_are_counted_and_shown(listing):
     assert "'sna', 'DL'" in result.err
     assert "only if case is ignored: 'sept2'" in result.err
     assert "dates" not in result.err
+    assert "1 of 2 names" in listing("sna\t2.5\ntwi\t1.5\n")[1].err
     result = listing("sna\nrho\n")[1]
     assert result.code == 1
     assert "names no gene" in result.err

@@ -79,6 +79,8 @@ cdef bint read_attributes(const char* text, const char* end, Field* values, bint
         value.text = text
         text = next_of(text, end, c'"' if is_quoted else c";")
         value.size = text - value.text
+        while value.size and <uint8_t>value.text[value.size - 1] <= c" ":  # padding
+            value.size -= 1
         which = attribute_of(key)
         if not values[which].size:
             values[which] = value

@@ -20,6 +20,7 @@ from .annotation import Annotation, Gene
 from .features import check_size, from_features
 
 _WHAT = "genes, such as a GTF"
+_NO_STRAND = ("", ".", "*", "?", "0", "NA")
 _HEADINGS = {
     "name": (r"name2|gene_?name|gene_?symbol|symbol|external_gene_name|hgnc_symbol|associated_gene_name", r"gene"),
     "id": (r"gene_?id|gene_stable_id|ensembl_gene_id",),
@@ -61,7 +62,9 @@ def _from_rows(table: Table, layout: RegionLayout) -> tuple[Annotation, str, int
             if not start <= end <= MAX_COORDINATE:
                 raise InputError(f"a transcript must end after its start, and by base {MAX_COORDINATE:,}")
             check_size(table, len(genes) + len(ids), len(exons) // 3)
-            if not (strand := strand_of(field(row, layout.strand), layout.one_is_minus)):
+            if not (strand := strand_of(stated := field(row, layout.strand), layout.one_is_minus)):
+                if stated not in _NO_STRAND:
+                    raise InputError(f"{excerpt(stated)} is not a strand; write + or -")
                 unstranded += 1
                 continue
             own = field(row, layout.name).strip(".") and row[layout.name]

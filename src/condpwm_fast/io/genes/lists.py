@@ -12,6 +12,7 @@ from ...errors import InputError, warn
 from ...messages import counted, examples, note
 from ...type_aliases import GeneList, Path
 from ..streams import display_name
+from ..tables.fields import is_number
 from ..tables.headings import Row, normal
 from ..tables.table import open_table
 from .annotation import Annotation
@@ -66,7 +67,8 @@ def _file_words(path: Path, names: _Names) -> list[str]:
         raise InputError(
             f"{table.name} has over {MAX_ROWS:,} rows, the limit for a list of genes; is it the right file?"
         )
-    if rows[1:] and rows[0][1:] and not table.headings and not any(map(names.genes_of, rows[0])):
+    top = rows[0] if rows[1:] and not table.headings else []
+    if top[1:] and not any(names.genes_of(each) or is_number(each) for each in top):
         del rows[0]  # a table's headings
     found = [[set(names.genes_of(word)) for word in row] for row in rows[:200]]
     if 2 * sum(len({frozenset(genes) for genes in row if genes}) > 1 for row in found) > len(found):

@@ -11,7 +11,7 @@ STRAND_SIGNS = ("+", "-", ".", "?", "*", "\u2212")
 SPACED_THOUSANDS = " '\u2019\u00a0\u202f\u2009"  # these marks are never a decimal point
 
 _STRANDS = dict.fromkeys(("+", "1", "+1", "1.0", "plus", "forward", "f"), PLUS)
-_STRANDS |= dict.fromkeys(("-", "\u2212", "\u2013", "-1", "-1.0", "minus", "reverse", "r"), MINUS)
+_STRANDS |= dict.fromkeys(("-", "\u2212", "\u2013", "-1", "\u22121", "-1.0", "minus", "reverse", "r"), MINUS)
 _SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]+))?([eE])\+([0-9]{2})")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([^0-9])[0-9]{3}(?:\1[0-9]{3})*")
 _NUMBER = re.compile(rf"[-+]?[0-9](?:[0-9.,]|[{SPACED_THOUSANDS}](?=[0-9]{{3}}\b))*(?:[eE][-+]?[0-9]+)?")

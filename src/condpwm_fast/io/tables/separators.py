@@ -29,7 +29,8 @@ def _fit(lines: Sequence[str], separator: str | None) -> tuple[int, int]:
     rows = [[line] if separator is None and is_place(line) else split_line(line, separator) for line in lines]
     rows = [row for row in rows if len(row) > 1 or (separator is None and is_place("".join(row)))]
     widths = Counter(map(len, rows))
-    values = sum(len(each) for row in rows[-20:] for each in row[:20] if is_number(each) or is_place(each))
+    fields = (each for row in rows[-20:] for each in row[:20] if not each.endswith(","))  # as in "1.5, 2.5"
+    values = sum(len(each) for each in fields if is_number(each) or is_place(each))
     return max(widths.values(), default=0), values
 
 
