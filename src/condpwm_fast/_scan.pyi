@@ -440,11 +440,13 @@ class Aligner:
 
 def cluster_places(clusters: Buffer) -> tuple[list[str], bytes]: ...
 
+GENE_TIERS: tuple[int, int]
+
 class BadFeature(ValueError): ...
 
 @final
 class FeatureParser:
-    nodes: list[tuple[bytes, bool, bytes, bytes, bytes, bytes]]
+    nodes: list[tuple[bytes, bool, bytes, bytes, bytes, bytes, int]]
     lines: int
     unstranded: int
     is_gff3: bool

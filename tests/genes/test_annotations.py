@@ -77,6 +77,59 @@ def test_a_mature_mirna_is_no_transcript_and_an_exon_may_have_two_parents(write)
     ]
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_transcript_of_any_type_counts_and_nothing_else_becomes_a_gene(write, step):
+    rows = [
+        "gene 11 90 + ID=Gene:W1;Name=W1;locus=homt-1",
+        "NMD_transcript_variant 11 90 + ID=Transcript:t;Parent=Gene:W1",
+        "exon 11 20 + Parent=Transcript:t",
+        "mRNA 31 90 + ID=u;Parent=Gene:W1",
+        "protein 41 80 + ID=u-Protein;Derives_from=u",
+        "CDS 41 80 + Parent=u,u-Protein;",
+        "promoter 1 10 + ID=p;Parent=Gene:W1",
+        "CDS 5 70 + ID=CDS:old",
+        "sgRNA 3 23 - ID=s;Name=reagent",
+        "mRNA 201 300 + ID=v;Parent=W2",
+    ]
+    path = write("a", features(*rows[::step]))
+    assert read_back(path) == [
+        ("c", "+", "W2", "W2", 200, 300, []),
+        ("c", "+", "homt-1", "W1", 10, 90, [(10, 20)]),
+        ("c", "+", "homt-1", "W1", 30, 90, []),
+    ]
+    assert set(read_annotation(path).transcript_ids) == {"t", "u", "v"}
+
+
+@pytest.mark.parametrize(
+    ("text", "sites"),
+    [
+        ("GeneID,Chr,Start,End,Strand\nA,c,11,20,+\nA,c,51,90,+\n", {10}),
+        ("seqnames,start,end,strand,type,gene_name\nc,11,90,+,gene,A\nc,11,20,+,exon,A\nc,51,90,+,CDS,A\n", {10}),
+        (
+            "Gene name,Chromosome/scaffold name,Gene start (bp),Gene end (bp),Strand,Transcript start (bp),"
+            "Transcript end (bp)\nA,c,11,90,1,11,90\nA,c,11,90,1,31,90\n",
+            {10, 30},
+        ),
+        (
+            "external_gene_name,chromosome_name,start_position,end_position,strand,transcription_start_site\n"
+            "A,c,11,90,-1,90\nA,c,11,90,-1,61\n",
+            {89, 60},
+        ),
+        ("#chrom,chromStart,chromEnd,name,strand,name2,geneName\nc,10,90,T1,+,uc1,A\nc,30,90,T2,+,uc2,A\n", {10, 30}),
+    ],
+)
+def test_a_table_gives_the_starts_of_transcripts_and_not_of_exons(write, text, sites):
+    annotation = read_annotation(write("a", text))
+    assert ([gene.name for gene in annotation.genes], set(annotation.start_sites().tolist())) == (["A"], sites)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in WRITERS if kind not in ("BED6", "BED12", "BioMart")])
+def test_transcripts_keep_their_identifiers(write, kind):
+    assert read_annotation(write("a", WRITERS[kind][0](TRANSCRIPTS))).transcript_ids == [
+        each.id for each in TRANSCRIPTS
+    ]
+
+
 def test_one_name_on_two_strands_is_two_genes_and_a_row_with_no_strand_is_counted(write):
     with pytest.warns(cp.CondpwmWarning, match="skipped 1 feature with no strand"):
         annotation = read_annotation(write("a.bed", "c\t1\t9\tg\t0\t+\nc\t50\t90\tg\t0\t-\nc\t5\t7\th\t0\t.\n"))

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas
 import pytest
 from gene_data import Transcript, as_gtf, promoters, random_transcripts
 from helpers import FIXTURES, random_letters
@@ -7,12 +8,13 @@ from saving import saved_again
 import condpwm_fast as cp
 
 NAMES = {"dl": "FBgn0260632", "Dl": "FBgn0000463", "SEPT2": "ENSG00000168385.18", "twi": "FBgn0003900"}
+NAMES |= {"nan": "N1", "up": "U1", "PIP1": "P1", "PIP1;2": "P2", "B0348.10": "B0348.10"}
 
 
 @pytest.fixture
 def named(write):
     rows = [
-        Transcript("chr1", "+", name, identifier, f"NM_00000{number}.3", [(1000 * number, 1000 * number + 50)])
+        Transcript("chr1", "+", name, identifier, f"NM_00000{number}.3", [(900 * number + 100, 900 * number + 150)])
         for number, (name, identifier) in enumerate(NAMES.items(), 1)
     ]
     return write("named.gtf", as_gtf(rows))
@@ -57,7 +59,7 @@ def test_promoters_are_those_regions(run, write, records, genome, words, up, dow
 def test_in_python_and_in_a_format_with_no_room_for_genes(run, genome, named):
     options = {"genes": named, "promoters": (10, 20), "gene_list": np.array(["twi", "dl"])}
     table = cp.Scanner().table_file(genome, order="input", **options)
-    assert (table.region.tolist(), table.start.tolist()) == (["twi", "dl"], [3990, 990])
+    assert (table.region.tolist(), table.start.tolist()) == (["twi", "dl"], [3690, 990])
     assert cp.scores(genome, **options).region.tolist() == ["twi", "dl"]
     rows = run("scan", genome, "--genes", named, "--promoters", "900:0", "--format", "bed").rows
     assert {len(row) for row in rows} == {6}
@@ -70,7 +72,7 @@ def test_a_gene_past_the_end_suggests_another_assembly(run, write, genome):
 
 def test_start_sites_outside_the_promoter_are_counted(run, write, genome):
     genes = write("a.bed", "chr1\t100\t900\tg\t0\t+\nchr1\t300\t900\tg\t0\t+\nchr1\t5\t90\th\t0\t-\n")
-    assert "1 gene has another TSS past" in run("table", genome, "--genes", genes, "--promoters", "10:200").err
+    assert "1 gene has another TSS downstream" in run("table", genome, "--genes", genes, "--promoters", "10:200").err
     assert "another TSS" not in run("table", genome, "--genes", genes, "--promoters", "10:201").err
 
 
@@ -96,6 +98,8 @@ def test_options_that_do_not_go_together(run, genome, named):
         ("ENSG00000168385.3\nNM_000001\n", ["SEPT2", "dl"]),
         ("twi, dl, Dl\n", ["twi", "dl", "Dl"]),
         ("gene, baseMean, padj\ntwi, 1200.5, 0.01\ndl, 30.25, 0.02\n", ["twi", "dl"]),
+        ("nan\nPIP1;2\nNA\n", ["nan", "PIP1;2"]),
+        ("direction\tname\nup\ttwi\nup\tdl\n", ["twi", "dl"]),
         ("twi dl\n", ["twi", "dl"]),
         ('"","x"\n"1","twi"\n"2","dl"\n', ["twi", "dl"]),
         ("baseMean\tpadj\nFBgn0003900\t4.5\t0.01\nFBgn0000463\t3\tNA\n", ["twi", "Dl"]),
@@ -108,6 +112,27 @@ def test_lists_as_people_keep_them(listing, content, wanted):
     assert "warning" not in result.err
 
 
+@pytest.mark.parametrize(
+    ("content", "wanted", "warning"),
+    [
+        ("twi, dl,\nDl, nan\n", ["twi", "dl", "Dl", "nan"], "all are taken"),
+        ("twi\ndl, Dl\nnan\n", ["twi", "dl", "Dl", "nan"], "all are taken"),
+        ("gene,regulator\ntwi,dl\nnan,Dl\nup,Dl\n", ["twi", "nan", "up"], "only column 'gene' is taken"),
+    ],
+)
+def test_a_guess_at_which_genes_are_meant_is_said_aloud(listing, content, wanted, warning):
+    names, result = listing(content)
+    assert names == wanted
+    assert warning in result.err
+
+
+def test_a_frame_is_no_list_but_its_column_is(genome, named):
+    frame, options = pandas.DataFrame({"up": ["twi", np.nan]}), {"genes": named, "promoters": "9:9"}
+    assert cp.scores(genome, gene_list=frame["up"], **options).region.tolist() == ["twi"]
+    with pytest.raises(cp.OptionError, match="one column"):
+        cp.scores(genome, gene_list=frame, **options)
+
+
 def test_a_list_saved_again(listing):
     for how, content in saved_again("rank\tsymbol\tfold\n1\ttwi\t2.5\n2\tDl\t1.5\n"):
         names, result = listing(content)
@@ -118,10 +143,11 @@ def test_a_list_saved_again(listing):
 def test_missing_names_are_counted_and_shown(listing):
     names, result = listing("twi\nsna\nDL\nsept2\n")
     assert names == ["twi", "SEPT2"]  # DL could be either of two genes
-    assert "2 of 4 names are not in" in result.err
+    assert "2 of 4 names cannot be found in" in result.err
     assert "'sna', 'DL'" in result.err
     assert "only if case is ignored: 'sept2'" in result.err
     assert "dates" not in result.err
+    assert listing("twi\nB0348.6\n")[0] == ["twi"]  # no version of B0348.10
     assert "1 of 2 names" in listing("sna\t2.5\ntwi\t1.5\n")[1].err
     result = listing("sna\nrho\n")[1]
     assert result.code == 1
@@ -133,14 +159,31 @@ def test_dates_from_a_spreadsheet_are_named(listing, date):
     assert "a spreadsheet turns names" in listing(f"twi\ndl\n{date}\n")[1].err
 
 
-def test_enrich_tests_the_listed_promoters_against_the_others(run, write, tmp_path):
-    """Every promoter has a TATA box, which controls from the genome would call."""
+@pytest.fixture
+def planted(write):
+    """A genome and its genes. Every promoter has a TATA box, and the first 40 have a Zelda site."""
     generator, units = np.random.default_rng(0), []
     for number in range(400):
         own = "CAGGTAGTCC" if number < 40 else random_letters(generator, 10)
         units.append(random_letters(generator, 880) + own + random_letters(generator, 50) + "GTATAAAAGG" + "N" * 50)
-    genome = write("g.fa", ">c\n" + "".join(units))
-    genes = write("g.bed", "".join(f"c\t{1000 * n + 950}\t{1000 * n + 990}\tg{n}\t0\t+\n" for n in range(400)))
+    genes = "".join(f"c\t{1000 * n + 950}\t{1000 * n + 990}\tg{n}\t0\t+\n" for n in range(400))
+    return write("g.fa", ">c\n" + "".join(units)), write("g.bed", genes)
+
+
+def test_labels_follow_their_keys_and_not_their_order(planted):
+    genome, genes = planted
+    frame = pandas.DataFrame({"chrom": "c", "start": np.arange(400) * 1000 + 800, "end": np.arange(400) * 1000 + 950})
+    labels = pandas.Series(["a"] * 40 + ["b"] * 360)
+    by_gene, promoters = labels.rename(lambda number: f"g{number}")[::-1], {"genes": genes, "promoters": "150:0"}
+    for group_by, options in [(labels, {"regions": frame[::-1]}), (by_gene, promoters), (dict(by_gene), promoters)]:
+        rows = cp.enrich(genome, "CAGGTAGTCC", group_by=group_by, **options)
+        assert {row.group: row.peaks for row in rows} == {"a": 40, "b": 0}
+    with pytest.raises(cp.OptionError, match="such as 'g0'"):
+        cp.enrich(genome, "CAGGTAGTCC", group_by=by_gene.rename(str.upper), **promoters)
+
+
+def test_enrich_tests_the_listed_promoters_against_the_others(planted, tmp_path):
+    genome, genes = planted
     options = {"genes": genes, "promoters": "150:0", "gene_list": [f"g{number}" for number in range(40)]}
     found = cp.enrich(genome, ["CAGGTAGTCC", "GTATAAAAGG"], report=tmp_path / "report", **options)
     assert (found.peaks, found.controls) == (40, 360)

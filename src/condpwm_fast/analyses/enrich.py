@@ -138,7 +138,8 @@ def enrich(  # type: ignore[misc]
             "shuffle" shuffles each peak, and is the default without. Or give more sequences, or other regions.
         match: "auto" compares only sequences of like length, GC share and CpG share. "none" is Fisher's plain test.
         direction: "enriched", "depleted" or "both".
-        group_by: a column of the regions, or a label for each peak. Each group is then tested against the rest.
+        group_by: a column of the regions, a label for each peak, or a mapping from the regions' names to labels.
+            Each group is then tested against the rest.
         bins: cut `group_by`'s numbers into so many groups of equal size.
         regions, regions_from, aliases, split: the peaks, as `Scanner.scan_file` takes them.
         genes, promoters, gene_list: take promoters as the peaks. With a list, the others are the default controls.

@@ -207,7 +207,7 @@ def _verdict(found: Findings, families: Sequence[Family]) -> str:
     groups = f"one or more of {len(found.tests):,} groups of " * (found.controls is None)
     verdict += f" in {groups}{counted(len(found.peaks), 'peak')}."
     if families:
-        leaders = ", ".join(each.members[0].motif_name for each in families[:3])
+        leaders = ", ".join(dict.fromkeys(each.members[0].motif_name for each in families[:3]))
         verdict += f" They form {len(families):,} {'family' if len(families) == 1 else 'families'}, led by {leaders}."
     return verdict + " The controls are shuffles, which call too many motifs enriched." * (
         found.control_kind == "shuffle"
@@ -220,5 +220,5 @@ def write_page(path: Path, found: Findings, families: Sequence[Family], argument
     with styled():
         parts = [*(_family_sections(found, families) if families else ()), *_sequence_sections(found)]
     parts += [tag("h2", "The test"), tag("p", _test_text(found)), tag("h2", "What was run")]
-    parts.append(html_table(("Setting", "Value"), run_rows(arguments, len(found.tests[0].rows))))
+    parts.append(html_table(("Setting", "Value"), run_rows(arguments, len(found.tests[0].rows)), holds_words=True))
     write_file(path, page(title, _verdict(found, families), parts, f"Made by condpwm-fast {__version__}."))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ from ..arguments import whole_number
 from ..array_types import Flags, Indices
 from ..errors import InputError, OptionError, warn
 from ..messages import RISKY_NAMES, counted, examples, excerpt, note, printable
-from ..type_aliases import GroupBy, PeakSource
+from ..results.packed_hits import name_list
+from ..type_aliases import GroupBy, PeakSource, Untyped
 from .enrichment import FEWEST_PEAKS
 from .peak_input import Losses, PeakReading, enough_cleaned, read_sequences
 from .peak_set import PeakSet
@@ -55,13 +56,46 @@ def _in_order(labels: Sequence[str]) -> list[str]:
     return sorted(names, key=int) if all(each.isdecimal() and len(each) < 10 for each in names) else names
 
 
+def _keyed(group_by: Untyped) -> dict[str, str]:
+    """The labels of a mapping, or of a pandas Series whose index is text."""
+    pairs = list(group_by.items()) if hasattr(group_by, "items") else []
+    is_keyed = isinstance(group_by, Mapping) or all(isinstance(key, str) for key, _ in pairs)
+    return {str(key): str(label) for key, label in pairs} if is_keyed else {}
+
+
+def _aligned(group_by: Untyped, frame: Untyped) -> Untyped:
+    """As pandas would: a Series with the same index as the regions' frame follows the frame's order."""
+    ours, theirs = (getattr(each, "index", None) for each in (group_by, frame))
+    if ours is None or theirs is None or not (hasattr(ours, "is_unique") and hasattr(theirs, "is_unique")):
+        return group_by
+    is_shared = ours.is_unique and theirs.isin(ours).all()
+    return group_by.reindex(theirs).tolist() if is_shared else group_by
+
+
+def _given_labels(group_by: Untyped, names: Sequence[str], are_genes: bool) -> list[str]:
+    """By the regions' names, if they have keys that are such; else by position."""
+    keyed = _keyed(group_by)
+    if not keyed.keys().isdisjoint(names):
+        return [keyed.get(name, "") for name in names]
+    if isinstance(group_by, Mapping) or (keyed and are_genes):
+        known = f", such as {examples(list(names))}" * bool(names)
+        raise OptionError(f"group_by has the keys {examples(list(keyed))}; give the regions' names{known}, or a list")
+    return list(map(str, group_by))
+
+
 def _labelled(source: PeakSource, group_by: GroupBy, options: PeakReading) -> tuple[PeakSet, list[str]]:
     if isinstance(group_by, str) and not options.choice.has_regions:
         raise OptionError("--group-by names a column of the regions, so give a genome and --regions")
+    group_by = _aligned(group_by, options.choice.regions)
+    options = options._replace(with_names=options.with_names or bool(_keyed(group_by)))
     regions = options.read_regions(group_by if isinstance(group_by, str) else None)
     peaks = read_sequences(source, regions, options, "peaks")
     count = len(peaks) if regions is None else len(regions)
-    labels = regions.labels if regions and isinstance(group_by, str) else list(map(str, group_by))
+    if regions and isinstance(group_by, str):
+        labels = regions.labels
+    else:
+        names = name_list(regions.names) if regions and regions.names else []
+        labels = _given_labels(group_by, names, options.choice.promoters is not None)
     if len(labels) != count:
         raise OptionError(
             f"group_by gives {counted(len(labels), 'label')} for {counted(count, 'peak')}; give one for each"

@@ -18,7 +18,8 @@ figure { margin: 1.5rem 0 } img { max-width: 100% } figcaption { color: #555; fo
 table { border-collapse: collapse; margin: 1rem 0; display: block; overflow-x: auto;
         font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #ddd }
-th:first-child, td:first-child { text-align: left }
+th:first-child, td:first-child, .words th, .words td { text-align: left }
+.words td + td { overflow-wrap: anywhere }
 h3 { margin: 2.2rem 0 .4rem } h3 ~ p { margin: .4rem 0 } summary { color: #555; cursor: pointer }
 .pair { display: flex; flex-wrap: wrap; gap: 0 .5rem }
 .share span { display: inline-block; width: min(20rem, 45%); margin-right: .6rem; background: #eee }
@@ -34,12 +35,13 @@ def tag(name: str, text: str) -> str:
     return f"<{name}>{escape(text)}</{name}>"
 
 
-def html_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def html_table(header: Sequence[str], rows: Iterable[Sequence[object]], holds_words: bool = False) -> str:
     lines = [
         "".join(tag("th", cell) for cell in header),
         *("".join(tag("td", str(cell)) for cell in row) for row in rows),
     ]
-    return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
+    opening = '<table class="words">' if holds_words else "<table>"
+    return opening + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
 
 
 def html_image(svg: bytes, description: str) -> str:

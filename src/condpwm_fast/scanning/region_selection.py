@@ -138,14 +138,14 @@ class Selection:
     def report_prefix(self, warn: Warn) -> None:
         if self._takes_prefix and self._prefix_pair:
             ours, theirs = map(excerpt, self._prefix_pair)
-            warn(f"no {self.noun}'s name matches a sequence exactly, so {ours} is matched to {theirs}, and so on")
+            warn(f"no {self.noun}'s chromosome matches a sequence exactly, so {ours} is matched to {theirs}, and so on")
 
     def report_names(self, warn: Warn) -> None:
         missing = [number for number, length in enumerate(self.index.lengths_met()) if length < 0]
         names, hint = examples(sorted(self.chroms.names[number] for number in missing)), ""
         if len(missing) == len(self.chroms.names):
             raise InputError(
-                f"no {self.noun}'s name matches a sequence: the {self.noun}s have {names} and the sequences "
+                f"no {self.noun}'s chromosome matches a sequence: the {self.noun}s have {names} and the sequences "
                 f"{examples(self._first_records)}; give --aliases, such as UCSC's chromAlias.txt, or rename one side"
             )
         self.report_prefix(warn)

@@ -10,11 +10,21 @@ cdef enum:  # attributes
     GENE_NAME
     ATTRIBUTES
 
+cdef enum Tier:
+    UNDECLARED  # only its exons name it
+    GENE
+    TRANSCRIPT
+    OTHER_CHILD  # of a gene. It is a transcript if it has exons
+    PART
+
 cdef struct Extent:
     int64_t start, end
 
 cdef struct Exon:
     int64_t node, start, end
+
+
+GENE_TIERS = GENE, OTHER_CHILD
 
 
 class BadFeature(ValueError):
@@ -26,16 +36,12 @@ cdef inline bint ends_with(Field field, const char* word) noexcept nogil:
     return field.size >= size and is_word(Field(field.text + field.size - size, size), word)
 
 
-cdef inline bint is_gene_type(Field kind) noexcept nogil:
-    return ends_with(kind, b"gene")
-
-
-cdef inline bint is_transcript_type(Field kind) noexcept nogil:
-    return ends_with(kind, b"rna") or ends_with(kind, b"transcript") or ends_with(kind, b"gene_segment")
-
-
-cdef inline bint is_part_type(Field kind) noexcept nogil:
-    return ends_with(kind, b"exon") or is_word(kind, b"cds") or ends_with(kind, b"utr") or ends_with(kind, b"_codon")
+cdef inline Tier tier_of(Field kind) noexcept nogil:
+    if ends_with(kind, b"exon") or is_word(kind, b"cds") or ends_with(kind, b"utr") or ends_with(kind, b"_codon"):
+        return PART
+    if ends_with(kind, b"rna") or ends_with(kind, b"transcript") or ends_with(kind, b"gene_segment"):
+        return TRANSCRIPT
+    return GENE if ends_with(kind, b"gene") else OTHER_CHILD
 
 
 cdef inline int attribute_of(Field key) noexcept nogil:
@@ -49,7 +55,7 @@ cdef inline int attribute_of(Field key) noexcept nogil:
         return GENE_ID
     if is_word(key, b"transcript_id"):
         return TRANSCRIPT_ID
-    if is_word(key, b"gene_name") or is_word(key, b"gene_symbol") or is_word(key, b"gene"):
+    if is_word(key, b"gene_name") or is_word(key, b"gene_symbol") or is_word(key, b"gene") or is_word(key, b"locus"):
         return GENE_NAME
     return ATTRIBUTES
 
@@ -95,7 +101,7 @@ cdef inline bytes text_of(Field field):
 
 @cython.final
 cdef class FeatureParser:
-    """A node is a gene or a transcript: its chromosome, strand, own identifier, parent's, gene_id and gene's name.
+    """A node is a gene or a transcript: its chromosome, strand, own identifier, parent's, gene_id, gene's name and Tier.
 
     In GTF a transcript's parent is its gene_id. A node that only its exons name has no parent.
     """
@@ -140,8 +146,8 @@ cdef class FeatureParser:
         cdef bytes text = text_of(field)
         return self.shared.setdefault(text, text)
 
-    cdef int64_t node_for(self, const Field* fields, Field own, Field scope) except -1:
-        """Its number, which is len(nodes) if it is new. Identifiers may come again on another strand, or in another scope."""
+    cdef int make_key(self, const Field* fields, Field own, Field scope) except -1:
+        """Identifiers may come again on another chromosome or strand, or in another scope."""
         cdef Field parts[4]
         cdef int i
         parts[0], parts[1], parts[2], parts[3] = fields[0], fields[6], own, scope
@@ -149,12 +155,22 @@ cdef class FeatureParser:
         for i in range(4):
             self.key.append(parts[i].text, parts[i].size)
             self.key.append(b"\t", 1)
+        return 0
+
+    cdef int64_t node_for(self, const Field* fields, Field own, Field scope) except -1:
+        """Its number, which is len(nodes) if it is new."""
+        self.make_key(fields, own, scope)
         if self.key.size != self.last_key.size or memcmp(self.key.data, self.last_key.data, self.key.size):
             self.last_node = self.numbers.setdefault(self.key.to_bytes(), len(self.nodes))
             self.key, self.last_key = self.last_key, self.key
         return self.last_node
 
-    cdef int describe(self, int64_t node, const Field* fields, Field own, Field parent, const Field* values) except -1:
+    cdef bint is_known_as(self, const Field* fields, Field own, Tier tier) except -1:
+        self.make_key(fields, own, Field(own.text, 0))
+        node = self.numbers.get(self.key.to_bytes())
+        return node is not None and self.nodes[node][6] == tier
+
+    cdef int describe(self, int64_t node, const Field* fields, Field own, Field parent, const Field* values, Tier tier) except -1:
         cdef Field name = values[GENE_NAME] if values[GENE_NAME].size or parent.size else values[FEATURE_NAME]
         cdef Extent unset = Extent(INT64_MAX, 0)
         if node == len(self.nodes):
@@ -162,7 +178,7 @@ cdef class FeatureParser:
             self.extents.append(&unset, sizeof(Extent))
         self.nodes[node] = (
             self.shared_text(fields[0]), fields[6].text[0] == c"-", text_of(own), self.shared_text(parent),
-            self.shared_text(values[GENE_ID]), self.shared_text(name),
+            self.shared_text(values[GENE_ID]), self.shared_text(name), <int>tier,
         )
         return 0
 
@@ -177,9 +193,6 @@ cdef class FeatureParser:
         cdef const char* text = line
         cdef Field fields[8]
         cdef Field values[ATTRIBUTES + 1]
-        cdef Field none = Field(line, 0), owner
-        cdef Extent span
-        cdef int64_t node
         cdef int i
         for i in range(8):
             fields[i].text = text
@@ -190,38 +203,63 @@ cdef class FeatureParser:
                     raise BadFeature("columns", line[:min(end - line, 200)])
                 return 0
             text += 1
-        cdef bint is_part = is_part_type(fields[2]), is_exon = ends_with(fields[2], b"exon")
-        if not (is_part or is_gene_type(fields[2]) or is_transcript_type(fields[2])):
-            return 0
-        span = Extent(whole_number(fields[3]) - 1, whole_number(fields[4]))
+        cdef Tier tier = tier_of(fields[2])
+        if tier == OTHER_CHILD:
+            if not (read_attributes(text, end, values, False) and values[FEATURE_ID].size and values[PARENT].size):
+                return 0
+            if not (self.is_known_as(fields, values[PARENT], GENE) or self.is_known_as(fields, values[FEATURE_ID], UNDECLARED)):
+                return 0
+        cdef Extent span = Extent(whole_number(fields[3]) - 1, whole_number(fields[4]))
         if not 0 <= span.start <= span.end:
             raise BadFeature("span", line[:min(end - line, 200)])
         if not (is_word(fields[6], b"+") or is_word(fields[6], b"-")):
-            self.unstranded += not is_part
+            self.unstranded += tier != PART
             return 0
-        if not read_attributes(text, end, values, is_part):
-            owner = values[TRANSCRIPT_ID] if not is_gene_type(fields[2]) else none
-            if not (owner.size or values[GENE_ID].size):
-                raise BadFeature("owner", line[:min(end - line, 200)])
-            node = self.node_for(fields, owner, values[GENE_ID])
-            if node == len(self.nodes):
-                read_attributes(text, end, values, False)
-                self.describe(node, fields, owner if owner.size else values[GENE_ID], values[GENE_ID] if owner.size else none, values)
-            return self.cover(node, span, is_exon)
-        self.is_gff3 = True
-        if not is_part or not values[PARENT].size:
+        cdef bint is_named
+        if read_attributes(text, end, values, tier == PART):
+            self.is_gff3 = True
+            is_named = self.add_gff3(fields, values, tier, span)
+        else:
+            is_named = self.add_gtf(fields, values, tier, span, Field(text, end - text))
+        if not is_named:
+            raise BadFeature("owner", line[:min(end - line, 200)])
+        return 0
+
+    cdef bint add_gtf(self, const Field* fields, Field* values, Tier tier, Extent span, Field attributes) except -1:
+        """Returns whether it says whose it is."""
+        cdef Field none = Field(attributes.text, 0), owner = none if tier == GENE else values[TRANSCRIPT_ID]
+        if not (owner.size or values[GENE_ID].size):
+            return False
+        cdef int64_t node = self.node_for(fields, owner, values[GENE_ID])
+        if node == len(self.nodes):
+            read_attributes(attributes.text, attributes.text + attributes.size, values, False)
+            if owner.size:
+                self.describe(node, fields, owner, values[GENE_ID], values, TRANSCRIPT)
+            else:
+                self.describe(node, fields, values[GENE_ID], none, values, GENE)
+        self.cover(node, span, ends_with(fields[2], b"exon"))
+        return True
+
+    cdef bint add_gff3(self, const Field* fields, const Field* values, Tier tier, Extent span) except -1:
+        cdef const char* text = values[PARENT].text
+        cdef const char* end = text + values[PARENT].size
+        cdef Field none = Field(text, 0), owner
+        cdef bint is_exon = ends_with(fields[2], b"exon")
+        cdef int64_t node
+        if tier != PART or text == end:
             owner = values[FEATURE_ID] if values[FEATURE_ID].size else values[GENE_ID] if values[GENE_ID].size else values[FEATURE_NAME]
             if not owner.size:
-                raise BadFeature("owner", line[:min(end - line, 200)])
+                return tier == PART
             node = self.node_for(fields, owner, none)
-            self.describe(node, fields, owner, values[PARENT], values)
-            return self.cover(node, span, False)
-        text, end = values[PARENT].text, values[PARENT].text + values[PARENT].size
-        while text < end:  # an exon may belong to several transcripts
+            self.describe(node, fields, owner, values[PARENT], values, tier)
+            self.cover(node, span, False)
+            return True
+        while text < end:
             owner = Field(text, next_of(text, end, c",") - text)
             node = self.node_for(fields, owner, none)
             if node == len(self.nodes):
-                self.describe(node, fields, owner, none, values)
+                self.describe(node, fields, owner, none, values, UNDECLARED)
             self.cover(node, span, is_exon)
-            text += owner.size + 1
-        return 0
+            # An exon may belong to several transcripts. A CDS's second parent may be its protein.
+            text = text + owner.size + 1 if is_exon else end
+        return True

@@ -285,6 +285,23 @@ def test_a_cell_with_a_line_end_keeps_the_rows_and_their_numbers(write):
         read_regions(write("a", text + "c,x,4,x\n"))
 
 
+def test_such_a_cell_may_lie_across_the_end_of_a_block(write):
+    rows = (f'c,{start},{start + 9},"one\ntwo\nthree","a\nb"\n' for start in range(60_000))
+    assert len(read_regions(write("a", "chrom,chromStart,chromEnd,note,more\n" + "".join(rows)))) == 60_000
+
+
+@pytest.mark.parametrize("names", [('"', '"'), ('"a', 'b"'), ('a,"b', 'c",d')])
+def test_two_stray_quotes_swallow_no_row(write, names):
+    text = "c\t1\t9\t{}\nc\t2\t9\tb\nc\t3\t9\t{}\nc\t4\t9\td\n".format(*names)
+    assert list(read_regions(write("a", text), with_names=True)) == [("c", start, 9) for start in (1, 2, 3, 4)]
+
+
+def test_ragged_rows_between_spaces(write):
+    assert list(read_regions(write("a", "c 1 9\nc 2 9\nc 200 400 x 5 +\n")))[-1] == ("c", 200, 400)
+    gff = "".join(f"c x peak {start} 90 . + . ID=a;Note={'word ' * start}\n" for start in (1, 2, 3))
+    assert list(read_regions(write("b", gff))) == [("c", start, 90) for start in (0, 1, 2)]
+
+
 def test_a_misfit_past_the_sample_is_found_by_the_compiled_parser(write):
     text = "chrom,chromStart,chromEnd\n" + "c,1,2\n" * 500 + "c,1,150,1,160\n"
     with pytest.raises(cp.InputError, match=r"line 502.*too many"):

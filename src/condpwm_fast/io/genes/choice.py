@@ -67,7 +67,10 @@ class Promoters(NamedTuple):
         found = re.fullmatch(r"\s*([0-9,]{1,13}):([0-9,]{1,13})\s*", span) if isinstance(span, str) else None
         bases = [int(each.replace(",", "") or 0) for each in found.groups()] if found else span
         if not isinstance(bases, list | tuple) or len(bases) != 2 or not any(bases):
-            raise OptionError(f"--promoters takes the bases before the TSS and from it on, as in 500:100, not {span!r}")
+            raise OptionError(
+                "--promoters takes the bases upstream and downstream of the TSS, with no minus sign, as in 500:100, "
+                f"not {span!r}"
+            )
         up, down = (whole_number("promoters", each, 0, _LONGEST) for each in bases)
         return cls(genes, up, down)
 
@@ -93,11 +96,11 @@ class Promoters(NamedTuple):
         strands = np.where(is_minus, MINUS, PLUS).astype(np.uint8).tobytes()
         names = "".join(f"{each.name}\n" for each in annotation.genes).encode() if with_names else None
         note(
-            f"{self}: {counted(len(starts), 'region')}, each of {self.up:,} bases before a gene's outermost TSS and "
-            f"{self.down:,} from it on"
+            f"{self}: {counted(len(starts), 'region')}, from {self.up:,} bases upstream of each gene's first TSS to "
+            f"{self.down:,} downstream"
         )
         owners, sites = annotation.transcripts[:, 0], annotation.start_sites()
         is_past = np.where(is_minus[owners], lasts[owners] - 1 - sites, sites - firsts[owners]) >= max(1, self.down)
         if (count := len(np.unique(owners[is_past]))) and not self.of_the_others:
-            note(f"{counted(count, 'gene')} {'has' if count == 1 else 'have'} another TSS past that region")
+            note(f"{counted(count, 'gene')} {'has' if count == 1 else 'have'} another TSS downstream of that region")
         return RegionList(chroms, _column(numbers), _column(starts), _column(ends), strands, names, stop_at_ends=True)

@@ -71,7 +71,8 @@ class RegionChoice(NamedTuple):
             )  # fmt: skip
         if label_column is not None:
             raise OptionError(
-                "promoters have no columns to group by; give --gene-list, or in Python a label for each gene"
+                "promoters have no columns to group by; test one --gene-list at a time, or in Python map each gene's "
+                "name to its group"
             )
         regions = self.promoters.regions(with_names)
         regions.aliases = read_aliases(self.aliases)

@@ -47,7 +47,7 @@ def _mixes_tabs_and_spaces(lines: Sequence[str]) -> bool:
 def choose_separator(lines: Sequence[str]) -> str | None:
     """None is any white space."""
     fits = {each: _fit(lines, each) for each in ("\t", ",", ";", None)}
-    best = max(fits, key=fits.__getitem__)
+    best = max(fits, key=lambda each: (fits[each][1] > 0, fits[each]))  # one that frees no number is a last resort
     if fits["\t"][0] >= fits[best][0] > 0 or 2 * sum("\t" in line for line in lines) >= len(lines) > 0:
         return None if _mixes_tabs_and_spaces(lines) else "\t"
     return best if fits[best][0] else None

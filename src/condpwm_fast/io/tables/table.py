@@ -31,7 +31,8 @@ _REMARK = (
 _REMARKS = re.compile(rb'(?:[\s,;"]*\n|%b)*+' % _REMARK)
 _LATER_REMARK = re.compile(rb"\n(?=[\s,;#@tTbB])(?:%b)" % _REMARK)
 _OPEN_CELL = re.compile(rb'(?:(?<![^\n])|[,;\t])"(?:[^"]|"")*+\Z')
-_REST_OF_CELL = re.compile(rb'(?:[^"]|"")*+"(?=[,;\t\n])')
+_REST_OF_CELL = re.compile(rb'(?:[^"\t]|"")*+"(?=[,;\t\n])')
+_SPACED_COORDINATE = re.compile(r"\s*\S+\s+([0-9]{1,3} [0-9]{3}\s+[0-9]|[0-9]+\s+[0-9]{1,3} [0-9]{3}\s)")
 _STATED_SEPARATOR = re.compile(r'(?i)"?sep=(.)[\s,;"]*')
 
 # Takes a block's lines from an offset on, for as long as they are plain. Gives the offset reached and their number.
@@ -47,13 +48,27 @@ class _Line(NamedTuple):
 
 
 def _line_end(block: bytes, start: int) -> int:
-    """A spreadsheet's quoted cell may hold line ends."""
+    """A quoted cell may hold line ends, but no tab. So two stray quotes cannot swallow the rows between them."""
     stop = block.index(b"\n", start)
     while block.count(b'"', start, stop) % 2 and _OPEN_CELL.search(block, start, stop):
         if not (rest := _REST_OF_CELL.match(block, stop, stop + _LONGEST_CELL)):
             break
         stop = block.index(b"\n", rest.end())
     return stop
+
+
+def _with_whole_cells(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """A row whose quotes are still open at a block's end waits for the next block."""
+    held = b""
+    for block in blocks:
+        block = held + block if held else block
+        cut, is_open = len(block), b'"' in block and block.count(b'"') % 2
+        while is_open and len(block) - cut < _LONGEST_CELL:
+            start = block.rfind(b"\n", 0, cut - 1) + 1
+            cut, is_open = start, not block.count(b'"', start, cut) % 2
+        held = b"" if is_open else block[cut:]
+        yield from filter(None, [block[:cut] if held else block])
+    yield from filter(None, [held])
 
 
 class Table:
@@ -147,7 +162,7 @@ class Table:
         self.remarks += [each.text for each in above]
 
     def _lines(self, compiled: Compiled | None) -> Iterator[str]:
-        for block in self.blocks:
+        for block in _with_whole_cells(self.blocks):
             if not compiled and b'"' not in block and not _LATER_REMARK.search(b"\n" + block):
                 self._remark_run = 0
                 for self.line, text in enumerate(decode_lines(block[:-1]), self.line + 1):  # noqa: B020
@@ -190,9 +205,7 @@ class Table:
         if self.separator:
             is_misfit = any(row[max(self.width, len(self.headings)) :])
         else:
-            is_misfit = is_headed or (
-                len(row) > self.width and bool(re.match(r"\s*\S+\s+(\S+\s+)?[0-9]{1,3} [0-9]{3}\s", line + " "))
-            )
+            is_misfit = is_headed or (len(row) > self.width and bool(_SPACED_COORDINATE.match(line + " ")))
         if is_misfit:
             raise InputError(
                 f"the row {excerpt(line)} has too {'many' if len(row) > self.width else 'few'} columns, "
