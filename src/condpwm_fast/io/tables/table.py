@@ -218,7 +218,7 @@ class Table:
         separator, headings = self.separator, self.headings
         width = len(headings) if headings and separator and self.can_shift and not self.is_commented else self.width
         for line in self._lines(compiled):
-            is_plain = separator and " " not in line and '"' not in line and line.isascii()
+            is_plain = '"' not in line and (not separator or (" " not in line and line.isascii()))
             row = line.split(separator) if is_plain else split_line(line, separator)
             if len(row) != width and self.can_shift:
                 self._check_fit(line, row)

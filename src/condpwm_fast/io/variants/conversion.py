@@ -37,7 +37,8 @@ class Conversion:
     """Five columns and a mark, as core/variants/vcf.pxi reads them. Each row keeps its line, so line numbers hold."""
 
     def __init__(self, table: Table, layout: VariantLayout) -> None:
-        self._table, self._layout = table, layout
+        self._table, self._layout, self._is_list = table, layout, layout.kind == "a list"
+        self._needs_name = layout.named >= 0 and (layout.ref < 0 or layout.chrom < 0)
         self._noted: dict[tuple[str, str], list[int]] = {}  # how many, and the first line
         self.skipped = 0
 
@@ -94,13 +95,11 @@ class Conversion:
 
     def _line(self, row: Row) -> str:
         layout = self._layout
-        named = (
-            IDENTIFIER.fullmatch(row[layout.named])
-            if layout.named >= 0 and (layout.ref < 0 or layout.chrom < 0)
-            else None
-        )
-        if named and layout.kind == "a list" and named[3] != "-" and named[4].isalpha():  # nearly every row of one
-            return f"{named[1]}\t{named[2]}\t{named[0]}\t{named[3]}\t{named[4]}\t.\n"
+        named = IDENTIFIER.fullmatch(row[layout.named]) if self._needs_name else None
+        if named and self._is_list:
+            chrom, position, ref, alt = named.groups()
+            if ref != "-" and alt.isalpha():  # nearly every row of one
+                return f"{chrom}\t{position}\t{named.string}\t{ref}\t{alt}\t.\n"
         ref, alt = self._in_one_field(row, named) if layout.ref < 0 else self._in_two_fields(row)
         has_dash = ref == "-" or "-" in alt
         chrom, position, end = self._place(row, named, has_dash)
@@ -131,8 +130,8 @@ class Conversion:
                     raise InputError(
                         f"the row {found} has too few columns; if the file was cut short, copy it again"
                     ) from None
-                lines.append("\n" * (table.line - written - 1) + line)
-                written = table.line
+                gap, written = table.line - written - 1, table.line
+                lines.append("\n" * gap + line if gap else line)
                 if len(lines) == _PIECE_ROWS:
                     yield "".join(lines).encode()
                     lines.clear()
