@@ -142,7 +142,7 @@ def test_mypy_rejects_mistakes_and_accepts_every_example(tmp_path):
     for page in PAGES:
         blocks = [code for language, code in EXAMPLE_BLOCK.findall(page.read_text()) if language == "python"]
         (tmp_path / f"page_{page.stem.replace('-', '_')}.py").write_text("\n".join(blocks))
-    (tmp_path / "mypy.ini").write_text("[mypy]\nstrict = True\n[mypy-bioframe.*]\nignore_missing_imports = True\n")
+    (tmp_path / "mypy.ini").write_text("[mypy]\nstrict = True\n[mypy-bioframe,pandas]\nignore_missing_imports = True\n")
     result = subprocess.run([sys.executable, "-m", "mypy", "."], cwd=tmp_path, capture_output=True, text=True)
     flagged = set(re.findall(r"(?m)^(\S+:\d+): error", result.stdout))
     assert flagged == {f"mistakes.py:{line}" for line in range(2, len(MISTAKES) + 2)}, result.stdout

@@ -137,7 +137,7 @@ def test_refusals(run, genome, write, tmp_path):
     assert run("table", genome, "--regions", write("x.rows.tsv", "chr1\t0\t99\n"), "-o", "x.mtx").refused(
         1, "also an input"
     )
-    assert run("table", genome, "--regions", "absent:1-99", "-o", "y.mtx").refused(1, "no region's name")
+    assert run("table", genome, "--regions", "absent:1-99", "-o", "y.mtx").refused(1, "no region's chromosome")
     assert not list(tmp_path.glob("y.*"))
 
 

@@ -209,7 +209,7 @@ def test_what_is_skipped_is_counted(write):
     ("text", "words"),
     [
         (vcf_text([("c", pos, "G", "A") for pos in range(1, 30)]), ["27 of 29", "wrong assembly"]),
-        (vcf_text([("x", 22, "G", "A")]), ["no variant's name", "--aliases"]),
+        (vcf_text([("x", 22, "G", "A")]), ["no variant's chromosome", "--aliases"]),
         (HEADER + ROW + "c\t22\t.\tG\tC", ["line 4", "too few columns"]),
         (HEADER + ROW.replace("\t", " "), ["line 3", "tabs"]),
         (HEADER + ROW.replace("22", "2.2e1"), ["line 3", "POS is '2.2e1'"]),

@@ -57,7 +57,7 @@ def _region_chroms(alleles: Alleles, chroms: ChromNames, aliases: Mapping[str, s
         if own < 0 <= number and number not in matched:
             ours, theirs = excerpt(chroms.names[number]), excerpt(name)
             if not matched:
-                warn(f"no region's name matches a variant's exactly, so {ours} is matched to {theirs}, and so on")
+                warn(f"no region's chromosome matches a variant's exactly, so {ours} is matched to {theirs}, and so on")
                 return near
             warn(
                 f"the regions have {ours} and the variants {theirs}. Other names match exactly, so those two count as "
