@@ -205,6 +205,17 @@ WRITERS = {
     "signac": (lines("", lambda c, s, e, n, d, p: f"{c}-{s + 1}-{e}"), ""),
     "seacr": (lines("", lambda c, s, e, n, d, p: f"{c} {s} {e} 31.5 2.5 {c}:{s + p}-{s + p + 1}"), "p"),
     "diffbind": (lines("Chr\tStart\tEnd\tConc\tConc_wt\n", lambda c, s, e, n, d, p: f"{c} {s + 1} {e} 1.5 2"), ""),
+    "diffbind, with no groups": (
+        lines("Chr\tStart\tEnd\tConc\tFold\tp-value\tFDR\n", lambda c, s, e, n, d, p: f"{c} {s + 1} {e} 5.5 2 0.1 0.2"),
+        "",
+    ),
+    "diffbind, in galaxy": (
+        lines(
+            "Chrom\tStart\tEnd\tName\tScore\tStrand\tConc\tConc_wt\n",
+            lambda c, s, e, n, d, p: f"{c} {s} {e} {n} 0 {d} 1.5 2",
+        ),
+        "ns",
+    ),
     "biomart's exons, from R": (
         lines(
             "Chromosome.scaffold.name\tExon.region.start..bp.\tExon.region.end..bp.\tExon.stable.ID\n",
