@@ -5,7 +5,7 @@ import subprocess
 import pandas
 import pytest
 from gene_data import Transcript, as_gtf, nearest, random_transcripts
-from helpers import SITE, fasta_text, tool
+from helpers import SITE, fasta_text, tool, twobit
 
 import condpwm_fast as cp
 
@@ -104,7 +104,7 @@ def test_formats_with_room_and_without(run, write, tmp_path, genome, genes):
 
 
 def test_no_hit_still_gives_the_columns(run, write, genes):
-    genome = write("n.fa", ">chr1\n" + "N" * 50)
+    genome = write("n.fa", ">chr1\n" + "N" * 9000)
     for command in ("scan", "clusters"):
         assert run(command, genome, "--genes", genes).out.split()[-3:] == FIELDS
     assert list(scanned(genome, genes=genes).to_pandas())[-3:] == FIELDS
@@ -143,6 +143,21 @@ def test_names_match_as_they_do_for_regions(run, write, genome, genes):
     assert run("scan", genome, "--genes", other, "--aliases", aliases).out == wanted
     assert run("scan", genome, "-q", "--genes", other, "-o", "a.tsv").refused(1, "'NC_1'", "'chr1'", "--aliases")
     assert not (genome.parent / "a.tsv").exists()
+
+
+@pytest.mark.parametrize("kind", ["fasta", "indexed", "2bit"])
+@pytest.mark.parametrize("job", ["scan", "a region", "clusters", "variants"])
+def test_genes_of_another_assembly_get_a_warning(run, write, records, genome, genes, transcripts, vcf, job, kind):
+    if kind == "indexed":
+        cp.index_fasta(genome)
+    source = write("genome.2bit", twobit(records)) if kind == "2bit" else genome
+    words = {"a region": ["scan", "--regions", "chr2:1-200"], "variants": ["variants", "--vcf", vcf]}.get(job, [job])
+    assert "warning" not in run(*words, source, "--genes", genes).err
+    past = len(records["chr2"])
+    beyond = [Transcript("chr2", "+", "far", "X", f"X{each}", [(past, past + each)]) for each in (30, 40)]
+    moved = run(*words, source, "--genes", write("moved.gtf", as_gtf(transcripts + beyond)))
+    assert moved.code == 0
+    assert "found 1 gene starting past the end of the sequence; is it the same assembly?" in moved.err
 
 
 def test_headers_with_coordinates_get_the_genes_of_that_place(run, write, records, genes, transcripts):

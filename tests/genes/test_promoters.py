@@ -194,6 +194,16 @@ def test_enrich_tests_the_listed_promoters_against_the_others(planted, tmp_path)
         cp.enrich(genome, "GTATAAAAGG", **options | {"gene_list": [f"g{number}" for number in range(400)]})
 
 
+def test_a_warning_about_both_sets_of_promoters_is_given_once(run, write, planted):
+    genome, genes = planted
+    renamed, listed = (
+        write("renamed.fa", genome.read_text().replace(">", ">chr")),
+        write("list", "".join(f"g{n}\n" for n in range(40))),
+    )
+    result = run("enrich", renamed, "-m", "CAGGTAGTCC", "--genes", genes, "--promoters", "150:0", "--gene-list", listed)
+    assert (result.code, result.err.count("matches a sequence exactly")) == (0, 1)
+
+
 @pytest.mark.filterwarnings("ignore::condpwm_fast.CondpwmWarning")
 def test_random_lists_of_real_genes_call_little(shared, chr2r):
     genes, library, called = shared / "fly" / "flybase_transcripts.bed", cp.read_motifs("jaspar:insects"), 0

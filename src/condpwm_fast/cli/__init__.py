@@ -13,7 +13,7 @@ import click
 from .._version import __version__
 from ..errors import CondpwmError, CondpwmWarning, OptionError
 from ..messages import listeners
-from .shared.console import notes, report, say, show_warning
+from .shared.console import notes, report, say, show_warning, warned
 
 SECTIONS = {
     "Find sites": ("scan", "table", "scores", "batch"),
@@ -95,6 +95,7 @@ def main() -> NoReturn:
     _scan.keep_freed_memory()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads would spin as NumPy loads, and get no work
     gc.set_threshold(20_000)  # reading a library makes many objects and no garbage
+    warned.clear()
     warnings.simplefilter("always", CondpwmWarning)
     warnings.showwarning = lambda message, *_, **__: show_warning(str(message))
     try:

@@ -95,6 +95,8 @@ class FileScan:
         reader = pipeline.reader(workers, self._warn)._replace(whole_headers=self.request.genomic_coordinates)
         widths = [label.width for label in pipeline.labels if label.reachable]
         for chunk in read_chunks(self.sources, self._selection, reader, pipeline.engine.reach, widths):
+            if self.genes and not self.request.genomic_coordinates:  # or its records are only parts of chromosomes
+                self.genes.measure_chunk(chunk)
             yield chunk
             self.bases += chunk.bases
             self._progress(self.bases)

@@ -14,7 +14,7 @@ from ..io.regions.options import RegionChoice
 from ..io.regions.region_list import RegionList
 from ..io.sequences.reader import Reader
 from ..io.tables.aliases import read_aliases
-from ..messages import examples
+from ..messages import counted, examples
 from ..results.genes import GeneNames, Nearest
 from ..results.packed_hits import PackedHits, name_list
 from ..structs import TSS
@@ -71,6 +71,8 @@ class GeneFinder:
         order = order[(np.diff(chroms[order], prepend=-1) != 0) | (np.diff(sites["place"][order], prepend=-1) != 0)]
         bounds = np.searchsorted(chroms[order], np.arange(len(self._chroms.chroms.names) + 1))
         self._index = _scan.TssIndex(sites[order].tobytes(), bounds.data)
+        self._sites, self._site_chroms = sites, chroms
+        self._lengths = np.full(len(self._chroms.chroms.names), -1)  # of the sequences met
 
     def numbers_of(self, names: list[str]) -> "array[int]":
         with self._lock:
@@ -78,6 +80,17 @@ class GeneFinder:
             self._has_matched = self._has_matched or max(numbers, default=-1) >= 0
             self._met |= dict.fromkeys(names[: max(0, 4 - len(self._met))])
         return numbers
+
+    def measure(self, names: list[str], lengths: Integers) -> None:
+        """Takes note of how long these sequences are at least."""
+        numbers = np.frombuffer(self.numbers_of(names), np.int64)
+        np.maximum.at(self._lengths, numbers[numbers >= 0], lengths[numbers >= 0])
+
+    def measure_chunk(self, chunk: _scan.Chunk) -> None:
+        lengths = np.frombuffer(chunk.lengths(), np.int64)
+        if chunk.chroms:  # an index skips a record with no region, so its length is unknown
+            lengths = np.where(np.frombuffer(chunk.chroms, np.int64) < 0, -1, lengths)
+        self.measure(name_list(chunk.names), lengths)
 
     def of_hits(self, batch: PackedHits, widths: bytes) -> Nearest:
         lines, numbers = self._last
@@ -107,3 +120,7 @@ class GeneFinder:
                 "one side"
             )
         self._chroms.report_prefix(warn)
+        lengths = self._lengths[self._site_chroms]
+        is_outside = (lengths >= 0) & (self._sites["place"] >= lengths)
+        if count := len(set(self._sites["gene"][is_outside].tolist())):
+            warn(f"found {counted(count, 'gene')} starting past the end of the sequence; is it the same assembly?")

@@ -122,9 +122,12 @@ class VariantScan:
             self._progress("alleles", done, len(outcomes))
             yield found
         # What is left on a record lies past its end.
-        outcomes[(outcomes == 0) & (np.array(context.selection.index.lengths_met()) >= 0)[context.chroms]] = MISMATCHED
+        lengths = np.array(context.selection.index.lengths_met())
+        outcomes[(outcomes == 0) & (lengths >= 0)[context.chroms]] = MISMATCHED
         self.counts = judge(alleles, outcomes, is_first, warn)
         if self.genes:
+            met = [number for number, name in enumerate(context.record_names) if name]
+            self.genes.measure([context.record_names[each] for each in met], lengths[met])
             self.genes.report(warn)
 
     def text(self, workers: Workers) -> Iterator[Buffer]:

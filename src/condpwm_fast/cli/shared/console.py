@@ -16,6 +16,7 @@ BAR_DELAY = 1.0  # seconds; a shorter scan shows no bar, and never imports tqdm
 
 
 notes: dict[str, None] = {}  # on how inputs were read. They wait, so that a refusal stays one line
+warned: set[str] = set()  # a job that reads a file twice would warn twice
 
 
 def hold_note(message: str) -> None:
@@ -36,7 +37,9 @@ def say(message: str) -> None:
 
 
 def show_warning(message: str) -> None:
-    say(f"condpwm: warning: {message}")
+    if message not in warned:
+        warned.add(message)
+        say(f"condpwm: warning: {message}")
 
 
 def _expected_bases(paths: Sequence[Path]) -> int | None:
