@@ -350,3 +350,11 @@ def test_published_libraries_are_read_or_accounted_for(shared, name, count):
 def test_a_name_in_another_code_page_costs_no_motif(write):
     with pytest.warns(cp.CondpwmWarning, match="fixed the name"):
         assert cp.load_model(write("a", FORMATS["jaspar"].replace("one", "one 表").encode("cp932"))).name == "one"
+
+
+@pytest.mark.parametrize(
+    ("above", "name"), [("sep=,\n", "dl"), ('"sep=,"\n', "dl"), ("sep=,\nmy motif,,,\n,,,\n", "my motif")]
+)
+def test_what_a_spreadsheet_adds_is_no_part_of_a_name(write, above, name):
+    (motif,) = cp.read_motifs(write("dl.csv", above + "A,C,G,T\n" + rows(COUNTS).replace("\t", ",")))
+    assert (motif.name, motif.width) == (name, len(COUNTS))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from .fields import has_span, is_number, is_place
 
+STATED_SEPARATOR = re.compile(r'(?i)"?sep=(.)[\s,;"]*')
 _SPACED_FIELD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _LOOSE_BED = re.compile(r"\s*\S+\s+[0-9]+\s+[0-9]+(?!\S)")
 

@@ -16,7 +16,7 @@ from ..streams import ZIP_MAGIC, Input, decoded_input, open_input
 from ..text import checked_pieces, decode, decode_lines, line_blocks
 from .fields import thousands_marks
 from .headings import Row, first_row, has_row_names
-from .separators import choose_separator, split_line
+from .separators import STATED_SEPARATOR, choose_separator, split_line
 
 SAMPLE_ROWS = 200
 MOST_REMARKS = 1_000_000  # blank and comment lines in one run
@@ -33,7 +33,6 @@ _LATER_REMARK = re.compile(rb"\n(?=[\s,;#@tTbB])(?:%b)" % _REMARK)
 _OPEN_CELL = re.compile(rb'(?:(?<![^\n])|[,;\t])"(?:[^"]|"")*+\Z')
 _REST_OF_CELL = re.compile(rb'(?:[^"\t]|"")*+"(?=[,;\t\n])')
 _SPACED_COORDINATE = re.compile(r"\s*\S+\s+([0-9]{1,3} [0-9]{3}\s+[0-9]|[0-9]+\s+[0-9]{1,3} [0-9]{3}\s)")
-_STATED_SEPARATOR = re.compile(r'(?i)"?sep=(.)[\s,;"]*')
 
 # Takes a block's lines from an offset on, for as long as they are plain. Gives the offset reached and their number.
 Compiled = Callable[[bytes, int], tuple[int, int]]
@@ -88,7 +87,7 @@ class Table:
         self._remark_run = 0
         self.blocks = line_blocks(source.pieces, source.name)  # from the first row on
         taken, lines, last_remarks = self._sample()
-        stated = _STATED_SEPARATOR.fullmatch(lines[0].text) if lines else None
+        stated = STATED_SEPARATOR.fullmatch(lines[0].text) if lines else None
         lines = lines[bool(stated) :]
         self.separator: str | None = stated[1] if stated else choose_separator([each.text for each in lines])
         rows = [split_line(each.text, self.separator) for each in lines]

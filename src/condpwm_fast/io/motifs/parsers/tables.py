@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from ....errors import ModelError
 from ....messages import excerpt
 from ....model.counts import BASES, IUPAC, is_word
-from ...tables.separators import split_line
+from ...tables.separators import STATED_SEPARATOR, split_line
 from ...text import split_fields
 from ..draft import MOST_ROWS, Draft, base_order, check_count, file_stem, numbers
 from ..kinds import OPTIONS
@@ -64,6 +64,8 @@ def _split_tables(lines: list[str], source: str) -> list[_Table]:
                 f"{source}, line {number:,}: no motif has begun for {MOST_ROWS:,} lines, the limit; "
                 "is it the right file?"
             )
+        if number == 1 and STATED_SEPARATOR.fullmatch(text):
+            continue
         # Most lines of a library are further rows of plain numbers.
         if table.rows and not table.closed and text[:1].isdigit() and (row := numbers(text.split())):
             table.rows.append((number, "", row))
@@ -136,7 +138,8 @@ def _names(table: _Table, source: str) -> list[str]:
     for separator in "\t,;" if titles else "":
         if len(facts := [*filter(None, split_line(titles[-1], separator))]) > (2 if separator == "\t" else 4):
             return [facts[0]]
-    return [" ".join(titles[-1].split())] if titles and titles[-1] != ">" else [file_stem(source)]
+    title = titles[-1].rstrip(",;") if titles else ""  # a spreadsheet pads a title with empty cells
+    return [" ".join(title.split())] if title not in ("", ">") else [file_stem(source)]
 
 
 def _has_consensus_labels(table: _Table) -> bool:
