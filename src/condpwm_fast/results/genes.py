@@ -14,7 +14,7 @@ from ..io.hits.layouts import gff3_escaped
 from ..structs import NEAR
 from ..type_aliases import Buffer, Untyped
 from .columns import GENE_FIELDS
-from .frames import Coded, Values
+from .frames import Coded, Values, Words
 
 
 class GeneNames:
@@ -23,6 +23,11 @@ class GeneNames:
 
     def __reduce__(self) -> tuple[type["GeneNames"], tuple[object, ...]]:
         return GeneNames, (self.names, self.ids)
+
+    @cached_property
+    def words(self) -> dict[str, Words]:
+        """Of each text column. The first is for no gene."""
+        return {"gene": Words([None, *self.names]), "gene_id": Words([None, *self.ids])}
 
     @cached_property
     def _in_columns(self) -> _scan.Lines:
@@ -74,13 +79,7 @@ class Nearest(NamedTuple):
     def column(self, name: str) -> Values:
         if name == "tss_distance":
             return np.ma.masked_array(self.rows["distance"], self.rows["gene"] < 0)
-        numbers = self.rows["gene"] + 1  # 0 for none
-        is_used = np.zeros(len(self.genes.names) + 1, bool)
-        is_used[numbers] = True
-        used, places = np.flatnonzero(is_used), np.empty(len(is_used), np.int32)
-        places[used] = np.arange(len(used))
-        texts = self.genes.names if name == "gene" else self.genes.ids
-        return Coded([texts[each - 1] if each else None for each in used.tolist()], places[numbers])
+        return Coded(self.genes.words[name], np.add(self.rows["gene"], 1, dtype=np.int32))
 
     def fields(self) -> Iterator[tuple[str | None, str | None, int | None]]:
         names, ids = self.genes.names, self.genes.ids

@@ -100,6 +100,33 @@ def unpadded(texts, size_t size):
     return offsets, letters
 
 
+def spelled(bounds, bytes words not None, places):
+    """Word i lies between the int64 bounds[i] and bounds[i + 1]. Gives int32 bounds and letters for the int32 `places`."""
+    cdef View listed = View(bounds), chosen = View(places)
+    cdef Buffer offsets = Buffer(), letters = Buffer()
+    cdef const int64_t* edges = <int64_t*>listed.data
+    cdef const int32_t* word_of = <int32_t*>chosen.data
+    cdef int64_t known = listed.size // 8 - 1, count = chosen.size // 4, size = len(words), total = 0, word, i
+    cdef int32_t* ends = <int32_t*>offsets.room(4 * (count + 1))
+    cdef const char* source = words
+    cdef char* out
+    with nogil:
+        ends[0] = 0
+        for i in range(count):
+            word = word_of[i]
+            if not (0 <= word < known and 0 <= edges[word] <= edges[word + 1] <= size - PIECE):
+                raise ValueError("a place has no word, or the words lack their padding")
+            total += edges[word + 1] - edges[word]
+            ends[i + 1] = <int32_t>total
+        if total >= 0x80000000LL:
+            raise OverflowError
+        out = <char*>letters.room(total + PIECE)
+        for i in range(count):
+            put_padded(out + ends[i], source + edges[word_of[i]], ends[i + 1] - ends[i])
+    offsets.size, letters.size = 4 * (count + 1), total
+    return offsets, letters
+
+
 cdef inline char* put_escaped(char* out, const char* text, size_t size, const uint8_t* is_plain) noexcept nogil:
     cdef const char* hexadecimal = b"0123456789ABCDEF"
     cdef uint8_t byte
