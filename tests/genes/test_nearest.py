@@ -1,3 +1,4 @@
+import os
 import pickle
 import re
 import subprocess
@@ -186,7 +187,8 @@ def start_sites(path):
 
 
 def bedtools(*words):
-    printed = subprocess.run([tool("bedtools"), *map(str, words)], check=True, capture_output=True, text=True).stdout
+    plain = os.environ | {"LD_PRELOAD": ""}  # bedtools fails with our sanitizer loaded into it
+    printed = subprocess.check_output([tool("bedtools"), *map(str, words)], env=plain, text=True)
     return [line.split("\t") for line in printed.splitlines()]
 
 
