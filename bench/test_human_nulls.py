@@ -78,9 +78,13 @@ def test_real_windows_and_random_groups(note, folder, chr20, jaspar):
 
 
 @pytest.mark.parametrize(
-    ("site", "factors"), [("ACAGGAAGTG", "ET[SV]|EL[KF]|ER[GF]|FLI1|FEV|GABPA"), ("TGCGCATGCGCA", "NRF1")]
+    ("site", "factors", "fewest"),
+    [
+        ("ACAGGAAGTG", "ET[SV]|EL[KF]|ER[GF]|FLI1|FEV|GABPA", 15),
+        ("TGCGCATGCGCA", "NRF1", 4),  # a known weak case, which must still do better than chance
+    ],
 )
-def test_a_site_planted_in_a_tenth_of_500_islands(note, folder, tiles, jaspar, site, factors):
+def test_a_site_planted_in_a_tenth_of_500_islands(note, folder, tiles, jaspar, site, factors, fewest):
     qvalues = []
     for seed, null, _ in nulls(tiles, folder, SEEDS[:20]):
         islands = null.draw("islands", seed)[0]
@@ -91,4 +95,4 @@ def test_a_site_planted_in_a_tenth_of_500_islands(note, folder, tiles, jaspar, s
     note(
         f"{site} in a tenth of 500 islands: called in {found} of 20 draws, with a median q of {np.median(qvalues):.0e}"
     )
-    assert found >= 15 or factors == "NRF1"
+    assert found >= fewest

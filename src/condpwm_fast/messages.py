@@ -10,6 +10,7 @@ listeners: list[Callable[[str], None]] = []  # of notes
 _is_muted = ContextVar("is_muted", default=False)
 
 CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
+FORMULA_STARTS = ("=", "+", "-", "@")
 RISKY_NAMES = (
     "names are written as they are, but bedtools drops a row that starts with '#', "
     "and a spreadsheet runs a field that starts with '=', '+', '-' or '@'"

@@ -76,10 +76,7 @@ def against_controls(comparison: Comparison, method: Method) -> Findings:
 def between_groups(groups: Groups, method: Method) -> Findings:
     pipeline, peaks = method.pipeline, groups.peaks
     hits = _scan.BestEnergies(len(pipeline.labels))
-    strata = [
-        Strata.of(peaks.composition, is_member) if method.is_matched else Strata.single(is_member)
-        for is_member in groups.members.values()
-    ]
+    strata = [Strata.of(peaks.composition, is_member, method.is_matched) for is_member in groups.members.values()]
     with Workers(pipeline.settings.threads) as workers:
         best_hits(pipeline, peaks, hits, workers, "scanning peaks", method.options.progress)
         rows = compared(pipeline, hits, strata, method.direction, method.is_matched, workers)

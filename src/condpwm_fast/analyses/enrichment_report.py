@@ -196,10 +196,8 @@ def _test_text(found: Findings) -> str:
 
 
 def _verdict(found: Findings, families: Sequence[Family]) -> str:
-    count, verb = (
-        sum(len(each.members) for each in families),
-        found.method.direction.replace("both", "enriched or depleted"),
-    )
+    count = sum(len(each.members) for each in families)
+    verb = found.method.direction.replace("both", "enriched or depleted")
     verdict = (
         f"{count:,} of {counted(len(found.tests[0].rows), 'motif')} {'is' if count == 1 else 'are'} {verb} at q < "
         f"{ENRICHED}"
@@ -209,9 +207,9 @@ def _verdict(found: Findings, families: Sequence[Family]) -> str:
     if families:
         leaders = ", ".join(dict.fromkeys(each.members[0].motif_name for each in families[:3]))
         verdict += f" They form {len(families):,} {'family' if len(families) == 1 else 'families'}, led by {leaders}."
-    return verdict + " The controls are shuffles, which call too many motifs enriched." * (
-        found.control_kind == "shuffle"
-    )
+    if found.control_kind == "shuffle":
+        verdict += " The controls are shuffles, which call too many motifs enriched."
+    return verdict
 
 
 def write_page(path: Path, found: Findings, families: Sequence[Family], arguments: Mapping[str, object]) -> None:

@@ -154,7 +154,7 @@ def compared(
 def strata_of(peaks: PeakSet, controls: PeakSet, is_matched: bool = True) -> Strata:
     """The peaks come first."""
     is_ours = np.arange(len(peaks) + len(controls)) < len(peaks)
-    return Strata.of(peaks.composition.joined(controls.composition), is_ours) if is_matched else Strata.single(is_ours)
+    return Strata.of(peaks.composition.joined(controls.composition), is_ours, is_matched)
 
 
 def most_enriched(pipeline: Pipeline, peaks: PeakSet, controls: PeakSet) -> list[EnrichedMotif]:

@@ -114,18 +114,17 @@ def find_families(
     order, families = np.argsort(hits["model"], kind="stable"), list[Family]()
     records, starts, reverse = (hits[column][order] for column in ("record", "start", "reverse"))
     bounds = np.searchsorted(hits["model"][order], np.arange(len(calls) + 1))
-    owners = np.zeros(
-        len(sequences.codes), np.min_scalar_type(len(calls))
-    )  # the first family to cover each base, plus one
+    # The first family to cover each base, plus one.
+    owners = np.zeros(len(sequences.codes), np.min_scalar_type(len(calls)))
     for (row, test), model, first, last in zip(calls, models, bounds, bounds[1:], strict=False):
         own = slice(first, last)
         places, is_in_peak = sequences.starts[records[own]] + starts[own], sides[test][records[own]]
-        core = np.where(reverse[own], model.width - 1 - _core_centre(model), _core_centre(model))
+        centre = _core_centre(model)
+        core = np.where(reverse[own], model.width - 1 - centre, centre)
         is_telling = is_in_peak == (row.fold > 1)
         covering = [owners[(places + offset)[is_telling]] for offset in (model.width // 2, core)]
-        covered = np.max([np.bincount(each, minlength=len(families) + 2)[1:] for each in covering], axis=0) / max(
-            1, is_telling.sum()
-        )
+        counts = [np.bincount(each, minlength=len(families) + 2)[1:] for each in covering]
+        covered = np.max(counts, axis=0) / max(1, is_telling.sum())
         if covered.max() >= JOINS:
             families[number := int(covered.argmax())].members.append(row)
             if covered.max() < EXTENDS:

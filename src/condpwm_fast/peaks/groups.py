@@ -10,7 +10,7 @@ import numpy as np
 from ..arguments import whole_number
 from ..array_types import Flags, Indices
 from ..errors import InputError, OptionError, warn
-from ..messages import RISKY_NAMES, counted, examples, excerpt, note, printable
+from ..messages import FORMULA_STARTS, RISKY_NAMES, counted, examples, excerpt, note, printable
 from ..results.packed_hits import name_list
 from ..type_aliases import GroupBy, PeakSource, Untyped
 from .enrichment import FEWEST_PEAKS
@@ -124,7 +124,7 @@ def _large_enough(members: dict[str, Flags], total: int, name: str) -> dict[str,
             f"{name}: {counted(len(small), 'group')} with under {FEWEST_PEAKS} peaks in or outside are not tested: "
             f"{examples(small, 5)}"
         )
-    if risky := [group for group in tested if group.startswith(("=", "+", "-", "@"))]:
+    if risky := [group for group in tested if group.startswith(FORMULA_STARTS)]:
         warn(f"a group is called {excerpt(risky[0])}; {RISKY_NAMES}")
     return tested
 

@@ -148,14 +148,16 @@ class Losses(NamedTuple):
     trimmed: int  # of those kept, how many lost a stretch that is a copy
     hidden_share: float  # of the known bases of those kept, as copies and simple repeats
 
+    @property
+    def dropped_text(self) -> str:
+        return f"{self.dropped:,} of {counted(self.given, 'sequence')} are empty, repeats or copies of others"
+
     def __str__(self) -> str:
-        parts = [
-            f"{self.dropped:,} of {counted(self.given, 'sequence')} are empty, repeats or copies of others, and are "
-            "left out"
-        ] * bool(self.dropped)
-        parts += [f"{self.trimmed:,} {'has' if self.trimmed == 1 else 'have'} a stretch hidden that is a copy"] * bool(
-            self.trimmed
-        )
+        parts = []
+        if self.dropped:
+            parts.append(f"{self.dropped_text}, and are left out")
+        if self.trimmed:
+            parts.append(f"{self.trimmed:,} {'has' if self.trimmed == 1 else 'have'} a stretch hidden that is a copy")
         return "; ".join([*parts, f"{self.hidden_share:.1%} of the bases kept are hidden as simple repeats or copies"])
 
 
@@ -181,8 +183,9 @@ def enough_cleaned(
 ) -> tuple[PeakSet, Losses]:
     peaks, losses = cleaned(given, options, sets)
     if len(peaks) < fewest:
-        lost = f"{losses.dropped:,} of {counted(len(given), 'sequence')} are empty, repeats or copies of others"
-        found = f"{lost}, which leaves {len(peaks):,}" if losses.dropped else counted(len(peaks), "sequence")
+        found = counted(len(peaks), "sequence")
+        if losses.dropped:
+            found = f"{losses.dropped_text}, which leaves {len(peaks):,}"
         raise InputError(f"{name}: too few {role}: {found}; give at least {fewest}")
     if losses.dropped or losses.hidden_share:
         (warn if losses.dropped > _NOTABLE_LOSS * len(given) else note)(f"{name}: {losses}")

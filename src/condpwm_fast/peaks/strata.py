@@ -22,7 +22,9 @@ class Strata(NamedTuple):
     is_ours: Flags  # the others are its controls
 
     @classmethod
-    def of(cls, composition: Composition, is_ours: Flags) -> "Strata":
+    def of(cls, composition: Composition, is_ours: Flags, is_matched: bool) -> "Strata":
+        if not is_matched:
+            return cls(np.zeros(len(is_ours), np.intp), is_ours)
         known, strong, cpg = composition
         smaller = min(count := int(is_ours.sum()), len(is_ours) - count)
         widening = math.sqrt(max(1, FULL_SIZE / max(1, smaller)))
@@ -31,10 +33,6 @@ class Strata(NamedTuple):
         shares = strong / known / (GC_STEP * widening) + 1e-9, np.sqrt(cpg / known) / (CPG_STEP * widening) + 1e-9
         keys = (lengths.astype(np.intp) << 16) + (shares[0].astype(np.intp) << 8) + shares[1].astype(np.intp)
         return cls(np.unique(keys, return_inverse=True)[1], is_ours)
-
-    @classmethod
-    def single(cls, is_ours: Flags) -> "Strata":
-        return cls(np.zeros(len(is_ours), np.intp), is_ours)
 
     @property
     def cells(self) -> Indices:

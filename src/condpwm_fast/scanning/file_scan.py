@@ -46,9 +46,12 @@ class Request(NamedTuple):
         regions = choice.read(self.names)
         if choice.genes is None or self.layout not in layouts.WITH_GENES:
             return self._replace(regions=regions)
+        from ..io.tables.aliases import read_aliases
         from .nearest_genes import gene_starts
 
-        return self._replace(regions=regions, genes=gene_starts(choice, regions))
+        annotation = choice.genes.chosen
+        aliases = regions.aliases if regions else read_aliases(choice.aliases)  # a pipe can be read only once
+        return self._replace(regions=regions, genes=gene_starts(annotation, aliases))
 
 
 def selection_for(pipeline: Pipeline, regions: "RegionList", warn: Warn) -> "tuple[Pipeline, Selection]":

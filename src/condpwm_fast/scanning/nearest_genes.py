@@ -9,12 +9,11 @@ import numpy as np
 
 from .. import _scan
 from ..array_types import Integers
-from ..errors import InputError, Warn
-from ..io.regions.options import RegionChoice
+from ..errors import Warn
+from ..io.genes.annotation import Annotation
 from ..io.regions.region_list import RegionList
 from ..io.sequences.reader import Reader
-from ..io.tables.aliases import read_aliases
-from ..messages import counted, examples
+from ..messages import counted
 from ..results.genes import GeneNames, Nearest
 from ..results.packed_hits import PackedHits, name_list
 from ..structs import TSS
@@ -33,16 +32,12 @@ class GeneStarts(NamedTuple):
     aliases: Mapping[str, str]
 
 
-def gene_starts(choice: RegionChoice, regions: RegionList | None) -> GeneStarts:
-    """`regions` are the choice's own, which have read its aliases."""
-    assert choice.genes
-    annotation = choice.genes.chosen
+def gene_starts(annotation: Annotation, aliases: Mapping[str, str]) -> GeneStarts:
     chroms, numbers = annotation.chrom_numbers()
     sites = np.empty(len(annotation.transcripts), TSS)
     sites["place"], sites["gene"] = annotation.start_sites(), annotation.transcripts[:, 0]
     sites["sign"] = np.where(annotation.is_minus[sites["gene"]], -1, 1)
     names, ids = [each.name for each in annotation.genes], [each.id for each in annotation.genes]
-    aliases = regions.aliases if regions else read_aliases(choice.aliases)
     return GeneStarts(chroms, numbers.tobytes(), sites.tobytes(), names, ids, aliases)
 
 
@@ -62,7 +57,7 @@ class GeneFinder:
         self.names = GeneNames(starts.names, starts.ids)
         self._chroms = GeneChroms.of(starts.chroms, starts.aliases)
         self._chroms.watch(sources, reader)
-        self._lock, self._met, self._has_matched = Lock(), dict[str, None](), False
+        self._lock, self._has_matched = Lock(), False
         self._last: tuple[bytes, array[int]] = b"", array("q")
         sites = np.frombuffer(starts.sites, TSS)
         chroms = np.array(self._chroms.chroms.numbers)[np.frombuffer(starts.gene_chroms, np.int64)][sites["gene"]]
@@ -78,7 +73,6 @@ class GeneFinder:
         with self._lock:
             numbers = self._chroms.numbers_of(names)
             self._has_matched = self._has_matched or max(numbers, default=-1) >= 0
-            self._met |= dict.fromkeys(names[: max(0, 4 - len(self._met))])
         return numbers
 
     def measure(self, names: list[str], lengths: Integers) -> None:
@@ -111,14 +105,10 @@ class GeneFinder:
 
     def report(self, warn: Warn) -> None:
         """Once all rows are found. Rows on a chromosome with no gene are usual; a genome with no gene at all is not."""
-        if self._met and not self._has_matched:
+        if self._chroms.first_records and not self._has_matched:
             self.numbers_of(sorted(self._chroms.record_names))
-        if self._met and not self._has_matched:
-            raise InputError(
-                f"no gene's chromosome matches a sequence: the genes have {examples(self._chroms.chroms.names)} and "
-                f"the sequences {examples(list(self._met))}; give --aliases, such as UCSC's chromAlias.txt, or rename "
-                "one side"
-            )
+            if not self._has_matched:
+                raise self._chroms.no_match(self._chroms.chroms.names)
         self._chroms.report_prefix(warn)
         lengths = self._lengths[self._site_chroms]
         is_outside = (lengths >= 0) & (self._sites["place"] >= lengths)

@@ -37,7 +37,7 @@ class Selection:
         self.regions, self.chroms = regions, ChromNames(regions.chroms, regions.aliases)
         columns = regions.chrom_numbers, regions.starts, regions.ends, regions.strands, regions.names
         self.index = _scan.RegionIndex(array("q", self.chroms.numbers), *columns, by_strand)
-        self._first_records: list[str] = []
+        self.first_records: list[str] = []
         self._takes_prefix: bool | None = None  # whether names match but for 'chr'; None until one matches
         self._prefix_pair: tuple[str, str] | None = None  # a region's name and a record's that differ by it
         self._aliased: dict[str, str] = {}  # the record that each of the aliases' sequences has met
@@ -93,8 +93,8 @@ class Selection:
         return [] if (number := self.number_of(name)) < 0 else self.index.widened(number, reach, SKIPPED_BASES)
 
     def numbers_of(self, names: list[str]) -> "array[int]":
-        self._first_records += [name for name in names[:4] if name not in self._first_records][
-            : 4 - len(self._first_records)
+        self.first_records += [name for name in names[:4] if name not in self.first_records][
+            : 4 - len(self.first_records)
         ]
         if self._takes_prefix is False and len(names) > 100 and self._is_plain:  # too many to look closely at each
             return array("q", map(self.chroms.exact.get, names, repeat(-1)))
@@ -140,14 +140,18 @@ class Selection:
             ours, theirs = map(excerpt, self._prefix_pair)
             warn(f"no {self.noun}'s chromosome matches a sequence exactly, so {ours} is matched to {theirs}, and so on")
 
+    def no_match(self, names: Sequence[str]) -> InputError:
+        return InputError(
+            f"no {self.noun}'s chromosome matches a sequence: the {self.noun}s have {examples(names)} and the "
+            f"sequences {examples(self.first_records)}; give --aliases, such as UCSC's chromAlias.txt, or rename one "
+            "side"
+        )
+
     def report_names(self, warn: Warn) -> None:
         missing = [number for number, length in enumerate(self.index.lengths_met()) if length < 0]
-        names, hint = examples(sorted(self.chroms.names[number] for number in missing)), ""
+        names, hint = sorted(self.chroms.names[number] for number in missing), ""
         if len(missing) == len(self.chroms.names):
-            raise InputError(
-                f"no {self.noun}'s chromosome matches a sequence: the {self.noun}s have {names} and the sequences "
-                f"{examples(self._first_records)}; give --aliases, such as UCSC's chromAlias.txt, or rename one side"
-            )
+            raise self.no_match(names)
         self.report_prefix(warn)
         if self._prefix_pair and not self._takes_prefix and self.chroms.exact[self._prefix_pair[0]] in missing:
             ours, theirs = map(excerpt, self._prefix_pair)
@@ -156,7 +160,7 @@ class Selection:
             hint += "; 25 is XY to PLINK, but the mitochondrion in GWAS-SSF"
         if missing:
             skipped = counted(self.count_on(missing), self.noun)
-            warn(f"skipped {skipped} on names that match no sequence: {names}{hint}; --aliases can pair them")
+            warn(f"skipped {skipped} on names that match no sequence: {examples(names)}{hint}; --aliases can pair them")
 
     def _report_whole_records(self, warn: Warn) -> None:
         if self.regions.features_from_start:

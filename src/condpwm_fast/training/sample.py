@@ -35,4 +35,5 @@ class Sample(NamedTuple):
         return placements(ours, theirs, self.control_weights), placements(theirs, ours, self.peak_weights)
 
     def auc(self, model: Model) -> float:
-        return float(np.average(self.placements(model)[0], weights=self.peak_weights + 1e-12))
+        ours, theirs = best_energies(model, self.peaks), best_energies(model, self.controls)
+        return float(np.average(placements(ours, theirs, self.control_weights), weights=self.peak_weights + 1e-12))

@@ -54,7 +54,7 @@ class VariantScan:
         if pipeline.settings.gate == "context" or pipeline.settings.skip_masked:
             raise OptionError("variants takes neither the gate 'context' nor skip_masked; leave them out")
         self._aliases, self._regions = read_aliases(choice.aliases), choice._replace(aliases=None).read()
-        starts = choice.genes and gene_starts(choice._replace(aliases=None), None)._replace(aliases=self._aliases)
+        starts = choice.genes and gene_starts(choice.genes.chosen, self._aliases)
         self.genes = GeneFinder(starts, sources, pipeline.reader(Workers(1), warn)) if starts else None
         if self._regions:
             self._regions.aliases = self._aliases
@@ -102,10 +102,11 @@ class VariantScan:
             changes = np.frombuffer(rows, CHANGE)
             sizes = np.full(len(changes), CHANGE.itemsize)
             if as_text:
+                packed: bytes | bytearray
                 rows, packed = writer.rows(rows, task.chroms)
                 if self.genes:
-                    rows, longer = self.genes.names.added_to(rows, self._nearest(self.genes, changes).rows.data)
-                sizes = np.frombuffer(longer if self.genes else packed, np.int64)
+                    rows, packed = self.genes.names.added_to(rows, self._nearest(self.genes, changes).rows.data)
+                sizes = np.frombuffer(packed, np.int64)
             numbers = task.settings["allele"]
             by_allele = np.bincount(np.searchsorted(numbers, changes["allele"]), sizes, len(numbers))
             return Found(numbers, by_allele.astype(np.int64), rows), changes

@@ -1,7 +1,7 @@
 """An annotation from a file of any kind: GTF, GFF3, BED, or a table such as UCSC's and BioMart's."""
 
 from ...errors import InputError, warn
-from ...messages import RISKY_NAMES, counted, excerpt, note
+from ...messages import FORMULA_STARTS, RISKY_NAMES, counted, excerpt, note
 from ...type_aliases import Path
 from ..regions.detection import detect
 from ..regions.files import check_kind
@@ -29,6 +29,6 @@ def read_annotation(path: Path) -> Annotation:
     )
     if unstranded:
         warn(f"{table.name}: skipped {counted(unstranded, 'feature')} with no strand, since its start is unknown")
-    if risky := next((each.name for each in annotation.genes if each.name.startswith(("=", "+", "-", "@"))), None):
+    if risky := next((each.name for each in annotation.genes if each.name.startswith(FORMULA_STARTS)), None):
         warn(f"a gene is called {excerpt(risky)}; {RISKY_NAMES}")
     return annotation
