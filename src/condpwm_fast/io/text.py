@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Iterable, Iterator
 
+from .. import _scan
 from ..errors import InputError
 from ..type_aliases import Path
 from .streams import Input, open_input
@@ -53,17 +54,18 @@ def line_blocks(pieces: Iterable[bytes], name: str) -> Iterator[bytes]:
     rest, lines = b"", 0
     for piece in plain_pieces(pieces):
         for start in range(0, len(piece), LONGEST_LINE):  # so that only a part's first line can be too long
-            text = rest + piece[start : start + LONGEST_LINE]
-            if text.find(b"\n") > LONGEST_LINE or (len(text) > LONGEST_LINE and b"\n" not in text):
+            part = piece[start : start + LONGEST_LINE]
+            cut = part.rfind(b"\n") + 1
+            if len(rest) + (part.find(b"\n") if cut else len(part)) > LONGEST_LINE:
                 raise InputError(
                     f"{name}, line {lines + 1:,}: the line is over 1 MiB long, the limit; is it the right file? "
                     "If so, cut it down to the columns that are needed"
                 )
-            cut = text.rfind(b"\n") + 1
-            block, rest = text[:cut], text[cut:]
-            lines += block.count(b"\n")
-            if block:
+            if cut:
+                block, rest = rest + memoryview(part)[:cut], b""
+                lines += _scan.count_byte(block, ord("\n"))
                 yield block
+            rest += part[cut:]
 
 
 def read_content(source: Input, what: str, limit_mb: int) -> bytes:

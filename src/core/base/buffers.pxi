@@ -88,6 +88,19 @@ cdef class Text:
         return_buffer(spare_text, self.buffer)
 
 
+def count_byte(bytes text not None, char wanted):
+    """As `bytes.count`, which takes one byte at a time."""
+    cdef const char* letters = text
+    cdef size_t size = len(text), first = 0, total = 0, last, i
+    cdef uint8_t count  # as narrow as a letter, so that the compiler compares whole vectors
+    while first < size:
+        last, count = min(first + 192, size), 0
+        for i in range(first, last):
+            count += letters[i] == wanted
+        first, total = last, total + count
+    return total
+
+
 cdef Buffer line_starts(bytes lines):
     """An int64 offset for each line, and one for the end of the last."""
     cdef Buffer starts = Buffer()

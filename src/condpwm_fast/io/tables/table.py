@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import NamedTuple
 
+from ... import _scan
 from ...errors import InputError
 from ...messages import counted, excerpt, note
 from ...runtime import Workers
@@ -61,7 +62,7 @@ def _with_whole_cells(blocks: Iterator[bytes]) -> Iterator[bytes]:
     held = b""
     for block in blocks:
         block = held + block if held else block
-        cut, is_open = len(block), b'"' in block and block.count(b'"') % 2
+        cut, is_open = len(block), _scan.count_byte(block, ord('"')) % 2
         while is_open and len(block) - cut < _LONGEST_CELL:
             start = block.rfind(b"\n", 0, cut - 1) + 1
             cut, is_open = start, not block.count(b'"', start, cut) % 2
